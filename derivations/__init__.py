@@ -1,0 +1,1 @@
+"""The catalogue: each paper's results as claims."""

@@ -1,0 +1,1 @@
+"""Böhm and Mohanty (1990): transient queues by discretization."""

@@ -1,0 +1,1 @@
+"""Xie, He and Zhao (2009): preemptive priorities with customer transfers."""

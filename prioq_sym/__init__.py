@@ -1,0 +1,51 @@
+"""A symbolic-numeric workbench for priority queues.
+
+The names in `__all__` and the modules of `prioq_sym.forms` are the public interface.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that a numeric question never waits for SymPy.
+_HOMES = {
+    "Preemptive": "models.preemptive.model",
+    "NonPreemptive": "models.nonpreemptive.model",
+    "MM1": "models.mm1.model",
+    "Transfers": "models.transfers.model",
+    "Discretionary": "models.discretionary.model",
+    "MAP": "models.processes",
+    "PhaseType": "models.processes",
+    "Chain": "chain.chain",
+    "Result": "numeric.result",
+    "evaluate": "numeric.evaluate",
+    "form": "symbolic.named",
+    "unfold": "symbolic.named",
+    "witness": "symbolic.named",
+    "humbert_phi1": "symbolic.functions",
+    "Claim": "proof.claim",
+    "Derivation": "proof.derivation",
+    "Verdict": "proof.verdict",
+    "prove": "proof.prove",
+    "table": "tables.table",
+    "audit": "tables.audit",
+    "load_model": "tables.model_file",
+    "plot": "plots",
+    "InputError": "errors",
+    "UnstableError": "errors",
+    "PrecisionError": "errors",
+    "RoundedInputWarning": "errors",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The papers' closed forms as SymPy expressions, each in its paper's own symbols."""

@@ -1,0 +1,1 @@
+"""The queues that users call, with one vocabulary."""

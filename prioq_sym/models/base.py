@@ -1,0 +1,137 @@
+"""What all models share: how a quantity is declared, asked for and refused."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, ClassVar
+
+from prioq_sym.errors import InputError, unknown
+from prioq_sym.models.query import Query, read_query
+from prioq_sym.numeric import exact
+from prioq_sym.numeric.result import Result
+
+VOCABULARY = (
+    *("pmf", "tail", "queue-pmf", "queue-tail", "mean", "variance", "delay"),
+    *("wait-mean", "wait-cdf", "wait-sf", "wait-pdf", "wait-quantile"),
+    *("sojourn-mean", "sojourn-cdf", "sojourn-sf", "sojourn-quantile"),
+    *("decay-rate", "tail-constant", "passage-pdf"),
+)
+
+
+class MissingQuantityError(InputError, AttributeError):
+    """Also an AttributeError, so that `hasattr` tells whether a model has a quantity."""
+
+
+def quantity(
+    *arguments: str, routes: Sequence[str] = ()
+) -> Callable[[Callable[[Any, Query], Sequence[Result]]], Callable[..., Any]]:
+    """Publish a method from `Query` to a flat list of results as a quantity with these keyword arguments."""
+    accepted = (*arguments, "digits", "route")
+
+    def publish(answer: Callable[[Any, Query], Sequence[Result]]) -> Callable[..., Any]:
+        name = answer.__name__.replace("_", "-")
+
+        @functools.wraps(answer)
+        def method(self: "Model", /, *positional: Any, **given: Any) -> Any:
+            if positional:
+                raise InputError(f"{name} takes its arguments by name: {', '.join(accepted)}")
+            with exact.noting_rounded_floats() as rounded:
+                query, shape = read_query(name, given, accepted, tuple(routes), self.levels)
+            exact.warn_of_rounded_floats([*self._rounded_floats, *rounded], query.digits)
+            results = list(answer(self, query)) if all(shape) else []
+            if len(shape) == 2:
+                return [results[row * shape[1] : (row + 1) * shape[1]] for row in range(shape[0])]
+            return results if shape else results[0]
+
+        method.__dict__.update(arguments=accepted, routes=tuple(routes), __signature__=_signature(accepted))
+        return method
+
+    return publish
+
+
+class Model:
+    """A queue. Level 1 is the highest priority, and every list runs from the highest level down."""
+
+    name: ClassVar[str]
+    levels: int
+    _rounded_floats: Sequence[str] = ()
+
+    def __init_subclass__(cls) -> None:
+        """Make the constructor name a misspelt or missing parameter, and note floats that look rounded."""
+        if "__init__" not in vars(cls):
+            return
+        construct = cls.__init__
+
+        @functools.wraps(construct)
+        def checked(self: "Model", /, *positional: Any, **given: Any) -> None:
+            parameters = inspect.signature(cls).parameters
+            for key in given:
+                if key not in parameters:
+                    raise InputError(unknown(f"parameter of {cls.name}", key, parameters))
+            for parameter in list(parameters.values())[len(positional) :]:
+                if parameter.default is parameter.empty and parameter.name not in given:
+                    raise InputError(f"{cls.name} needs {parameter.name}=")
+            with exact.noting_rounded_floats() as rounded:
+                construct(self, *positional, **given)
+            self._rounded_floats = rounded
+
+        cls.__init__ = checked  # type: ignore[method-assign, assignment]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The parameters as JSON data with numbers as exact text; the constructor takes them back."""
+        return {name: _plain(getattr(self, name)) for name in inspect.signature(type(self)).parameters}
+
+    @classmethod
+    def quantities(cls) -> list[str]:
+        """The names of the quantities that this model has."""
+        return [name for name in VOCABULARY if hasattr(cls, name.replace("-", "_"))]
+
+    def evaluate(self, quantity: str, /, **arguments: Any) -> Any:
+        """The quantity of this name, as in `queue.evaluate("wait-mean", level=2)`."""
+        return quantity_method(type(self), quantity)(self, **arguments)
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("_"):
+            raise AttributeError(attribute)
+        raise _missing(type(self), attribute)
+
+    def __repr__(self) -> str:
+        settings = ", ".join(
+            f"{key}={value!r}" for key, value in self.parameters.items() if value is not None
+        )
+        return f"{type(self).__name__}({settings})"
+
+
+def quantity_method(model: type[Model], name: str) -> Any:
+    """The method for a quantity. Its `arguments` and `routes` say what it accepts."""
+    if str(name).replace("_", "-") not in model.quantities():
+        raise _missing(model, name)
+    return getattr(model, name.replace("-", "_"))
+
+
+def _missing(model: type[Model], name: str) -> MissingQuantityError:
+    spelling = str(name).replace("_", "-")
+    if spelling in VOCABULARY:
+        return MissingQuantityError(f"{model.name} has no {spelling}; it has {', '.join(model.quantities())}")
+    return MissingQuantityError(unknown(f"quantity of {model.name}", name, model.quantities()))
+
+
+def _signature(accepted: Sequence[str]) -> inspect.Signature:
+    defaults = {"digits": exact.DEFAULT_DIGITS}
+    keywords = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name))
+        for name in accepted
+    ]
+    return inspect.Signature([inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY), *keywords])
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Fraction):
+        return str(value)
+    if isinstance(value, tuple | list):
+        return [_plain(entry) for entry in value]
+    if hasattr(value, "as_dict"):
+        return value.as_dict()
+    return value

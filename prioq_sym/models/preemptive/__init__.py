@@ -1,0 +1,1 @@
+"""The preemptive M/M/c priority queue."""

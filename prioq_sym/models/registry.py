@@ -1,0 +1,66 @@
+"""Models by name, built from flat settings such as those of a command line or a table's row."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+import prioq_sym
+from prioq_sym.errors import InputError, unknown
+from prioq_sym.models.base import Model, quantity_method
+from prioq_sym.numeric import exact
+
+MODELS = {
+    "preemptive": "Preemptive",
+    "nonpreemptive": "NonPreemptive",
+    "mm1": "MM1",
+    "transfers": "Transfers",
+    "discretionary": "Discretionary",
+}
+
+
+def model_class(name: str) -> type[Model]:
+    if name not in MODELS:
+        raise InputError(unknown("model", name, MODELS))
+    return getattr(prioq_sym, MODELS[name])
+
+
+def split_settings(
+    model: type[Model], quantity: str, settings: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The model's parameters and the quantity's arguments. `arrival.2` sets one entry of `arrival`."""
+    parameter_names = list(inspect.signature(model).parameters)
+    argument_names = quantity_method(model, quantity).arguments
+    for key in settings:
+        if key.partition(".")[0] not in (*parameter_names, *argument_names):
+            raise InputError(
+                unknown(f"key of {model.name} {quantity}", key, [*parameter_names, *argument_names])
+            )
+    merged = _with_entries_set(settings)
+    return (
+        {key: value for key, value in merged.items() if key in parameter_names},
+        {key: value for key, value in merged.items() if key not in parameter_names},
+    )
+
+
+def _with_entries_set(settings: Mapping[str, Any]) -> dict[str, Any]:
+    merged = {key: value for key, value in settings.items() if "." not in key}
+    changes: dict[str, dict[int, Any]] = {}
+    for key, value in settings.items():
+        name, dot, position = key.partition(".")
+        if dot:
+            changes.setdefault(name, {})[exact.integer(position, f"the level in {name}.", 1)] = value
+    # Arrivals first: they fix the number of levels over which a single service rate is spread.
+    for name in sorted(changes, key=lambda name: name != "arrival"):
+        listed = exact.entries(merged[name], name) if merged.get(name) is not None else []
+        if name == "service" and len(listed) == 1 and "stages" not in merged:
+            listed *= len(exact.entries(merged.get("arrival"), "arrival"))
+        # Transfer rates and routing rows start at level 2.
+        first = 2 if name in ("transfer", "routing") else 1
+        for level, value in sorted(changes[name].items()):
+            if level < first:
+                raise InputError(f"{name}.{level} does not exist: {name} starts at level {first}")
+            if level - first > len(listed):
+                raise InputError(f"{name}.{level} is set, but {name}.{len(listed) + first} is not")
+            listed[level - first : level - first + 1] = [value]
+        merged[name] = listed
+    return merged

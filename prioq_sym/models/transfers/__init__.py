@@ -1,0 +1,1 @@
+"""The preemptive priority queue in which waiting customers move up."""

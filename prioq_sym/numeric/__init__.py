@@ -1,0 +1,1 @@
+"""Exact inputs in, correctly rounded digits out."""

@@ -1,0 +1,103 @@
+"""A computed number that knows its right digits, its route and the kind of its error."""
+
+import decimal
+from functools import cached_property
+from typing import Any, Literal
+
+import mpmath
+from flint import acb, arb
+
+from prioq_sym.numeric.balls import raw_midpoint
+from prioq_sym.numeric.rounding import Decimal, decimal_text
+
+ErrorKind = Literal["exact", "bound", "estimate"]
+
+
+class Result:
+    """A number that prints its correctly rounded digits and computes as an mpmath number.
+
+    `digits` is how many significant digits are confirmed, and `route` names the method. `error` is
+    "exact" (then `exact` holds the value), "bound" (the python-flint ball `enclosure` holds the true
+    value) or "estimate" (two precisions or two routes agreed within `enclosure`).
+    Arithmetic gives plain mpmath numbers at the caller's `mp.dps`, which carry no such promise.
+    """
+
+    enclosure: arb | acb
+    digits: int
+    error: ErrorKind
+    route: str
+    exact: Any
+    _decimals: tuple[Decimal, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """The document that `prioq eval --json` prints."""
+        parts = dict(zip(("value", "imag"), map(decimal_text, self._decimals), strict=False))
+        return {**parts, "digits": self.digits, "error": self.error, "route": self.route}
+
+    def __str__(self) -> str:
+        real, *imag = map(decimal_text, self._decimals)
+        if not imag:
+            return real
+        return f"{real}{'' if imag[0].startswith('-') else '+'}{imag[0]}j"
+
+    __repr__ = __str__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        ball = self.enclosure
+        parts = (ball.real, ball.imag) if isinstance(ball, acb) else (ball,)
+        packed = [[tuple(map(int, end.man_exp())) for end in (part.mid(), part.rad())] for part in parts]
+        return _unpack, (packed, self._decimals, self.digits, self.error, self.route, self.exact)
+
+
+class RealResult(Result, mpmath.mpf):
+    # Converted on first use: most cells of a large table are only ever printed.
+    @cached_property
+    def _mpf_(self) -> tuple[int, int, int, int]:
+        return raw_midpoint(self.enclosure)
+
+    def __format__(self, spec: str) -> str:
+        """Format like a float, but refuse to show digits that are not confirmed."""
+        return _formatted(str(self), spec, self)
+
+
+class ComplexResult(Result, mpmath.mpc):
+    @cached_property
+    def _mpc_(self) -> tuple[tuple[int, int, int, int], ...]:
+        return raw_midpoint(self.enclosure.real), raw_midpoint(self.enclosure.imag)
+
+
+def new_result(
+    enclosure: arb | acb,
+    decimals: tuple[Decimal, ...],
+    digits: int,
+    error: ErrorKind,
+    route: str,
+    exact: Any = None,
+) -> Result:
+    """For the precision loop alone, which has confirmed `decimals`."""
+    result: Result = object.__new__(RealResult if len(decimals) == 1 else ComplexResult)
+    result.enclosure = enclosure
+    result._decimals = decimals
+    result.digits = digits
+    result.error = error
+    result.route = route
+    result.exact = exact
+    return result
+
+
+def _unpack(packed: list[Any], *fields: Any) -> Result:
+    parts = [arb(mid, rad) for mid, rad in packed]
+    return new_result(parts[0] if len(parts) == 1 else acb(*parts), *fields)
+
+
+def _formatted(text: str, spec: str, result: Result) -> str:
+    confirmed = decimal.Decimal(text)
+    if not any(mark in spec for mark in ".eEfFgG%"):
+        return format(text, spec)
+    # Rounding the midpoint, and not the confirmed decimal, avoids rounding twice.
+    finer = decimal.Decimal(mpmath.nstr(result, result.digits + 10))
+    shown = format(finer, spec)
+    figures = "".join(filter(str.isdigit, shown.lower().partition("e")[0])).lstrip("0")
+    if len(figures) > result.digits and confirmed:
+        raise ValueError(f"the format {spec!r} would show more than the {result.digits} confirmed digits")
+    return shown

@@ -1,0 +1,96 @@
+"""Correct decimal rounding of fractions and balls, and the text that shows it."""
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import acb, arb, ctx, fmpq, fmpz
+
+from prioq_sym.numeric.balls import to_fmpq
+
+# (m, e) stands for m * 10**e, and every digit of m is significant.
+Decimal = tuple[fmpz, int]
+
+_LOG10_2 = math.log10(2)
+_HALF = arb(0.5)
+
+
+def round_fraction(value: Fraction, digits: int) -> Decimal:
+    """`value` to `digits` significant digits; a tie goes to the even digit.
+
+    >>> decimal_text(round_fraction(Fraction(2, 3), 5))
+    '0.66667'
+    """
+    if not value:
+        return fmpz(0), 0
+    size = abs(to_fmpq(value))
+    place = math.floor((size.p.bit_length() - size.q.bit_length() - 1) * _LOG10_2) - digits
+    while (mantissa := _nearest_even(size / fmpq(10) ** place)) >= _power_of_ten(digits):
+        place += 1
+    return (mantissa if value > 0 else -mantissa), place
+
+
+def round_ball(ball: arb, digits: int) -> Decimal | None:
+    """The decimal to which every point of `ball` rounds, or None if they do not all round alike.
+
+    The working precision must exceed `digits`.
+    """
+    if ball.rel_accuracy_bits() < 3 * digits or ball.is_zero():
+        return None
+    mantissa, exponent = ball.mid().man_exp()
+    # This starts at or below the right place, so a ball just under a power of ten is seen at its finer scale.
+    place = math.floor((mantissa.bit_length() + int(exponent) - 1) * _LOG10_2 - 0.1) - digits + 1
+    limit = _power_of_ten(digits)
+    while True:
+        shifted = ball * _scale(-place, ctx.prec) + _HALF
+        rounded = shifted.floor().unique_fmpz()
+        if rounded is not None and abs(rounded) < limit:
+            return rounded, place
+        if rounded is None and not (shifted >= limit or shifted < 1 - limit):
+            return None
+        place += 1
+
+
+def round_complex_ball(ball: acb, digits: int) -> tuple[Decimal, Decimal] | None:
+    """Both parts, rounded at the last significant place of the larger."""
+    real_leads = ball.real.mid().abs_upper() >= ball.imag.mid().abs_upper()
+    larger, smaller = (ball.real, ball.imag) if real_leads else (ball.imag, ball.real)
+    leading = round_ball(larger, digits)
+    if leading is None:
+        return None
+    place = 0 if smaller.is_zero() else leading[1]
+    rounded = (smaller * _scale(-place, ctx.prec) + _HALF).floor().unique_fmpz()
+    if rounded is None:
+        return None
+    return (leading, (rounded, place)) if real_leads else ((rounded, place), leading)
+
+
+def decimal_text(number: Decimal) -> str:
+    """Every significant digit and no other, with an exponent where plain writing would be unclear."""
+    mantissa, place = number
+    if not mantissa:
+        return f"0e{place}" if place else "0"
+    sign, figures = "-" if mantissa < 0 else "", str(abs(mantissa))
+    lead = place + len(figures) - 1
+    if place > 0 or lead < -5:
+        return f"{sign}{figures[0]}{'.' if len(figures) > 1 else ''}{figures[1:]}e{lead:+d}"
+    if lead < 0:
+        return f"{sign}0.{'0' * (-lead - 1)}{figures}"
+    return f"{sign}{figures[: lead + 1]}{'.' if place else ''}{figures[lead + 1 :]}"
+
+
+def _nearest_even(value: fmpq) -> fmpz:
+    shifted = value + fmpq(1, 2)
+    nearest = shifted.floor()
+    return nearest - nearest % 2 if shifted.q == 1 else nearest
+
+
+@lru_cache(maxsize=64)
+def _power_of_ten(exponent: int) -> fmpz:
+    return fmpz(10) ** exponent
+
+
+@lru_cache(maxsize=4096)
+def _scale(exponent: int, bits: int) -> arb:
+    """10**exponent at the working precision, which `bits` repeats as the key of the cache."""
+    return arb(10) ** exponent

@@ -1,0 +1,1 @@
+"""The untrusted part: it finds certificates for the kernel to check."""

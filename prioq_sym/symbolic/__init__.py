@@ -1,0 +1,1 @@
+"""SymPy building blocks that the forms, the evaluator and the prover share."""

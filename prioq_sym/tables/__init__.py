@@ -1,0 +1,1 @@
+"""Making reference tables, and auditing other people's."""
