@@ -1,0 +1,182 @@
+"""Transient values of a finite Markov chain by uniformization in fixed point, with a bound.
+
+The rates are scaled to integers, so a step is an exact sparse product followed by a shift that rounds
+down. Steps never enlarge an error's 1-norm: after k steps on n states it is below k*n last places.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, arb_poly
+
+from prioq_sym.numeric.balls import to_ball, widened, working_bits
+from prioq_sym.numeric.fixed_point import IntegerMatrix, fixed_point_vector
+
+# The target of a transition that leaves the states which were kept.
+OUTSIDE = -1
+
+# Rational weights of states; a state that is not listed has weight 0.
+Weights = Mapping[int, Fraction | int]
+
+
+@dataclass(frozen=True)
+class Generator:
+    """States 0, ..., size - 1, and a jump from `sources[k]` to `targets[k]` at rate `rates[k] * unit`.
+
+    `rates` holds nonnegative integers (dtype object if they are long). Only the states up to the last
+    that the chain has reached cost time, so number them by distance from the start.
+    """
+
+    size: int
+    sources: np.ndarray
+    targets: np.ndarray
+    rates: np.ndarray
+    unit: Fraction
+
+    @classmethod
+    def from_transitions(
+        cls, size: int, transitions: Iterable[tuple[int, int, Fraction | int]]
+    ) -> "Generator":
+        listed = list(transitions)
+        rates, unit = scaled_to_integers([rate for _, _, rate in listed])
+        sources, targets = (np.array([entry[end] for entry in listed], dtype=np.int64) for end in (0, 1))
+        return cls(size, sources, targets, rates, unit)
+
+
+class Snapshot(NamedTuple):
+    """At one time: each reward's mean over the paths that never went `OUTSIDE`, and a bound on the chance
+    of the other paths. Only the caller knows what those could add."""
+
+    values: list[arb]
+    escaped: arb
+
+
+def transient(
+    generator: Generator,
+    start: int | Weights,
+    rewards: Sequence[Weights],
+    times: Sequence[Fraction],
+    bits: int,
+) -> list[Snapshot]:
+    """A snapshot for each time, from one pass. `start` is a state or a law.
+
+    A radius is about 2**-bits times the reward's largest weight, so inside `settle` a far tail gets its
+    digits as `bits` grows. A value that is zero by structure is the caller's to recognise.
+
+    >>> switch = Generator.from_transitions(2, [(0, 1, Fraction(1, 2)), (1, 0, Fraction(1, 2))])
+    >>> transient(switch, 0, [{1: 2}], [Fraction(1)], 100)[0].values[0].str(25, radius=False)  # 1 - 1/e
+    '0.6321205588285576784044762'
+    """
+    step, speed = _uniformized(generator)
+    means = [speed * generator.unit * t for t in times]
+    windows = [poisson_window(mean, bits + 2) for mean in means]
+    first, last = min(low for low, _ in windows), max(high for _, high in windows)
+    places = bits + 2 + (generator.size * (last + 1)).bit_length()
+    reader, units, largest = _reward_matrix(rewards, generator.size)
+    law = {start: 1} if isinstance(start, int) else start
+    vector = fixed_point_vector(
+        step, {state: int(p * 2**places) for state, p in law.items()}, places, speed.bit_length()
+    )
+    leaks = bool(np.any((generator.targets == OUTSIDE) & (generator.rates != 0)))
+
+    # After k steps the vector holds the law times 2**places * speed**k / 2**shift(k): about 2**places.
+    def shift(k: int) -> int:
+        return math.ceil(k * math.log2(speed))
+
+    readings, masses = [], {}
+    weighings = {*range(last, first, -max((last - first) // 64, 4)), first} if leaks else set()
+    for k in range(last + 1):
+        if k:
+            vector.advance(shift(k) - shift(k - 1))
+        if k >= first:
+            readings.append(vector.read(reader))
+        if k in weighings:
+            masses[k] = vector.total()
+
+    with working_bits(places + 2 * last.bit_length() + 16):
+        factors = [arb(2) ** (shift(first) - places) / (arb(speed) ** first * arb.fac_ui(first))]
+        for k in range(first + 1, last + 1):
+            factors.append(factors[-1] * (1 << shift(k) - shift(k - 1)) / (speed * k))
+        series = [
+            arb_poly([factor * value for factor, value in zip(factors, column, strict=True)])
+            for column in zip(*readings, strict=True)
+        ]
+        lost = {k: 1 - mass * factors[k - first] * arb.fac_ui(k) for k, mass in masses.items()}
+        escape = _escape_series(lost, first, last)
+        # Rounding takes at most 2**-(bits+1), and each end of the Poisson law 2**-(bits+2).
+        error = arb(2) ** -bits
+        snapshots = []
+        for mean in means:
+            x = to_ball(mean)
+            front = (-x).exp() * x**first
+            values = [
+                widened(front * terms(x) * to_ball(unit), error * to_ball(top))
+                for terms, unit, top in zip(series, units, largest, strict=True)
+            ]
+            snapshots.append(Snapshot(values, (front * escape(x) + error).upper() if leaks else arb(0)))
+    return snapshots
+
+
+def poisson_window(mean: Fraction, bits: int) -> tuple[int, int]:
+    """Counts such that a Poisson variable falls below the first, or above the second, with chance under
+    2**-bits each, by Chernoff's bound."""
+    if not mean:
+        return 0, 0
+    with working_bits(64 + math.ceil(mean).bit_length()):
+        x, level = to_ball(mean), arb.const_log2() * bits
+
+        def nearest_rare(common: int, rare: int) -> int:
+            while abs(rare - common) > 1:
+                k = (rare + common) // 2
+                common, rare = (common, k) if x - k + (k * (k / x).log() if k else 0) > level else (k, rare)
+            return rare
+
+        centre = math.floor(mean)
+        return nearest_rare(centre + 1, -1) + 1, nearest_rare(centre, 8 * (centre + 1) + bits) - 1
+
+
+def scaled_to_integers(numbers: Sequence[Fraction | int]) -> tuple[np.ndarray, Fraction]:
+    """The least integers that give `numbers` when multiplied by one unit, and that unit."""
+    denominator = math.lcm(*{number.denominator for number in numbers})
+    scaled = [number.numerator * (denominator // number.denominator) for number in numbers]
+    common = math.gcd(*scaled) or 1
+    short = max(map(abs, scaled), default=0) // common < 1 << 31
+    integers = np.array([entry // common for entry in scaled], dtype=np.int64 if short else object)
+    return integers, Fraction(common, denominator)
+
+
+def _uniformized(generator: Generator) -> tuple[IntegerMatrix, int]:
+    """The transpose of Q + speed * I in the generator's unit, and the least speed with no entry negative."""
+    outflow = np.zeros(generator.size, dtype=generator.rates.dtype)
+    np.add.at(outflow, generator.sources, generator.rates)
+    speed = max(int(outflow.max()), 1)
+    kept, states = generator.targets != OUTSIDE, np.arange(generator.size)
+    rows, columns = (np.concatenate([ends[kept], states]) for ends in (generator.targets, generator.sources))
+    entries = np.concatenate([generator.rates[kept], speed - outflow])
+    return IntegerMatrix((generator.size, generator.size), rows, columns, entries), speed
+
+
+def _reward_matrix(
+    rewards: Sequence[Weights], size: int
+) -> tuple[IntegerMatrix, list[Fraction], list[Fraction]]:
+    """The rewards as rows of integers, with each row's unit and largest weight."""
+    scaled = [scaled_to_integers(list(reward.values())) for reward in rewards]
+    rows = np.repeat(np.arange(len(rewards)), [len(reward) for reward in rewards])
+    columns = np.array([state for reward in rewards for state in reward], dtype=np.int64)
+    entries = np.concatenate([np.zeros(0, dtype=np.int64), *(row for row, _ in scaled)])
+    largest = [int(np.abs(row).max(initial=0)) * unit for row, unit in scaled]
+    return IntegerMatrix((len(rewards), size), rows, columns, entries), [unit for _, unit in scaled], largest
+
+
+def _escape_series(lost: Mapping[int, arb], first: int, last: int) -> arb_poly:
+    """The chance of an escape within k steps, over k!. Between weighings, the next one bounds it."""
+    terms, chance, factorial = [], arb(0), arb.fac_ui(last)
+    for k in range(last, first - 1, -1):
+        chance = lost.get(k, chance)
+        terms.append(chance / factorial)
+        factorial /= max(k, 1)
+    return arb_poly(terms[::-1])
