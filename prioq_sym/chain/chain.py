@@ -1,0 +1,235 @@
+"""A Markov chain on integer vectors, given by its transition rules."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any
+
+import sympy as sp
+
+from prioq_sym.chain import rules as reading
+from prioq_sym.chain.growth import Ladder
+from prioq_sym.chain.laws import Stationary, Transform
+from prioq_sym.chain.rules import Rule, State, compiled, state_text
+from prioq_sym.chain.transient import Transient
+from prioq_sym.chain.values import Observable, expectations
+from prioq_sym.errors import InputError, quoted, unknown
+from prioq_sym.numeric import exact
+from prioq_sym.numeric.exact import DEFAULT_DIGITS, ExactComplex
+from prioq_sym.numeric.precision import exact_result
+from prioq_sym.numeric.result import Result
+
+_KEPT_SOLUTIONS = 6
+_FAR = 10**6
+
+
+class Chain:
+    """A continuous-time Markov chain whose state is a vector of integers.
+
+    A rule is `(jump, rate)` or `(jump, rate, condition)`, in SymPy expressions of the state and of
+    parameters. The states are those that the rules reach from `start`, the origin by default. If `space`
+    is given, a jump to a state where that condition fails is dropped.
+
+    >>> n, rho = sp.symbols("n rho")
+    >>> queue = Chain(state=n, rules=[(1, rho), (-1, 1, n > 0)])
+    >>> queue.subs({rho: "9/10"}).mean(n, digits=10)
+    9.000000000
+    >>> queue.subs({rho: "9/10"}).pmf(3, t=10, digits=20)
+    0.12786482648000584182
+    """
+
+    def __init__(self, state: Any, rules: Any, start: Any = None, space: Any = None) -> None:
+        self.state = reading.read_coordinates(state)
+        with exact.noting_rounded_floats() as self._rounded_floats:
+            listed = enumerate(exact.entries(rules, "rules"), 1)
+            read = [reading.read_rule(rule, number, len(self.state)) for number, rule in listed]
+            self.space = sp.true if space is None else reading.read_condition(space, "space")
+        if not read:
+            raise InputError("a chain needs at least one rule")
+        self.space = self._own(self.space)
+        self.rules = tuple(Rule(jump, self._own(rate), self._own(test)) for jump, rate, test in read)
+        self.start = self._read_start((0,) * len(self.state) if start is None else start)
+        self._ladders: dict[Any, Ladder] = {}
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The symbols that need values before there are numbers."""
+        parts = sp.Tuple(self.space, *(part for rule in self.rules for part in rule[1:]))
+        return tuple(sorted(parts.free_symbols - set(self.state), key=str))
+
+    def subs(self, values: Mapping[Any, Any]) -> "Chain":
+        """The chain with exact numbers, or expressions, in the place of parameters given by symbol or name."""
+        if not isinstance(values, Mapping):
+            raise InputError(f"subs takes a dict from parameters to values, not {quoted(values)}")
+        names, by_name = [symbol.name for symbol in self.parameters], {}
+        with exact.noting_rounded_floats() as rounded:
+            for key, value in values.items():
+                if str(key) not in names:
+                    raise InputError(unknown("parameter of the chain", str(key), names))
+                by_name[str(key)] = reading.read_expression(value, str(key))
+        change = {symbol: by_name[symbol.name] for symbol in self.parameters if symbol.name in by_name}
+        rules = [
+            (jump, *sp.Tuple(rate, test).subs(change, simultaneous=True)) for jump, rate, test in self.rules
+        ]
+        chain = Chain(self.state, rules, self.start, self.space.subs(change, simultaneous=True))
+        chain._rounded_floats += self._rounded_floats + rounded
+        return chain
+
+    def pmf(
+        self, state: Any, *, t: Any = None, s: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+    ) -> Any:
+        """The probability of a state, or of each of a sequence of states.
+
+        It is stationary unless `t` (a time, or a sequence of times) or `s` (a Laplace transform) is given.
+        """
+        listed = exact.entries(state, "state")
+        several = exact.is_sequence(state) and (not listed or exact.is_sequence(listed[0]))
+        several |= (
+            len(self.state) == 1
+            and exact.is_sequence(state)
+            and not (isinstance(state, tuple) and len(state) == 1)
+        )
+        states = [reading.read_vector(x, "state", len(self.state)) for x in (listed if several else [listed])]
+        return self._answer([Observable(x.__eq__, x) for x in states], several, t, s, start, digits)
+
+    def probability(
+        self, condition: Any, *, t: Any = None, s: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+    ) -> Any:
+        """The probability of a SymPy condition on the state, or of each of a sequence; the rest is as in `pmf`."""
+        tests = [
+            reading.read_condition(test, "the condition") for test in exact.entries(condition, "condition")
+        ]
+        observables = [
+            Observable(compiled(test, self.state, "the condition"), self._own(test)) for test in tests
+        ]
+        return self._answer(observables, exact.is_sequence(condition), t, s, start, digits)
+
+    def mean(
+        self, expr: Any, *, t: Any = None, s: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+    ) -> Any:
+        """The mean of a SymPy expression of the state, or of each of a sequence; the rest is as in `pmf`."""
+        listed = [reading.read_expression(entry, "the expression") for entry in exact.entries(expr, "expr")]
+        observables = [Observable(compiled(entry, self.state, "the expression")) for entry in listed]
+        return self._answer(observables, exact.is_sequence(expr), t, s, start, digits)
+
+    def moves(self, state: Any) -> dict[State, Fraction]:
+        """The rate from a state to each state that it leads to."""
+        here = reading.read_vector(state, "state", len(self.state))
+        rates: dict[State, Fraction] = {}
+        for jump, rate in self._moves(here):
+            there = tuple(x + step for x, step in zip(here, jump, strict=True))
+            rates[there] = rates.get(there, 0) + Fraction(int(rate.numerator), int(rate.denominator))
+        return rates
+
+    def __repr__(self) -> str:
+        rules = [rule[:2] if rule.condition == sp.true else tuple(rule) for rule in self.rules]
+        space = "" if self.space == sp.true else f", space={self.space}"
+        return f"Chain(state={self.state}, rules={rules}, start={self.start}{space})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Chain, (self.state, self.rules, self.start, self.space)
+
+    def _own(self, expr: Any) -> Any:
+        """`expr` in this chain's coordinates, which are matched by name."""
+        named = {symbol.name: symbol for symbol in self.state}
+        return expr.xreplace({x: named[x.name] for x in expr.free_symbols if x.name in named})
+
+    def _read_start(self, value: Any) -> State:
+        start = reading.read_vector(value, "start", len(self.state))
+        if self.space.subs(dict(zip(self.state, start, strict=True))) == sp.false:
+            raise InputError(f"the start {state_text(start)} is not in the space {self.space}")
+        return start
+
+    def _allowed(self, rule: Rule) -> Any:
+        """The rule's condition, and that its jump stays in the space."""
+        landing = {x: x + step for x, step in zip(self.state, rule.jump, strict=True)}
+        return sp.And(rule.condition, self.space.xreplace(landing))
+
+    @cached_property
+    def _compiled(self) -> list[tuple[State, Callable[[State], Any], Callable[[State], Any]]]:
+        if self.parameters:
+            raise InputError(f"numbers need values for {', '.join(map(str, self.parameters))}; use subs")
+        return [
+            (
+                rule.jump,
+                compiled(rule.rate, self.state, f"the rate of rule {number}"),
+                compiled(self._allowed(rule), self.state, f"the condition of rule {number}"),
+            )
+            for number, rule in enumerate(self.rules, 1)
+        ]
+
+    def _moves(self, state: State) -> list[tuple[State, Any]]:
+        moves = []
+        for number, (jump, rate_at, allowed) in enumerate(self._compiled, 1):
+            if allowed(state) and (rate := rate_at(state)):
+                if rate < 0:
+                    raise InputError(
+                        f"the rate of rule {number} is negative in state {state_text(state)}: {rate}"
+                    )
+                moves.append((jump, rate))
+        return moves
+
+    def _looks_finite(self, start: State) -> bool:
+        """Whether every rule stops when it is followed far enough. A wrong guess only costs time."""
+        for jump, rate_at, allowed in self._compiled:
+            far = tuple(x + _FAR * step for x, step in zip(start, jump, strict=True))
+            try:
+                if allowed(far) and rate_at(far) > 0:
+                    return False
+            except InputError:
+                continue
+        return True
+
+    def _ladder(self, key: tuple[Any, ...], start: State, solve: Callable[..., Any]) -> Ladder:
+        ladder = self._ladders.pop((start, *key), None)
+        if ladder is None:
+            names = [symbol.name for symbol in self.state]
+            ladder = Ladder(self._moves, start, names, solve, self._looks_finite(start))
+        self._ladders = dict([*self._ladders.items(), ((start, *key), ladder)][-_KEPT_SOLUTIONS:])
+        return ladder
+
+    def _never(self, root: State, observable: Observable) -> bool:
+        return False
+
+    def _answer(
+        self, observables: list[Observable], several: bool, t: Any, s: Any, start: Any, digits: Any
+    ) -> Any:
+        if t is not None and s is not None:
+            raise InputError("give t= (a time) or s= (a Laplace transform), not both")
+        digits = exact.digit_count(digits)
+        start = self.start if start is None else self._read_start(start)
+        with exact.noting_rounded_floats() as rounded:
+            times = [] if t is None else [exact.nonnegative(time, "t") for time in exact.entries(t, "t")]
+            s = None if s is None else exact.complex_rational(s, "s")
+        exact.warn_of_rounded_floats(self._rounded_floats + rounded, digits)
+        if t is None:
+            rows = [self._timeless(observables, s, start, digits) if observables else []]
+        else:
+            rows = self._at_times(observables, times, start, digits)
+        shaped = [row if several else row[0] for row in rows]
+        return shaped if exact.is_sequence(t) else shaped[0]
+
+    def _timeless(
+        self, observables: list[Observable], s: ExactComplex | None, start: State, digits: int
+    ) -> list[Result]:
+        if s is not None and s.real <= 0:
+            raise InputError(f"s must have a positive real part, but is {s}")
+        ladder = self._ladder((s,), start, Stationary if s is None else partial(Transform, s=s))
+        return expectations(lambda bits: ladder, observables, digits, "cut-chain", self._never)
+
+    def _at_times(
+        self, observables: list[Observable], times: Sequence[Fraction], start: State, digits: int
+    ) -> list[list[Result]]:
+        later, count = tuple(sorted({t for t in times if t})), len(observables)
+
+        def ladder_for(bits: int) -> Ladder:
+            return self._ladder((later, bits), start, partial(Transient, times=later, bits=bits))
+
+        flat = (
+            expectations(ladder_for, observables, digits, "uniformization", self._never)
+            if later and count
+            else []
+        )
+        rows = {t: flat[k * count : (k + 1) * count] for k, t in enumerate(later)}
+        rows[Fraction(0)] = [exact_result(Fraction(f.at(start)), digits, "start") for f in observables]
+        return [rows[t] for t in times]

@@ -1,0 +1,128 @@
+"""The law of a cut chain: in the long run, as a Laplace transform, and at given times."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpq
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from prioq_sym.chain.cuts import Cut
+from prioq_sym.chain.rules import State, state_text
+from prioq_sym.errors import InputError
+from prioq_sym.numeric import sparse
+from prioq_sym.numeric.balls import to_ball
+from prioq_sym.numeric.exact import ExactComplex, log2
+from prioq_sym.numeric.sparse import OUTSIDE
+
+MAX_EXACT_STATES = 200
+
+# A function of the state, as its values where it is not zero, by the states' numbers in the cut.
+Weights = dict[int, Any]
+
+
+class Stationary:
+    """The law on the chain's closed class. A step out of the cut restarts the chain from `root`."""
+
+    total = 1
+
+    def __init__(self, cut: Cut) -> None:
+        self.cut = cut
+        root = _recurrent_state(cut)
+        self.root: State = cut.states[root]
+        self._kept = np.zeros(cut.rates.size, dtype=bool)
+        self._kept[breadth_first_order(cut.rates.graph(), root, return_predecessors=False)] = True
+        self._position = np.cumsum(self._kept) - 1
+        self._rates = cut.rates.within(self._kept).restarted_from(self._position[root])
+        self._law = sparse.StationaryLaw(self._rates, self._position[root])
+        self.leaks = self._leaks() if cut.exits else {}
+
+    def _leaks(self) -> dict[int, float]:
+        """The largest of: the mass at a side, its flow for each visit to a likely state, the early escapes."""
+        rates = self.cut.rates
+        sizes = np.full(rates.size, -math.inf)
+        sizes[self._kept] = self._law.log2_sizes()
+        visits = 0.0
+        if self._rates.size > 1:
+            likeliest = int(np.argmax(sizes))
+            visits = sizes[likeliest] + log2(Fraction(rates.exits()[likeliest], rates.denominator))
+        leaks = {side: max(mass, flow - visits) for side, (mass, flow) in self.cut.log2_leaks(sizes).items()}
+        if not self._kept[0]:
+            passing = rates.within(~self._kept)
+            reached = np.flatnonzero(~self._kept)[breadth_first_order(passing.graph(), 0)[0]]
+            early = np.isin(np.arange(rates.size), reached)
+            sizes = np.full(rates.size, -math.inf)
+            sizes[early] = sparse.Resolvent(rates.within(early), _first_only(len(reached))).log2_sizes()
+            leaks = {side: max(leaks[side], flow) for side, (_, flow) in self.cut.log2_leaks(sizes).items()}
+        return {side: leak for side, leak in leaks.items() if leak > -math.inf}
+
+    @cached_property
+    def _exact_law(self) -> np.ndarray:
+        return sparse.exact_stationary_law(self._rates)
+
+    def expectations(self, functions: Sequence[Weights], bits: int) -> list[Any]:
+        is_exact = not self.leaks and self._rates.size <= MAX_EXACT_STATES
+        law = self._exact_law if is_exact else self._law.balls(bits)
+        return [
+            _weighted(law, {self._position[k]: value for k, value in weights.items() if self._kept[k]})
+            for weights in functions
+        ]
+
+
+class Transform:
+    """The Laplace transform of the law of the chain that ends when it leaves the cut."""
+
+    def __init__(self, cut: Cut, s: ExactComplex) -> None:
+        self.cut, self.root, self._s = cut, cut.states[0], s
+        self._law = sparse.Resolvent(cut.rates, _first_only(cut.rates.size), s)
+        self.total = to_ball(1 / s.real)
+        flows = cut.log2_leaks(self._law.log2_sizes()) if cut.exits else {}
+        self.leaks = {side: flow for side, (_, flow) in flows.items()}
+
+    @cached_property
+    def _damped(self) -> sparse.Resolvent:
+        real = ExactComplex(self._s.real, Fraction(0))
+        return (
+            sparse.Resolvent(self.cut.rates, _first_only(self.cut.rates.size), real)
+            if self._s.imag
+            else self._law
+        )
+
+    def expectations(self, functions: Sequence[Weights], bits: int) -> list[Any]:
+        return [_weighted(self._law.balls(bits), weights) for weights in functions]
+
+    def lost(self) -> arb:
+        """A bound on the transform of the probability of having left the cut."""
+        rates, law = self.cut.rates, self._damped.balls(16)
+        leaving = rates.targets == OUTSIDE
+        flow = sum(law[rates.sources[leaving]] * rates.numerators[leaving], arb(0)) / rates.denominator
+        return flow / to_ball(self._s.real)
+
+
+def _weighted(law: np.ndarray, weights: Weights) -> Any:
+    return sum(law[k] * fmpq(int(value.numerator), int(value.denominator)) for k, value in weights.items())
+
+
+def _first_only(size: int) -> np.ndarray:
+    return (np.arange(size) == 0).astype(int)
+
+
+def _recurrent_state(cut: Cut) -> int:
+    """The first state of the closed class; if none is closed in this cut, of the one that holds the chain."""
+    rates = cut.rates
+    count, classes = connected_components(rates.graph(), connection="strong")
+    if count == 1:
+        return 0
+    leaving = (rates.targets == OUTSIDE) | (classes[rates.sources] != classes[rates.targets])
+    closed = np.setdiff1d(np.arange(count), classes[rates.sources[leaving]])
+    if len(closed) > 1:
+        first, second = (state_text(cut.states[int(np.argmax(classes == label))]) for label in closed[:2])
+        raise InputError(
+            f"the chain has several closed classes, such as those of the states {first} and {second}, "
+            "so it has no single stationary law; start it inside one of them"
+        )
+    label = closed[0] if len(closed) else classes[sparse.likeliest_state(rates, 0)]
+    return int(np.argmax(classes == label))
