@@ -1,0 +1,211 @@
+"""Preemptive priorities with waiting customers who move up, after Xie, He and Zhao (2009)."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from prioq_sym.errors import InputError
+from prioq_sym.models.base import Model, quantity
+from prioq_sym.models.parameters import level_entries, require_stable, service_rates
+from prioq_sym.models.processes import MAP, PhaseType
+from prioq_sym.models.query import Query
+from prioq_sym.models.transfers.designated import DesignatedLaw
+from prioq_sym.models.transfers.system import System
+from prioq_sym.models.transfers.top_level import TopLevel
+from prioq_sym.numeric import exact
+from prioq_sym.numeric.balls import to_ball
+from prioq_sym.numeric.precision import exact_result, settle
+from prioq_sym.numeric.result import Result
+
+if TYPE_CHECKING:
+    from prioq_sym.models.transfers.priority import PrioritySolver
+
+MAX_SERVERS = 2_000
+
+_ROUTES = ("closed-form", "cut-chain")
+
+
+class Transfers(Model):
+    """Preemptive levels; a waiting customer of level k moves up at the rate `transfer` of that level.
+
+    `transfer` and `routing` start at level 2. A row of `routing` holds the probabilities of moving to
+    levels 1, 2, ...; by default a customer moves one level up. Level 1's `arrival` may be a MAP. If
+    `designated`, the servers serve level 1 only.
+
+    >>> queue = Transfers(arrival=[1, 2], service=["7/2", 5], transfer="1/2")
+    >>> queue.mean(level=2, digits=20), queue.decay_rate().exact
+    (1.9907943725278543067, Fraction(6, 7))
+    """
+
+    name = "transfers"
+
+    def __init__(
+        self,
+        arrival: Any,
+        service: Any,
+        servers: Any = 1,
+        transfer: Any = None,
+        routing: Any = None,
+        designated: Any = False,
+    ) -> None:
+        first, *rest = level_entries(arrival, "arrival")
+        stream = MAP.read(first, "arrival.1")
+        lower = tuple(_poisson_rate(rate, level) for level, rate in enumerate(rest, 2))
+        self.levels = 1 + len(lower)
+        self.arrival = (stream if stream.order > 1 else stream.rate, *lower)
+        self.service = service_rates(service, self.levels)
+        self.servers = exact.integer(servers, "servers", 1, MAX_SERVERS)
+        self.transfer = _transfer_rates(transfer, self.levels)
+        self.routing = _routing(routing, self.levels)
+        self.designated = exact.flag(designated, "designated")
+        rates = (stream.rate, *lower)
+        self._system = System(
+            stream, rates, self.service, self.servers, (Fraction(0), *self.transfer), ((), *self.routing)
+        )
+
+    @quantity("level", "n", routes=_ROUTES)
+    def pmf(self, query: Query) -> list[Result]:
+        """P(the levels hold `n`), or with `level`, P(that level holds `n`)."""
+        return self._probabilities("pmf", query)
+
+    @quantity("level", "n", routes=_ROUTES)
+    def tail(self, query: Query) -> list[Result]:
+        """P(every level holds at least its entry of `n`), or with `level`, P(that level holds `n` or more)."""
+        return self._probabilities("tail", query)
+
+    @quantity("level", routes=_ROUTES)
+    def mean(self, query: Query) -> list[Result]:
+        """The mean number of a level's customers in the system."""
+        level = (query.level or 1) - 1
+        if self._is_never_fed(level):
+            return [exact_result(0, query.digits, self._route(query))]
+        return self._answer(query, lambda law: [law.mean(level)])
+
+    @quantity(routes=("closed-form",))
+    def decay_rate(self, query: Query) -> list[Result]:
+        """The rate in P(level 1 holds n) ~ constant * rate^(n - servers); the load, unless there is a MAP."""
+        return settle(lambda bits: [self._top.decay_rate()], query.digits, "closed-form")
+
+    @quantity(routes=_ROUTES)
+    def tail_constant(self, query: Query) -> list[Result]:
+        """The constant in P(level 1 holds n) ~ constant * rate^(n - servers)."""
+        is_pooled = self._top.order == 1 and len(set(self.service)) == 1
+        if is_pooled and not self._has_product_form and query.route != "cut-chain":
+            return settle(lambda bits: [self._pooled_constant()], query.digits, "closed-form")
+        return self._answer(query, lambda law: [law.tail_constant()], tilted=True)
+
+    @cached_property
+    def _top(self) -> TopLevel:
+        require_stable(self._system.load, "level 1, to which all customers move when it is crowded,")
+        return TopLevel(self._system)
+
+    @cached_property
+    def _solver(self) -> "PrioritySolver":
+        from prioq_sym.models.transfers.priority import PrioritySolver
+
+        return PrioritySolver(self._top)
+
+    @property
+    def _has_product_form(self) -> bool:
+        return self.designated or not any(self._system.offered)
+
+    def _is_never_fed(self, level: int) -> bool:
+        return level > 0 and not self._top.system.offered[level]
+
+    def _route(self, query: Query) -> str:
+        route = "closed-form" if self._has_product_form else "cut-chain"
+        if query.route not in (None, route):
+            raise InputError(f"route {query.route!r} does not apply to these parameters; {route!r} does")
+        return route
+
+    def _pooled_constant(self) -> Any:
+        """With one service rate the total is an M/M/s queue, and the lower levels hold a part of it."""
+        system = self._system
+        held = to_ball((1 / system.load - 1) * sum(system.offered))
+        return to_ball(DesignatedLaw(self._top).tail_constant()) * (-held).exp()
+
+    def _answer(
+        self,
+        query: Query,
+        read: Callable[[Any], list[Any]],
+        states: Sequence[tuple[int, ...]] = (),
+        tilted: bool = False,
+    ) -> list[Result]:
+        route = self._route(query)
+        if self._has_product_form:
+            return settle(lambda bits: read(DesignatedLaw(self._top)), query.digits, route)
+        return self._solver.answer(read, query.digits, route, states, tilted)
+
+    def _probabilities(self, kind: str, query: Query) -> list[Result]:
+        level = (query.level or 1) - 1
+        states = query.states or tuple(
+            (0,) * level + (n,) + (0,) * (self.levels - level - 1) for n in query.counts
+        )
+        known = {state: self._structural(kind, state, query) for state in states}
+        unknown = [state for state, value in known.items() if value is None]
+
+        def read(law: Any) -> list[Any]:
+            if query.states:
+                return [law.joint(kind, state) for state in unknown]
+            return [law.marginal(kind, level, state[level]) for state in unknown]
+
+        results = dict(zip(unknown, self._answer(query, read, unknown) if unknown else [], strict=True))
+        return [
+            results[state]
+            if state in results
+            else exact_result(known[state], query.digits, self._route(query))
+            for state in states
+        ]
+
+    def _structural(self, kind: str, state: tuple[int, ...], query: Query) -> int | None:
+        """0 or 1 where the probability is that whatever the rates."""
+        empty = [self._is_never_fed(level) for level in range(self.levels)]
+        if any(n and never for n, never in zip(state, empty, strict=True)):
+            return 0
+        if not any(state) and (kind == "tail" or (query.level and empty[query.level - 1])):
+            return 1
+        return None
+
+
+def _poisson_rate(value: Any, level: int) -> Fraction:
+    if isinstance(value, Mapping | MAP | PhaseType):
+        raise InputError(f"arrival.{level} must be a rate: only level 1's arrivals may be a MAP")
+    return exact.nonnegative(value, f"arrival.{level}")
+
+
+def _transfer_rates(value: Any, levels: int) -> tuple[Fraction, ...]:
+    listed = [] if value is None else exact.entries(value, "transfer")
+    if len(listed) == 1 and levels > 2:
+        listed *= levels - 1
+    if len(listed) != levels - 1:
+        raise InputError(
+            f"transfer needs a rate for each level below the first, {levels - 1} in all, but has {len(listed)}"
+        )
+    return tuple(exact.positive(rate, f"transfer.{level}") for level, rate in enumerate(listed, 2))
+
+
+def _routing(value: Any, levels: int) -> tuple[tuple[Fraction, ...], ...]:
+    if value is None:
+        return tuple((Fraction(0),) * above + (Fraction(1),) for above in range(levels - 1))
+    rows = exact.entries(value, "routing")
+    if len(rows) != levels - 1:
+        raise InputError(
+            f"routing needs a row for each level below the first, {levels - 1} in all, but has {len(rows)}"
+        )
+    return tuple(_routing_row(row, level) for level, row in enumerate(rows, 2))
+
+
+def _routing_row(value: Any, level: int) -> tuple[Fraction, ...]:
+    name = f"routing.{level}"
+    shares = tuple(
+        exact.nonnegative(share, f"entry {k} of {name}")
+        for k, share in enumerate(exact.entries(value, name), 1)
+    )
+    if len(shares) != level - 1:
+        raise InputError(
+            f"{name} needs a probability for each level above, {level - 1} in all, but has {len(shares)}"
+        )
+    if sum(shares) != 1:
+        raise InputError(f"{name} must sum to 1, but sums to {exact.brief(sum(shares, Fraction(0)))}")
+    return shares
