@@ -1,0 +1,297 @@
+"""Evaluating what binds a variable: sums, products, integrals and derivatives."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from prioq_sym.errors import InputError, quoted
+from prioq_sym.numeric.arithmetic import (
+    MAX_TERMS,
+    ONE,
+    ZERO,
+    DivergenceError,
+    NotAnalytic,
+    UndefinedError,
+    UnsupportedError,
+    Value,
+    as_ball,
+    is_zero,
+    manageable,
+    natural,
+    product,
+    size,
+    whole,
+)
+from prioq_sym.numeric.integrals import Mode, integrate
+from prioq_sym.numeric.interpreter import Program, Run, Scope, compiled, to_sympy, translate
+from prioq_sym.numeric.series import NoTailBound, Term, estimated_sum, hypergeometric_sum
+from prioq_sym.numeric.term_ratio import pieces, term_ratio
+from prioq_sym.symbolic.named import unfold
+
+MAX_DERIVATIVE_ORDER = 200
+_MAX_PATIENCE = 2_000
+
+
+class _Constant(sp.Dummy):
+    """Stands for a part of a term or an integrand that does not depend on the bound variable."""
+
+
+@translate.register(_Constant)
+def _constant(expr: _Constant) -> Program:
+    return lambda scope, run: scope[expr]()
+
+
+@contextmanager
+def _in_mode(run: Run, mode: Mode) -> Iterator[None]:
+    saved, run.mode = run.mode, mode
+    try:
+        yield
+    finally:
+        run.mode = saved
+
+
+@lru_cache(maxsize=4096)
+def _hoisted(body: sp.Expr, variable: sp.Symbol) -> tuple[Program, dict[_Constant, Program]]:
+    """The body with its constant parts taken out, to be computed once, and only if they are needed."""
+    constants: dict[sp.Expr, _Constant] = {}
+
+    def collect(node: sp.Basic) -> None:
+        if node.is_Atom or node.func in (sp.gamma, sp.factorial):  # 1/gamma must stay in one piece
+            return
+        if isinstance(node, sp.Expr) and variable not in node.free_symbols:
+            constants.setdefault(node, _Constant("constant"))
+        elif isinstance(node, sp.Add | sp.Mul | sp.Pow) or node.func is sp.exp:
+            for argument in node.args:
+                collect(argument)
+
+    def rebuilt(node: sp.Basic) -> sp.Basic:
+        if node in constants:
+            return constants[node]
+        if isinstance(node, sp.Add | sp.Mul | sp.Pow) or node.func is sp.exp:
+            return node.func(*map(rebuilt, node.args), evaluate=False)
+        return node
+
+    collect(body)
+    return compiled(rebuilt(body)), {name: compiled(part) for part, name in constants.items()}
+
+
+def _as_function(body: sp.Expr, variable: sp.Symbol, scope: Scope, run: Run) -> Callable[[Value], Value]:
+    program, constants = _hoisted(body, variable)
+    inner, mode = dict(scope), run.mode
+
+    def once(constant: Program) -> Callable[[], Value]:
+        known: list[Value] = []
+
+        def value() -> Value:
+            if not known or known[1] < ctx.prec:
+                with _in_mode(run, mode):
+                    known[:] = constant(scope, run), ctx.prec
+            return known[0]
+
+        return value
+
+    inner.update({name: once(constant) for name, constant in constants.items()})
+
+    def function(value: Value) -> Value:
+        inner[variable] = value
+        return program(inner, run)
+
+    return function
+
+
+def _outer_limit(expr: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+    """The body, the variable and the limits of the outermost of several sums or integrals."""
+    *inner, outer = expr.limits
+    if len(outer) != 3:
+        raise UnsupportedError(f"an integral needs both its limits: {quoted(expr)}")
+    return (expr.func(expr.function, *inner) if inner else expr.function), *outer
+
+
+def _index(limit: Program, scope: Scope, run: Run) -> int:
+    index = whole(limit(scope, run))
+    if index is None:
+        raise UndefinedError("a limit of a sum or product is not an integer at this point")
+    return index
+
+
+def _indices(low: Program, high: Program, scope: Scope, run: Run) -> Iterator[fmpq]:
+    first, last = _index(low, scope, run), _index(high, scope, run)
+    if last - first >= MAX_TERMS:
+        raise InputError(f"a sum or product has more than {MAX_TERMS} terms, which is the limit")
+    return map(fmpq, range(first, last + 1))
+
+
+@translate.register(sp.Sum)
+def _sum(expr: sp.Sum) -> Program:
+    body, index, low, high = _outer_limit(expr)
+    compiled(body)  # so that what cannot be evaluated is refused at once
+    if low is sp.oo or high is -sp.oo:
+        return lambda scope, run: ZERO
+    if low is -sp.oo:
+        with sp.evaluate(False):
+            mirror = body.xreplace({index: -index})
+        if high is not sp.oo:
+            return _series(mirror, index, compiled(-high))
+        left, right = _series(mirror, index, compiled(sp.S.One)), _series(body, index, compiled(sp.S.Zero))
+        return lambda scope, run: left(scope, run) + right(scope, run)
+    if high is sp.oo:
+        return _series(body, index, compiled(low))
+    first, last = compiled(low), compiled(high)
+
+    def program(scope: Scope, run: Run) -> Value:
+        term, total = _as_function(body, index, scope, run), ZERO
+        for k in _indices(first, last, scope, run):
+            total = manageable(total + term(k))
+        return total
+
+    return program
+
+
+@translate.register(sp.Product)
+def _product(expr: sp.Product) -> Program:
+    body, index, low, high = _outer_limit(expr)
+    if low.is_infinite or high.is_infinite:
+        return compiled(sp.exp(sp.Sum(sp.log(body), (index, low, high)), evaluate=False))
+    first, last = compiled(low), compiled(high)
+    compiled(body)
+
+    def program(scope: Scope, run: Run) -> Value:
+        factor, total = _as_function(body, index, scope, run), ONE
+        for k in _indices(first, last, scope, run):
+            total = manageable(product([total, factor(k)]))
+        return total
+
+    return program
+
+
+def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
+    summands = pieces(unfold(body), index)
+
+    def program(scope: Scope, run: Run) -> Value:
+        if run.mode is not Mode.POINT:
+            raise NotAnalytic
+        start = _index(low, scope, run)
+
+        def terms(summand: sp.Expr) -> Term:
+            term = _as_function(summand, index, scope, run)
+            return lambda k: term(fmpq(k))
+
+        try:
+            ratios = [term_ratio(part, index, lambda part: compiled(part)(scope, run)) for part in summands]
+            sums = zip(summands, ratios, strict=True)
+            return sum((hypergeometric_sum(terms(part), start, ratio) for part, ratio in sums), ZERO)
+        except DivergenceError:
+            if len(summands) == 1:  # several pieces may diverge and yet cancel
+                raise
+        except (NoTailBound, UndefinedError):
+            pass
+        run.estimated = True
+        patience = 16 + 2 * int(_largest_number(body, scope, _MAX_PATIENCE, integers_only=True))
+        return estimated_sum(terms(body), start, patience)
+
+    return program
+
+
+def _largest_number(body: sp.Expr, scope: Scope, limit: int, integers_only: bool = False) -> float:
+    """The largest number up to `limit` in a formula: a hint of how far out its features lie."""
+    numbers = [fmpq(number.p, number.q) for number in body.atoms(sp.Rational)]
+    numbers += [scope[symbol] for symbol in body.free_symbols if symbol in scope]
+    sizes = (
+        float(size(number))
+        for number in numbers
+        if not callable(number) and not (integers_only and whole(number) is None)
+    )
+    return max((value for value in sizes if value <= limit), default=1.0)
+
+
+@translate.register(sp.Integral)
+def _integral(expr: sp.Integral) -> Program:
+    body, variable, low, high = _outer_limit(expr)
+    if low == high:
+        return lambda scope, run: ZERO
+    orientation = -1 if low is sp.oo or high is -sp.oo else 1
+    limits = [None if end in (sp.oo, -sp.oo) else compiled(end) for end in (low, high)[::orientation]]
+    compiled(body)
+
+    def program(scope: Scope, run: Run) -> Value:
+        if run.mode is not Mode.POINT:
+            raise NotAnalytic
+        start, stop = (None if limit is None else limit(scope, run) for limit in limits)
+        if start is not None and stop is not None and is_zero(stop - start):
+            return ZERO
+        function = _as_function(body, variable, scope, run)
+
+        def integrand(x: Value, mode: Mode) -> Value:
+            with _in_mode(run, mode):
+                return as_ball(function(x))
+
+        reach = arb(16 + 4 * int(_largest_number(body, scope, 10**12)))
+        value, proved = integrate(integrand, start, stop, reach)
+        run.estimated |= not proved
+        return orientation * value
+
+    return program
+
+
+@translate.register(sp.Subs)
+def _substitution(expr: sp.Subs) -> Program:
+    body, points = compiled(expr.expr), dict(zip(expr.variables, map(compiled, expr.point), strict=True))
+    return lambda scope, run: body(scope | {name: point(scope, run) for name, point in points.items()}, run)
+
+
+@translate.register(sp.Derivative)
+def _derivative(expr: sp.Derivative) -> Program:
+    variables = [variable for variable, _ in expr.variable_count]
+    if not all(variable.is_Symbol for variable in variables):
+        raise UnsupportedError(f"a derivative must be taken with respect to a symbol: {quoted(expr)}")
+    counts = [compiled(count) for _, count in expr.variable_count]
+    parameters = expr.expr.free_symbols - set(variables)
+
+    def program(scope: Scope, run: Run) -> Value:
+        orders = [natural(count(scope, run)) for count in counts]
+        if any(order is None or order > MAX_DERIVATIVE_ORDER for order in orders):
+            raise UndefinedError(
+                f"the order of a derivative must be an integer from 0 to {MAX_DERIVATIVE_ORDER}"
+            )
+        steps = tuple(zip(variables, orders, strict=True))
+        try:
+            return compiled(_differentiated(expr.expr, steps))(scope, run)
+        except (UndefinedError, UnsupportedError):
+            # With its indices known, a recursive form unfolds and a polynomial loses its false poles.
+            indices = {name: to_sympy(scope[name]) for name in parameters if whole(scope[name]) is not None}
+            explicit = unfold(expr.expr.xreplace(indices)).replace(_has_known_limits, _written_out)
+            return compiled(_differentiated(explicit, steps))(scope, run)
+
+    return program
+
+
+def _has_known_limits(node: sp.Basic) -> bool:
+    return isinstance(node, sp.Sum | sp.Product) and all(end.is_Integer for end in node.limits[-1][1:])
+
+
+def _written_out(expr: sp.Sum | sp.Product) -> sp.Expr:
+    body, index, low, high = _outer_limit(expr)
+    terms = (
+        unfold(body.subs(index, k)).replace(_has_known_limits, _written_out) for k in range(low, high + 1)
+    )
+    return sp.Add(*terms) if isinstance(expr, sp.Sum) else sp.Mul(*terms)
+
+
+@lru_cache(maxsize=1024)
+def _differentiated(expr: sp.Expr, steps: tuple[tuple[sp.Symbol, int], ...]) -> sp.Expr:
+    """By the rules of differentiation alone: `doit` would also try to close sums, and can get them wrong."""
+    result = unfold(expr).replace(sp.Derivative, lambda inner, *steps: _differentiated(inner, steps))
+    for variable, order in steps:
+        if order > 1 and not result.has(sp.Sum, sp.Integral, sp.Derivative):
+            result = _differentiated(result, ((variable, order - 1),))
+            # Without this, each product rule doubles the size of the formula.
+            result, order = sp.expand_mul(result, deep=False), 1
+        real = sp.Dummy(variable.name, real=True)
+        for _ in range(order):
+            result = result.xreplace({variable: real}).diff(real).xreplace({real: variable})
+    if result.has(sp.Derivative):
+        raise UnsupportedError(f"no rule gives the derivative of {quoted(expr)}")
+    return result

@@ -1,0 +1,179 @@
+"""Definite integrals: enclosed where the integrand can be, and estimated at singular or infinite ends."""
+
+from collections.abc import Callable
+from enum import Enum
+
+from flint import acb, arb, ctx
+
+from prioq_sym.errors import PrecisionError
+from prioq_sym.numeric.arithmetic import (
+    NotAnalytic,
+    Undecided,
+    UndefinedError,
+    Value,
+    as_ball,
+    narrowed,
+    size,
+)
+from prioq_sym.numeric.balls import widened, working_bits
+
+_SAMPLES = 12
+_MAX_BISECTIONS = 6
+# Closing in on a branch point costs time like the square of the precision.
+_MAX_BITS_AT_BRANCH_POINTS = 320
+
+
+class Mode(Enum):
+    """What the ball handed to an integrand stands for."""
+
+    POINT = "one point"
+    RANGE = "a stretch of the path"
+    ANALYTIC = "a complex region, where a function that is not holomorphic must give no finite value"
+
+
+Integrand = Callable[[Value, Mode], Value]
+
+
+def integrate(f: Integrand, low: Value | None, high: Value | None, reach: arb) -> tuple[Value, bool]:
+    """The integral, and whether its radius is proved. None is an infinite limit.
+
+    `reach` is how far from the finite limit the features of the integrand may lie.
+    """
+    if low is None and high is None:
+        return _joined(integrate(f, None, arb(0), reach), integrate(f, arb(0), None, reach))
+    if low is None:
+        return integrate(lambda x, mode: f(-x, mode), -as_ball(high), None, reach)
+    low = as_ball(low)
+    if high is not None:
+        return _finite(f, low, as_ball(high))
+    near, _ = _finite(f, low, low + reach)
+
+    def inverted(u: Value, mode: Mode) -> Value:
+        return f(low + reach / u, mode) * reach / (u * u)
+
+    return near + _estimated(inverted, arb(0), arb(1), size(near.mid())), False
+
+
+def _joined(*parts: tuple[Value, bool]) -> tuple[Value, bool]:
+    return sum(value for value, _ in parts), all(proved for _, proved in parts)
+
+
+def _finite(f: Integrand, low: Value, high: Value) -> tuple[Value, bool]:
+    length = high - low
+    if length.is_zero():
+        return arb(0), True
+    # Irrational positions, so that a removable singularity at a round number is not hit.
+    positions = [low + length * (step + arb(2).sqrt() / 2) / _SAMPLES for step in range(_SAMPLES)]
+    samples = [narrowed(as_ball(f(x, Mode.POINT))) for x in positions]
+    if not all(sample.is_finite() for sample in samples):
+        raise Undecided
+    scale = (max(size(sample.mid()) for sample in samples) * size(length)).mid()
+    is_real = type(length) is arb and all(type(sample) is arb for sample in samples)
+    try:
+        inset = length / 64
+        ends = [_is_tame(f, end, size(length)) for end in (low, high)]
+        inner_low, inner_high = low if ends[0] else low + inset, high if ends[1] else high - inset
+        total = _enclosed(f, inner_low, inner_high, scale)
+    except NotAnalytic:
+        return _estimated(f, low, high, arb(0)), False
+    if is_real and total.imag.contains(0):
+        total = widened(total.real, total.imag)
+    for tame, start, stop in zip(ends, (low, inner_high), (inner_low, high), strict=True):
+        if not tame:
+            total += _estimated(f, start, stop, size(total.mid()))
+    return total, all(ends)
+
+
+def _is_tame(f: Integrand, end: Value, length: arb) -> bool:
+    """Whether bisection can enclose the integral up to this end in reasonable time."""
+    blur = arb(0, length * arb(2) ** -(ctx.prec // 2))
+    if _attempt(f, end + acb(blur, blur), Mode.ANALYTIC).is_finite():
+        return True
+    return ctx.prec <= _MAX_BITS_AT_BRANCH_POINTS and _attempt(f, end + blur, Mode.RANGE).is_finite()
+
+
+def _attempt(f: Integrand, x: Value, mode: Mode) -> acb:
+    try:
+        return acb(as_ball(f(x, mode)))
+    except (Undecided, UndefinedError):
+        return acb("nan", "nan")
+
+
+def _enclosed(f: Integrand, low: Value, high: Value, scale: arb) -> acb:
+    failures: list[BaseException] = []
+
+    def callback(x: acb, analytic: bool) -> acb:
+        # An exception cannot cross FLINT's C code, so it waits here while zeros end the run quickly.
+        try:
+            if failures:
+                return acb(0)
+            return _attempt(f, x, Mode.ANALYTIC) if analytic else _attempt(f, narrowed(x), Mode.RANGE)
+        except BaseException as failure:
+            failures.append(failure)
+            return acb(0)
+
+    bits = ctx.prec
+    with working_bits(bits + 16):
+        unit = arb(2) ** -bits
+        limits = {"eval_limit": 100 * bits + bits**2 // 2, "depth_limit": 4 * bits, "use_heap": True}
+        total = acb.integral(callback, low, high, rel_tol=unit, abs_tol=scale * unit, **limits)
+    if failures:
+        raise failures[0]
+    if not total.rad() <= (scale + size(total.mid())) * arb(2) ** -(bits // 2):
+        raise NotAnalytic
+    return total
+
+
+def _estimated(f: Integrand, low: Value, high: Value, floor: arb, depth: int = 0) -> Value:
+    """Tanh-sinh quadrature, with bisection where it does not settle. Errors count against `floor` too."""
+    total = _tanh_sinh(f, low, high, floor)
+    if total is not None:
+        return total
+    if depth == _MAX_BISECTIONS:
+        raise PrecisionError("an integral does not settle: it oscillates, or is singular inside its range")
+    middle = (low + high) / 2
+    return _estimated(f, low, middle, floor, depth + 1) + _estimated(f, middle, high, floor, depth + 1)
+
+
+def _tanh_sinh(f: Integrand, low: Value, high: Value, floor: arb) -> Value | None:
+    bits = ctx.prec
+    unit = arb(2) ** -bits
+
+    def node(t: arb) -> Value:
+        gap = 1 / (1 + (arb.pi() * abs(t).sinh()).exp())
+        # A node very near a limit needs the bits that tell it from the limit.
+        closeness = min(int(4.6 * float(abs(t).sinh())), 16 * bits)
+        with working_bits(bits + 32 + closeness):
+            x = low + (high - low) * gap if t < 0 else high - (high - low) * gap
+            return narrowed(as_ball(f(x, Mode.POINT))) * gap * (1 - gap) * arb.pi() * t.cosh() * (high - low)
+
+    step = arb(1) / 4
+    values, spans, dropped = [node(arb(0))], [], arb(0)
+    for direction in (-1, 1):
+        count, last = 0, values[0]
+        while True:
+            value = node(direction * (count + 1) * step)
+            mass = floor + sum(size(earlier.mid()) for earlier in values)
+            if not value.is_finite() or value.rad() > size(last) + mass * unit:
+                break
+            count, last = count + 1, value
+            values.append(value)
+            if count >= 12 and size(value) <= mass * unit:
+                break
+            if count > 4 * (bits.bit_length() + 4):
+                raise PrecisionError("an integral appears to diverge at a limit")
+        if not size(last) <= mass * arb(2) ** -(bits // 4):
+            raise PrecisionError("an integral appears to diverge, or to oscillate, at a limit")
+        spans.append(count)
+        dropped += size(last)
+
+    total, mass = sum(values) * step, floor + sum(size(value.mid()) for value in values) * step
+    for _ in range(bits.bit_length()):
+        step, spans = step / 2, [2 * span for span in spans]
+        finer = total / 2 + step * sum(node(k * step) for k in range(1 - spans[0], spans[1], 2))
+        if not finer.is_finite():
+            raise Undecided
+        change, total = size(finer.mid() - total.mid()), finer
+        if change <= mass * unit * 256 + 4 * (total.rad() + dropped):
+            return widened(total, change + dropped + mass * unit)
+    return None
