@@ -1,0 +1,320 @@
+"""The queue that users call."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from prioq_sym.errors import InputError, unknown
+from prioq_sym.models.base import Model, quantity
+from prioq_sym.models.mmc import MMc
+from prioq_sym.models.nonpreemptive.loads import Loads
+from prioq_sym.models.nonpreemptive.queues import ROUTES, Queues, pmf_route
+from prioq_sym.models.nonpreemptive.recurrence import forward
+from prioq_sym.models.nonpreemptive.surds import Surd, to_surd
+from prioq_sym.models.nonpreemptive.waiting import Wait
+from prioq_sym.models.parameters import arrival_rates, require_stable, service_rates
+from prioq_sym.models.query import Query
+from prioq_sym.numeric import exact
+from prioq_sym.numeric.balls import to_ball, to_fmpq
+from prioq_sym.numeric.precision import bits_for, exact_result, settle
+from prioq_sym.numeric.quantile import quantiles
+from prioq_sym.numeric.result import Result
+
+if TYPE_CHECKING:
+    import numpy as np
+
+MAX_SERVERS = 20_000
+MAX_SCALED_TIME = 10**100
+_TIME_ROUTES = ("midpoint",)
+# Far more than any cancellation needs; the routes' own limits on work come first.
+_MOST_BITS = 1 << 19
+
+# A function of time at a level, an exact time and the working bits.
+_TimeLaw = Callable[[int, Fraction, int], Any]
+
+
+class NonPreemptive(Model):
+    """The stationary M/M/c queue with priority levels, in which a service is never interrupted.
+
+    `arrival` has a rate for each level, the highest first; `service` is the one rate of all levels.
+
+    >>> queue = NonPreemptive(arrival=["6/5", "3/2"], service=1, servers=3)
+    >>> queue.wait_mean(level=2).exact
+    Fraction(3645, 803)
+    >>> queue.queue_pmf(level=2, n=[0, 1000], digits=20)
+    [0.29996447785447018287, 1.3390271706045866618e-47]
+    """
+
+    name = "nonpreemptive"
+
+    def __init__(self, arrival: Any, service: Any, servers: Any = 1) -> None:
+        self.arrival = arrival_rates(arrival)
+        self.levels = len(self.arrival)
+        self.service, *others = set(service_rates(service, self.levels))
+        if others:
+            raise InputError("nonpreemptive needs one service rate for all levels, but service has several")
+        self.servers = exact.integer(servers, "servers", 1, MAX_SERVERS)
+        self._capacity = self.servers * self.service
+        self._loads = tuple(rate / self._capacity for rate in self.arrival)
+
+    @quantity("level", "n", "busy", "exact", routes=(*ROUTES, "closed-form"))
+    def queue_pmf(self, query: Query) -> list[Result]:
+        """P(n customers wait), at one level or at each. `busy=True` conditions on all servers being busy.
+
+        With `exact=True`, a result's `exact` is its value in the form p + q √d.
+        """
+        return self._queue_law(query, tail=False)
+
+    @quantity("level", "n", "busy", "exact", routes=("recurrence",))
+    def queue_tail(self, query: Query) -> list[Result]:
+        """P(at least n customers wait), at one level or at each; `busy` and `exact` are as in `queue_pmf`."""
+        return self._queue_law(query, tail=True)
+
+    @quantity("level", "n")
+    def pmf(self, query: Query) -> list[Result]:
+        """P(a level has n customers in the system), with one server or where no other level arrives."""
+        return self._system_law(query, tail=False)
+
+    @quantity("level", "n")
+    def tail(self, query: Query) -> list[Result]:
+        """P(a level has at least n customers in the system), wherever `pmf` is offered."""
+        return self._system_law(query, tail=True)
+
+    @quantity("level")
+    def mean(self, query: Query) -> list[Result]:
+        """The mean number of a level's customers in the system."""
+        level = _level(query)
+        return _rational(self.arrival[level - 1] * self._sojourn_mean(level), query)
+
+    @quantity("level")
+    def variance(self, query: Query) -> list[Result]:
+        """The variance of that number, wherever `pmf` is offered."""
+        if alone := self._alone(query):
+            return _rational(alone.variance, query)
+        loads = self._two_loads(_level(query))
+        h, l, r = loads.h, loads.l, loads.r
+        waiting = self._busy * l / ((1 - h) * (1 - r))
+        pairs = 2 * waiting * l * (1 - h * r) / ((1 - h) ** 2 * (1 - r))
+        return _rational(pairs + waiting - waiting**2 + l + l**2, query)
+
+    @quantity("level")
+    def delay(self, query: Query) -> list[Result]:
+        """The probability that an arrival finds all servers busy; it is the same for every level."""
+        self._two_loads(_level(query))
+        return _rational(self._busy, query)
+
+    @quantity("level")
+    def wait_mean(self, query: Query) -> list[Result]:
+        """The mean time before service starts."""
+        return _rational(self._wait_mean(_level(query)), query)
+
+    @quantity("level", "x", routes=_TIME_ROUTES)
+    def wait_cdf(self, query: Query) -> list[Result]:
+        """P(wait <= x), with the atom at 0."""
+        return self._at_times(query, _complement(self._wait_sf))
+
+    @quantity("level", "x", routes=_TIME_ROUTES)
+    def wait_sf(self, query: Query) -> list[Result]:
+        """P(wait > x)."""
+        return self._at_times(query, self._wait_sf)
+
+    @quantity("level", "x", routes=(*_TIME_ROUTES, "closed-form"))
+    def wait_pdf(self, query: Query) -> list[Result]:
+        """The density of the wait, without the atom at 0."""
+        if query.route != "closed-form":
+            return self._at_times(query, self._wait_pdf)
+        from prioq_sym.models.nonpreemptive import closed_forms
+
+        loads, weight = self._two_loads(_level(query)), self._busy * self._capacity
+        return [closed_forms.wait_density(loads, self._scaled(x), weight, query.digits) for x in query.xs]
+
+    @quantity("level", "p", routes=_TIME_ROUTES)
+    def wait_quantile(self, query: Query) -> list[Result]:
+        """The least x with P(wait <= x) >= p."""
+        return self._quantiles(query, self._wait_sf)
+
+    @quantity("level")
+    def sojourn_mean(self, query: Query) -> list[Result]:
+        """The mean time in the system."""
+        return _rational(self._sojourn_mean(_level(query)), query)
+
+    @quantity("level", "x", routes=_TIME_ROUTES)
+    def sojourn_cdf(self, query: Query) -> list[Result]:
+        """P(time in the system <= x)."""
+        return self._at_times(query, _complement(self._sojourn_sf))
+
+    @quantity("level", "x", routes=_TIME_ROUTES)
+    def sojourn_sf(self, query: Query) -> list[Result]:
+        """P(time in the system > x)."""
+        return self._at_times(query, self._sojourn_sf)
+
+    @quantity("level", "p", routes=_TIME_ROUTES)
+    def sojourn_quantile(self, query: Query) -> list[Result]:
+        """The least x with P(time in the system <= x) >= p."""
+        return self._quantiles(query, self._sojourn_sf)
+
+    def unconfirmed_doubles(self, route: str, shape: Any) -> "np.ndarray":
+        """What `route` gives in double precision for the joint law of two levels, all servers being busy.
+
+        Entry [m, n] is for m high and n low customers waiting. This is for studying rounding errors:
+        none of its digits is confirmed, and some entries may have no right digit.
+        """
+        from prioq_sym.models.nonpreemptive.doubles import table
+
+        if route not in ROUTES:
+            raise InputError(unknown("route in doubles", route, ROUTES))
+        if self.levels != 2 or not all(self.arrival):
+            raise InputError("unconfirmed_doubles needs two levels, each with a positive arrival rate")
+        return table(pmf_route(route), self._two_loads(2), shape)
+
+    @cached_property
+    def _busy(self) -> Fraction:
+        """P(all servers are busy). In the long run they always are, if some level is unstable."""
+        if sum(self._loads) >= 1:
+            return Fraction(1)
+        return MMc(sum(self.arrival, Fraction(0)), self.service, self.servers).delay
+
+    def _two_loads(self, level: int) -> Loads:
+        """To a stable level, those above it are one level, and those below only keep the servers busy."""
+        loads = Loads(sum(self._loads[: level - 1], Fraction(0)), self._loads[level - 1])
+        require_stable(loads.r, f"level {level}")
+        return loads
+
+    def _queue_law(self, query: Query, tail: bool) -> list[Result]:
+        busy, exactly = (exact.flag(query.options.get(key, False), key) for key in ("busy", "exact"))
+        route = query.route or "recurrence"
+        if exactly and route != "recurrence":
+            raise InputError(f"exact values come from route 'recurrence', not {route!r}")
+        loads = self._two_loads(query.level or self.levels)
+        weight = Fraction(1) if busy else self._busy
+        if route == "closed-form":
+            from prioq_sym.models.nonpreemptive import closed_forms
+
+            return closed_forms.queue_pmf(self._loads, query, weight)
+        queues = Queues(tail, route, exactly)
+        points, empty = (query.counts, 0) if query.level else (query.states, (0,) * self.levels)
+
+        def compute(bits: int) -> list[Any]:
+            if query.level:
+                values = queues.marginal(loads, query.counts, bits)
+            else:
+                values = queues.joint(self._loads, query.states, bits)
+            return values if weight == 1 else _unconditional(values, weight, points, empty)
+
+        if exactly:
+            return [_surd_result(to_surd(value), query.digits) for value in compute(bits_for(query.digits))]
+        geometric = not (loads.h and loads.l) if query.level else sum(map(bool, self._loads)) < 2
+        return settle(
+            compute, query.digits, "geometric" if geometric else route, guard_bits=16, max_bits=_MOST_BITS
+        )
+
+    def _alone(self, query: Query) -> MMc | None:
+        """The M/M/c queue of a level whose customers meet no others; None if it shares a single server."""
+        if query.level is None:
+            raise InputError(
+                f"nonpreemptive has no joint {query.quantity}: add level=, or ask for queue-{query.quantity}"
+            )
+        self._two_loads(query.level)
+        rate = self.arrival[query.level - 1]
+        if rate in (0, sum(self.arrival)):
+            return MMc(rate, self.service, self.servers)
+        if self.servers > 1:
+            raise InputError(
+                f"with several servers and levels, nonpreemptive has no {query.quantity} of the number in the "
+                "system, as it does not follow who is in service; it has mean, queue-pmf and queue-tail"
+            )
+        return None
+
+    def _system_law(self, query: Query, tail: bool) -> list[Result]:
+        if alone := self._alone(query):
+            law = alone.tail if tail else alone.pmf
+            return settle(lambda bits: list(map(law, query.counts)), query.digits, "geometric", guard_bits=32)
+        loads = self._two_loads(_level(query))
+        counts = range(exact.integer(max(query.counts), "n", 0, 10**6) + 1)
+
+        def compute(bits: int) -> list[Any]:
+            # A departure leaves behind those who came during its wait, and a geometric number from its service.
+            waiting = _unconditional(Queues(tail).marginal(loads, counts, bits), self._busy, counts, 0)
+            more = to_fmpq(loads.l / (1 + loads.l))
+            first, *later = (value * (1 - more) for value in waiting)
+            present = forward(1 if tail else first, more, later)
+            return [present[n] for n in query.counts]
+
+        return settle(compute, query.digits, "recurrence", guard_bits=32)
+
+    def _wait_mean(self, level: int) -> Fraction:
+        loads = self._two_loads(level)
+        return self._busy / (self._capacity * (1 - loads.h) * (1 - loads.r))
+
+    def _sojourn_mean(self, level: int) -> Fraction:
+        return self._wait_mean(level) + 1 / self.service
+
+    def _scaled(self, x: Fraction) -> Fraction:
+        if x * self._capacity > MAX_SCALED_TIME:
+            raise InputError("x times the total service rate is past the limit of 1e100")
+        return x * self._capacity
+
+    def _wait_pdf(self, level: int, x: Fraction, bits: int) -> Any:
+        loads, weight = self._two_loads(level), self._busy * self._capacity
+        if not (x and weight):
+            return weight * (1 - loads.r)
+        return to_ball(weight) * Wait(loads, self._scaled(x), bits).density()
+
+    def _wait_sf(self, level: int, x: Fraction, bits: int) -> Any:
+        loads = self._two_loads(level)
+        if not (x and self._busy):
+            return self._busy
+        return to_ball(self._busy) * Wait(loads, self._scaled(x), bits).survival()
+
+    def _sojourn_sf(self, level: int, x: Fraction, bits: int) -> Any:
+        wait = Wait(self._two_loads(level), self._scaled(x), bits)
+        if not x:
+            return Fraction(1)
+        at_once = to_ball(1 - self._busy) * to_ball(-self.service * x).exp()
+        return at_once + to_ball(self._busy) * (wait.survival() + wait.in_service(Fraction(1, self.servers)))
+
+    def _at_times(self, query: Query, law: _TimeLaw) -> list[Result]:
+        def at(x: Fraction) -> Result:
+            guard_bits = 24 + math.ceil(abs(exact.log2(self._scaled(x)))) if x else 0
+            route = "midpoint" if x and self._two_loads(level).h else "closed-form"
+            return settle(lambda bits: [law(level, x, bits)], query.digits, route, guard_bits=guard_bits)[0]
+
+        level = _level(query)
+        return list(map(at, query.xs))
+
+    def _quantiles(self, query: Query, survival: _TimeLaw) -> list[Result]:
+        level = _level(query)
+        scale = self._sojourn_mean(level)
+        return quantiles(
+            lambda x, bits: 1 - survival(level, x, bits), query.ps, query.digits, "midpoint", scale=scale
+        )
+
+
+def _level(query: Query) -> int:
+    assert query.level is not None  # reading the query has asked for it
+    return query.level
+
+
+def _rational(value: Fraction, query: Query) -> list[Result]:
+    return [exact_result(value, query.digits, "closed-form")]
+
+
+def _complement(law: _TimeLaw) -> _TimeLaw:
+    return lambda level, x, bits: 1 - law(level, x, bits)
+
+
+def _unconditional(values: list[Any], busy: Fraction, points: Any, empty: Any) -> list[Any]:
+    """While a server is idle nobody waits."""
+    weight, weight_ball = to_fmpq(busy), to_ball(busy)
+    values = [value * (weight_ball if type(value) is type(weight_ball) else weight) for value in values]
+    for index in [index for index, point in enumerate(points) if point == empty]:
+        values[index] += 1 - weight
+    return values
+
+
+def _surd_result(value: Surd, digits: int) -> Result:
+    [result] = settle(lambda bits: [value.ball() if value.q else value.p], digits, "recurrence")
+    result.error, result.exact = "exact", value
+    return result
