@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import add
 from typing import Any
@@ -91,4 +91,5 @@ class Explorer:
         exits = {
             side: np.flatnonzero(sides[targets] == side) for side in np.unique(sides[sides >= 0]).tolist()
         }
-        return Cut(list(self._visited), Rates.of(size, self._sources, position[targets], self._rates), exits)
+        rates = Rates.of(size, self._sources, position[targets], self._rates)
+        return Cut(list(self._visited), replace(rates, points=np.array(self._visited)), exits)

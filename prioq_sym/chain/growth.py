@@ -118,7 +118,8 @@ class Ladder(Generic[Solution]):
         """Leaks that fall geometrically tell the size of the last cut long before it is built."""
         reach: list[float] = list(self._history[-1][0])
         for side in self.top.leaks:
-            if 0 < 0.8 * self._slope(side, 1) <= self._slope(side) <= 1.1 * self._slope(side, 1):
+            slope, earlier = self._slope(side), self._slope(side, 1)
+            if slope * reach[side] > 8 and 0.7 * earlier <= slope <= 1.2 * earlier:
                 reach[side] = self._needed_reach(bits)[side]
         if not self._fits(reach, slack=1.5):
             raise self._refusal(bits)
@@ -151,7 +152,7 @@ def _depth(solution: Leaky) -> float:
 
 
 def _extents(cut: Cut) -> np.ndarray:
-    return np.ptp(np.array(cut.states), axis=0) + 1
+    return np.ptp(np.asarray(cut.rates.points), axis=0) + 1
 
 
 def _cross_section(cut: Cut) -> float:

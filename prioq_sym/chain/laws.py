@@ -7,15 +7,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq
+from flint import arb
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.rules import State, state_text
 from prioq_sym.errors import InputError
 from prioq_sym.numeric import sparse
-from prioq_sym.numeric.balls import to_ball
+from prioq_sym.numeric.balls import to_ball, to_fmpq
 from prioq_sym.numeric.exact import ExactComplex, log2
+from prioq_sym.numeric.scaled_vector import ScaledVector
 from prioq_sym.numeric.sparse import OUTSIDE
 
 MAX_EXACT_STATES = 200
@@ -48,7 +49,7 @@ class Stationary:
         visits = 0.0
         if self._rates.size > 1:
             likeliest = int(np.argmax(sizes))
-            visits = sizes[likeliest] + log2(Fraction(rates.exits()[likeliest], rates.denominator))
+            visits = sizes[likeliest] + log2(Fraction(int(rates.exits[likeliest]), rates.denominator))
         leaks = {side: max(mass, flow - visits) for side, (mass, flow) in self.cut.log2_leaks(sizes).items()}
         if not self._kept[0]:
             passing = rates.within(~self._kept)
@@ -64,12 +65,17 @@ class Stationary:
         return sparse.exact_stationary_law(self._rates)
 
     def expectations(self, functions: Sequence[Weights], bits: int) -> list[Any]:
-        is_exact = not self.leaks and self._rates.size <= MAX_EXACT_STATES
-        law = self._exact_law if is_exact else self._law.balls(bits)
-        return [
-            _weighted(law, {self._position[k]: value for k, value in weights.items() if self._kept[k]})
+        kept = [
+            {self._position[k]: value for k, value in weights.items() if self._kept[k]}
             for weights in functions
         ]
+        if not self.leaks and self._rates.size <= MAX_EXACT_STATES:
+            return [
+                sum(self._exact_law[k] * to_fmpq(value) for k, value in weights.items()) for weights in kept
+            ]
+        law = self._law.weights(bits)
+        total = law.total()
+        return [_weighted(law, weights) / total for weights in kept]
 
 
 class Transform:
@@ -92,18 +98,18 @@ class Transform:
         )
 
     def expectations(self, functions: Sequence[Weights], bits: int) -> list[Any]:
-        return [_weighted(self._law.balls(bits), weights) for weights in functions]
+        return [_weighted(self._law.row(bits), weights) for weights in functions]
 
     def lost(self) -> arb:
         """A bound on the transform of the probability of having left the cut."""
-        rates, law = self.cut.rates, self._damped.balls(16)
+        rates, law = self.cut.rates, self._damped.row(16)
         leaving = rates.targets == OUTSIDE
-        flow = sum(law[rates.sources[leaving]] * rates.numerators[leaving], arb(0)) / rates.denominator
+        flow = law[rates.sources[leaving]].dot(rates.numerators[leaving].tolist()) / rates.denominator
         return flow / to_ball(self._s.real)
 
 
-def _weighted(law: np.ndarray, weights: Weights) -> Any:
-    return sum(law[k] * fmpq(int(value.numerator), int(value.denominator)) for k, value in weights.items())
+def _weighted(law: ScaledVector, weights: Weights) -> Any:
+    return law[np.array(list(weights), dtype=int)].dot(list(weights.values()))
 
 
 def _first_only(size: int) -> np.ndarray:

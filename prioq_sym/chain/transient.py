@@ -52,7 +52,7 @@ class Transient:
 
     def _means(self, functions: Sequence[Weights], times: Sequence[Fraction], bits: int) -> list[list[arb]]:
         rates = self.cut.rates
-        steps = Fraction(rates.exits().max(), rates.denominator) * max(times)
+        steps = Fraction(int(rates.exits.max()), rates.denominator) * max(times)
         is_long = steps > min(MAX_STEPS, MAX_STEPS_TIMES_STATES // self._size)
         if self._size <= MAX_DENSE_STATES and (is_long or steps > len(times) * (200 + self._size**3 // 10)):
             return [self._by_matrix_exponential(functions, t, bits + int(steps).bit_length()) for t in times]
@@ -73,7 +73,9 @@ class Transient:
         rates = self.cut.rates
         with working_bits(bits + 32):
             generator = arb_mat(self._size, self._size)
-            for source, target, rate in np.column_stack([rates.sources, self._targets, rates.numerators]):
+            for source, target, rate in np.column_stack(
+                [rates.sources, self._targets, rates.numerators]
+            ).tolist():
                 generator[source, target] += fmpq(rate, rates.denominator)
                 generator[source, source] -= fmpq(rate, rates.denominator)
             law = (generator * to_ball(t)).exp()

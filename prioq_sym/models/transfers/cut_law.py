@@ -35,7 +35,7 @@ class CutLaw:
             rates = _rates(top, states, bits)
             kept = np.zeros(rates.size, dtype=bool)
             kept[breadth_first_order(rates.graph(), 0, return_predecessors=False)] = True
-            self._masses = StationaryLaw(rates if kept.all() else rates.within(kept)).balls(bits)
+            self._masses = StationaryLaw(rates if kept.all() else rates.within(kept)).weights(bits)
             numbers, self._phases = np.divmod(np.flatnonzero(kept), top.order)
             self._counts = states[numbers]
             self._whole = self._profile(slice(None))
@@ -45,20 +45,21 @@ class CutLaw:
     def _profile(self, chosen: Any) -> GeometricTail:
         """The chosen states' masses by the count of the top level."""
         counts = self._counts[chosen, 0]
-        sums = np.full(self._last + self._top.order, arb(0), dtype=object)
-        np.add.at(sums, counts + self._phases[chosen] * (counts == self._last), self._masses[chosen])
+        sums = self._masses[chosen].sums(
+            counts + self._phases[chosen] * (counts == self._last), self._last + self._top.order
+        )
         return GeometricTail(sums[: self._last].tolist(), arb_mat([sums[self._last :].tolist()]), self._rate)
 
     @cached_property
     def _lower_marginals(self) -> dict[int, dict[str, list[arb]]]:
         order, at_last = self._top.order, self._counts[:, 0] == self._last
         onward = dense.solve(dense.identity(order, arb_mat) - self._rate, dense.ones(order, arb_mat))
-        masses = self._masses.copy()
-        masses[at_last] *= np.array(onward.entries(), dtype=object)[self._phases[at_last]]
+        # Column 0 gathers the states below the last count, and the others those at it, by phase.
+        columns, factors = at_last * (1 + self._phases), np.array([1, *onward.entries()], dtype=object)
         marginals = {}
         for level, counts in enumerate(self._counts.T[1:], 1):
-            sums = np.full(counts.max() + 2, arb(0), dtype=object)
-            np.add.at(sums, counts, masses)
+            table = self._masses.sums(counts * (order + 1) + columns, (counts.max() + 2) * (order + 1))
+            sums = table.reshape(-1, order + 1) @ factors
             pmf = (sums / self._total).tolist()
             marginals[level] = {"pmf": pmf, "tail": list(accumulate(reversed(pmf)))[::-1]}
         return marginals
@@ -86,8 +87,11 @@ class CutLaw:
         counts = self._counts[boundary]
         departures = _in_service(counts, system.servers) @ np.array(system.service, dtype=object)
         idle = [arb(0)] * self._top.order
-        for k, present, leaving in zip(boundary, counts.sum(axis=1).tolist(), departures, strict=True):
-            idle[self._phases[k]] += self._masses[k] * to_ball(system.capacity - leaving) / rate**present
+        masses = self._masses[boundary].sums(np.arange(len(boundary)), len(boundary))
+        for mass, phase, present, leaving in zip(
+            masses, self._phases[boundary], counts.sum(axis=1).tolist(), departures, strict=True
+        ):
+            idle[phase] += mass * to_ball(system.capacity - leaving) / rate**present
         return self._top.tail_constant(idle) / self._total
 
 
@@ -99,14 +103,24 @@ def _in_service(states: np.ndarray, servers: int) -> np.ndarray:
 def _rates(top: TopLevel, states: np.ndarray, bits: int) -> Rates:
     moves = list(_moves(top, states, bits))
     denominator = math.lcm(*(rate.denominator for *_, block in moves for rate in block.flat))
+    fastest = max(abs(rate) for *_, block in moves for rate in block.flat) * denominator
+    kind = np.int64 if fastest < 1 << 24 else object
     sources, targets, numerators = [], [], []
     for origins, destinations, multiples, block in moves:
         for phase, next_phase in zip(*np.nonzero(block), strict=True):
             real = (multiples > 0) & ((origins != destinations) | (phase != next_phase))
             sources.append(origins[real] * top.order + phase)
             targets.append(destinations[real] * top.order + next_phase)
-            numerators.append(multiples[real].astype(object) * int(block[phase, next_phase] * denominator))
-    return Rates(len(states) * top.order, *map(np.concatenate, (sources, targets, numerators)), denominator)
+            numerators.append(multiples[real].astype(kind) * int(block[phase, next_phase] * denominator))
+    points = np.repeat(states, top.order, axis=0)
+    return Rates(
+        len(points),
+        np.concatenate(sources),
+        np.concatenate(targets),
+        np.concatenate(numerators),
+        denominator,
+        points,
+    )
 
 
 def _moves(top: TopLevel, states: np.ndarray, bits: int) -> Iterator[_Move]:

@@ -16,7 +16,8 @@ from prioq_sym.numeric.exact import log2
 from prioq_sym.numeric.precision import bits_for, settle
 from prioq_sym.numeric.result import Result
 
-_INNER_BITS = 8
+_INNER_BITS = 12
+_OUTER_BITS = 6
 _FIRST_CAP = 64
 
 
@@ -97,4 +98,4 @@ class PrioritySolver:
 
 
 def _outer(region: Region) -> Region:
-    return replace(region, depth=region.depth + _INNER_BITS, cap=math.ceil(1.1 * region.cap), margin=1)
+    return replace(region, depth=region.depth + _OUTER_BITS, cap=math.ceil(1.1 * region.cap), margin=1)

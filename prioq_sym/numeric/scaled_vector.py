@@ -1,0 +1,85 @@
+"""A long vector of balls held as integers, since its sums are wanted far more often than its entries."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import acb, arb
+
+
+@dataclass(frozen=True)
+class ScaledVector:
+    """Entry j is within `slack` of `parts[0][j]` (+ i `parts[1][j]`), in units of 2**`exponents[j]`."""
+
+    parts: tuple[np.ndarray, ...]
+    exponents: np.ndarray
+    slack: int
+
+    @classmethod
+    def enclosing(cls, balls: Sequence[arb | acb], bits: int) -> "ScaledVector":
+        """From finite balls; a unit is an entry's radius, or 2**-bits of its size if that is more."""
+        exponents = [_log2_above(ball.rad() + ball.abs_upper() * arb(2) ** -bits) for ball in balls]
+        names = ("real", "imag") if any(isinstance(ball, acb) for ball in balls) else ("real",)
+        parts = [
+            [_floor(getattr(ball, name), e) for ball, e in zip(balls, exponents, strict=True)]
+            for name in names
+        ]
+        return cls(tuple(np.array(part, dtype=object) for part in parts), np.array(exponents, dtype=int), 2)
+
+    def __getitem__(self, chosen: Any) -> "ScaledVector":
+        return ScaledVector(tuple(part[chosen] for part in self.parts), self.exponents[chosen], self.slack)
+
+    def with_entry(self, position: int, value: int, bits: int) -> "ScaledVector":
+        """This real vector with an integer inserted."""
+        mantissas = np.insert(self.parts[0], position, 0)
+        mantissas[position] = value << bits + self.slack.bit_length()
+        return ScaledVector(
+            (mantissas,), np.insert(self.exponents, position, -bits - self.slack.bit_length()), self.slack
+        )
+
+    def sums(self, groups: np.ndarray, count: int) -> np.ndarray:
+        """The sum of the entries in each of `count` groups, as balls."""
+        units = np.full(count, self.exponents.min(initial=0))
+        np.maximum.at(units, groups, self.exponents)
+        drops = (units[groups] - self.exponents).astype(object)
+        # Each entry is off by its slack at most, and by one more unit for the bits that it drops.
+        radii = (np.bincount(groups, minlength=count).astype(object) * (self.slack + 1)).tolist()
+        parts = [
+            [
+                arb((total, unit), (radius, unit))
+                for total, unit, radius in zip(
+                    group_sums(groups, part >> drops, count), units.tolist(), radii, strict=True
+                )
+            ]
+            for part in self.parts
+        ]
+        return np.fromiter(parts[0] if len(parts) == 1 else map(acb, *parts), dtype=object)
+
+    def total(self) -> arb | acb:
+        return self.sums(np.zeros(len(self.exponents), dtype=int), 1)[0]
+
+    def dot(self, weights: Sequence[Fraction | int]) -> arb | acb:
+        """The sum of the entries times rational weights."""
+        labels: dict[Fraction | int, int] = {}
+        groups = np.array([labels.setdefault(weight, len(labels)) for weight in weights], dtype=int)
+        terms = zip(self.sums(groups, len(labels)), labels, strict=True)
+        return sum((total * weight.numerator / weight.denominator for total, weight in terms), arb(0))
+
+
+def group_sums(groups: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    totals = np.zeros(count, dtype=values.dtype)
+    np.add.at(totals, groups, values)
+    return totals
+
+
+def _log2_above(size: arb) -> int:
+    mantissa, exponent = size.upper().man_exp()
+    return int(mantissa).bit_length() + int(exponent)
+
+
+def _floor(ball: arb, unit: int) -> int:
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    return math.floor(mantissa * Fraction(2) ** (exponent - unit))
