@@ -1,0 +1,46 @@
+"""The options that `check` and `prove` share."""
+
+import argparse
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from prioq_sym.errors import InputError
+from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
+from prioq_sym.proof.verdict import Verdict
+from prioq_sym.proof.writing.layouts import as_appendix
+from prioq_sym.proof.writing.saved import write_proofs
+
+
+def add_checking_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--timeout", metavar="SECONDS", default=DEFAULT_TIMEOUT, help="for each claim (default %(default)s)"
+    )
+    parser.add_argument(
+        "--memory", metavar="MIB", default=DEFAULT_MEMORY, help="for each claim (default %(default)s)"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON document")
+    parser.add_argument(
+        "--save", metavar="FILE.json", type=Path, help="save what is proved, with certificates"
+    )
+    parser.add_argument(
+        "--appendix", metavar="FILE.tex", type=Path, help="write the evidence as a LaTeX document"
+    )
+
+
+def check_destinations(options: argparse.Namespace) -> None:
+    """Refuse before the work is done, not after."""
+    for path in filter(None, (options.save, options.appendix)):
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(
+                f"cannot write {path}: {'it is a' if path.is_dir() else 'there is no such'} folder"
+            )
+
+
+def export(verdicts: Sequence[Verdict], options: argparse.Namespace) -> None:
+    if options.appendix:
+        options.appendix.write_text(as_appendix(verdict.section() for verdict in verdicts), encoding="utf-8")
+    if options.save and any(verdicts):
+        write_proofs([verdict.saved() for verdict in verdicts if verdict], options.save)
+    elif options.save:
+        warnings.warn(f"nothing was proved, so {options.save} was not written", stacklevel=1)

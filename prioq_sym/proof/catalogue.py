@@ -1,0 +1,117 @@
+"""Finding claims: in the catalogue, in a user's Python file, or among saved proofs."""
+
+import pkgutil
+import re
+import runpy
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import redirect_stdout
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from prioq_sym.errors import InputError, quoted, unknown
+from prioq_sym.proof.claim import Claim
+from prioq_sym.proof.derivation import Derivation
+from prioq_sym.proof.limits import one_line
+
+Entry = Claim | Derivation
+
+_PACKAGE = "prioq_sym.derivations"
+
+
+def papers() -> list[str]:
+    return [name.replace("_", "-") for name in _public_modules(_PACKAGE)]
+
+
+def paper_entries(paper: str) -> list[Entry]:
+    if paper not in papers():
+        raise InputError(unknown("paper", paper, papers()))
+    package = f"{_PACKAGE}.{paper.replace('-', '_')}"
+    names = [package, *(f"{package}.{name}" for name in _public_modules(package))]
+    return _collected(value for name in names for value in vars(import_module(name)).values())
+
+
+def catalogue() -> list[Entry]:
+    return [entry for paper in papers() for entry in paper_entries(paper)]
+
+
+def claims_of(entries: Iterable[Entry]) -> list[Claim]:
+    return [
+        claim for entry in entries for claim in (entry.claims if isinstance(entry, Derivation) else [entry])
+    ]
+
+
+def find_entry(id: str) -> Entry:
+    paper = id.partition("/")[0]
+    entries = paper_entries(paper)
+    by_id: dict[str, Entry] = {entry.id: entry for entry in (*entries, *claims_of(entries))}
+    if id not in by_id:
+        nearest = unknown("claim", id, by_id).partition(" (known:")[0]
+        raise InputError(f"{nearest} (`prioq show {paper}` lists them)")
+    return by_id[id]
+
+
+def find_claim(id: str) -> Claim:
+    entry = find_entry(id)
+    if isinstance(entry, Derivation):
+        raise InputError(f"{quoted(id)} is a derivation; its claims are {id}/step-1 and so on")
+    return entry
+
+
+def select(target: str) -> list[Entry]:
+    """What a word of the command line names: a paper, a claim, a Python file or saved proofs."""
+    path = Path(target)
+    if target in papers():
+        return paper_entries(target)
+    if path.suffix.lower() == ".py":
+        return file_entries(path)
+    if path.suffix.lower() == ".json" or path.is_file():
+        return list(Claim.load(path))
+    if path.is_dir():
+        raise InputError(f"{quoted(target)} is a folder; name a paper, a claim, or a .py or .json file")
+    return [find_entry(target)]
+
+
+def file_entries(path: Path) -> list[Entry]:
+    """Run a derivation file, as the Python that it is, and collect what it defines."""
+    if not path.is_file():
+        raise InputError(f"there is no file {quoted(str(path))}")
+    folder = str(path.resolve().parent)
+    sys.path.insert(0, folder)
+    try:
+        with redirect_stdout(sys.stderr):
+            namespace = runpy.run_path(str(path), run_name=path.stem)
+    except (Exception, SystemExit) as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        cause = error if isinstance(error, InputError) else one_line(error)
+        raise InputError(f"{path}{f', line {lines[-1]}' if lines else ''}: {cause}") from None
+    finally:
+        sys.path.remove(folder)
+    entries = _collected(namespace.values())
+    if not entries:
+        raise InputError(f"{path} assigns no Claim or Derivation to a name")
+    return entries
+
+
+def _public_modules(package: str) -> list[str]:
+    names = [module.name for module in pkgutil.iter_modules(import_module(package).__path__)]
+    public = [name for name in names if not name.startswith("_")]
+    return sorted(public, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(4), name))
+
+
+def _collected(values: Iterable[Any]) -> list[Entry]:
+    by_id: dict[str, Entry] = {}
+    for entry in _entries(values):
+        if by_id.setdefault(entry.id, entry) is not entry:
+            raise InputError(f"two claims have the id {quoted(entry.id)}")
+    return list(by_id.values())
+
+
+def _entries(values: Iterable[Any]) -> Iterator[Entry]:
+    for value in values:
+        members = value if isinstance(value, list | tuple) else [value]
+        yield from (member for member in members if isinstance(member, Claim | Derivation))

@@ -1,0 +1,164 @@
+"""Claims: a statement with its domain, its source and the verdict that is expected of it."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from fractions import Fraction
+from functools import cached_property, partial
+from os import PathLike
+from typing import Any
+
+from prioq_sym.errors import InputError, quoted, unknown
+from prioq_sym.numeric.exact import DEFAULT_DIGITS, digit_count, integer, positive
+from prioq_sym.proof.cases import check_cases
+from prioq_sym.proof.decide import decide
+from prioq_sym.proof.goal import Goal
+from prioq_sym.proof.kernel.certificate import Step
+from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, run_limited
+from prioq_sym.proof.statement import read_goal, unfolded
+from prioq_sym.proof.verdict import Verdict
+from prioq_sym.proof.writing.description import Description, Line
+from prioq_sym.proof.writing.formulas import Shown, shown, shown_definition, shown_domain
+from prioq_sym.proof.writing.layouts import as_display, as_markdown, as_text
+
+ORIGINS = ("printed", "rebuilt", "new")
+EXPECTATIONS = ("proved", "checked", "refuted")
+MAX_TIMEOUT = 1_000_000
+MAX_MEMORY = 1 << 30
+
+
+@dataclass(eq=False, repr=False)
+class Claim:
+    """`statement` holds wherever `assume` does. Nothing is read or checked until it is needed.
+
+    The statement is a SymPy relation, text or LaTeX. With `cases` it is evaluated there, to `digits` digits,
+    and is at most `checked`; without, it goes to the prover. `given` lists the equations that define its
+    undefined functions. `proof` is a certificate, or a function that returns one, for where the search fails.
+
+    >>> Claim("mine/square", "(x + 1)^2 = x^2 + 1", "x > 0").check().counterexample
+    {'x': 1}
+    """
+
+    id: str
+    statement: Any
+    assume: Any = ""
+    _: KW_ONLY
+    says: str = ""
+    source: str = ""
+    origin: str = "new"
+    expected: str = ""
+    given: Any = ()
+    proof: Step | Callable[[], Step] | None = None
+    cases: Iterable[Mapping[Any, Any]] = ()
+    digits: int = DEFAULT_DIGITS
+    display: str = ""
+    corrects: str = ""
+    conjecture: bool = False
+    remark: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.id, str):
+            raise InputError(f"a claim starts with its id, such as 'mine/lemma-1', not {quoted(self.id)}")
+        self.cases = [self.cases] if isinstance(self.cases, Mapping) else list(self.cases or ())
+        self.digits = digit_count(self.digits)
+        self.expected = self.expected or ("checked" if self.cases or self.conjecture else "proved")
+        if self.origin not in ORIGINS:
+            raise InputError(unknown("origin", self.origin, ORIGINS))
+        if self.expected not in EXPECTATIONS:
+            raise InputError(unknown("expected verdict", self.expected, EXPECTATIONS))
+        if self.expected == "proved" and (self.cases or self.conjecture):
+            raise InputError(f"{self.id}: a conjecture, or a claim with cases, is at most checked")
+
+    @staticmethod
+    def from_catalogue(id: str) -> "Claim":
+        """The claim of the catalogue with this id, such as "selen-fralix/theorem-3"."""
+        from prioq_sym.proof.catalogue import find_claim
+
+        return find_claim(id)
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "list[Claim]":
+        """The proofs saved in a file, as claims that the kernel alone will check."""
+        from prioq_sym.proof.saved_claim import load_saved
+
+        return load_saved(path)
+
+    @cached_property
+    def written(self) -> Goal:
+        """The goal with its forms still folded."""
+        return read_goal(self.statement, self.assume, self.given)
+
+    @cached_property
+    def goal(self) -> Goal:
+        return unfolded(self.written)
+
+    def check(self, *, timeout: float = DEFAULT_TIMEOUT, memory: int = DEFAULT_MEMORY) -> Verdict:
+        """The verdict, or `undecided` if it takes more than `timeout` seconds or `memory` MiB."""
+        [verdict] = check_all([self], timeout=timeout, memory=memory)
+        return verdict
+
+    def verdicts(self, seconds: float) -> Iterator[Verdict]:
+        """Ever better verdicts, reached in this process, planning for `seconds` in all."""
+        if self.cases:
+            yield check_cases(self.goal, self.cases, self.digits)
+        else:
+            certificate = self.proof() if callable(self.proof) else self.proof
+            wants_hints = self.expected != "refuted"
+            yield from decide(self.goal, seconds, certificate, prove=not self.conjecture, repair=wants_hints)
+
+    def describe(self) -> Description:
+        statement = shown(self.written.statement)
+        return replace(
+            self._labels(),
+            statement=Shown(statement.text, self.display or statement.latex),
+            domain=shown_domain(self.written.domain),
+            given=tuple(map(shown_definition, self.written.given)),
+        )
+
+    def lines(self) -> list[Line]:
+        description = self.describe()
+        return [Line("claim", description.statement), *description.context()]
+
+    def _labels(self) -> Description:
+        """What can be said without reading the statement."""
+        texts: dict[str, Any] = {
+            name: str(getattr(self, name) or "") for name in ("says", "source", "corrects", "remark")
+        }
+        raw = Shown(self.statement if isinstance(self.statement, str) else "")
+        return Description(
+            self.id, self.expected, self.origin, conjecture=self.conjecture, statement=raw, **texts
+        )
+
+    def _described_verdicts(self, seconds: float) -> Iterator[Verdict]:
+        description = self.describe()
+        yield Verdict("undecided", description)
+        for verdict in self.verdicts(seconds):
+            yield replace(verdict, claim=description)
+
+    def __str__(self) -> str:
+        return as_text(self.lines())
+
+    def __repr__(self) -> str:
+        return f"Claim({self.id!r})"
+
+    def _repr_markdown_(self) -> str:
+        return as_markdown(self.lines())
+
+    def _repr_latex_(self) -> str:
+        description = self.describe()
+        return as_display(description.statement, description.domain)
+
+
+def check_all(
+    claims: Sequence[Claim], *, timeout: Any = DEFAULT_TIMEOUT, memory: Any = DEFAULT_MEMORY, workers: int = 1
+) -> Iterator[Verdict]:
+    """The verdicts of `claims`, in order, each reached under its own limits."""
+    seconds = float(min(positive(timeout, "timeout"), Fraction(MAX_TIMEOUT)))
+    jobs = [partial(claim._described_verdicts, seconds) for claim in claims]
+    outcomes = run_limited(jobs, seconds, integer(memory, "memory", 1, MAX_MEMORY), workers)
+    for outcome, claim in zip(outcomes, claims, strict=True):
+        if outcome.bad_input:
+            raise InputError(f"{claim.id}: {outcome.bad_input}" if claim.id else outcome.bad_input)
+        verdict = Verdict("undecided", claim._labels()) if outcome.answer is None else outcome.answer
+        if outcome.stopped and verdict.verdict == "undecided":
+            verdict = replace(verdict, notes=(*verdict.notes, outcome.stopped))
+        yield verdict

@@ -1,0 +1,109 @@
+"""Reaching a verdict: a glance for slips, the search for a proof, and then the hunt for a counterexample."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from prioq_sym.errors import InputError
+from prioq_sym.proof.goal import Goal
+from prioq_sym.proof.kernel.certificate import Rejected, Step
+from prioq_sym.proof.kernel.check import verify
+from prioq_sym.proof.limits import budget, one_line
+from prioq_sym.proof.refute import Refuter
+from prioq_sym.proof.repair import repairs
+from prioq_sym.proof.sampling import Sampler
+from prioq_sym.proof.search.find import complete, find_certificate
+from prioq_sym.proof.statement import require_integer_limits
+from prioq_sym.proof.verdict import Verdict
+from prioq_sym.proof.writing.codec import encode_goal, encode_step
+from prioq_sym.proof.writing.formulas import shown
+from prioq_sym.proof.writing.outline import outline
+
+# Shares of the time limit, and what the stages that never run out of things to try may take of a long one.
+_SEARCH_SHARE = 0.65
+_HUNT_SHARE = 0.7
+_GLANCE_SECONDS = 0.25
+_SHRINK_SECONDS = 3.0
+_REPAIR_SECONDS = 4.0
+
+
+def certified(goal: Goal, certificate: Step) -> Verdict:
+    """The only source of the verdict `proved`. It raises Rejected unless the kernel accepts `certificate`."""
+    report = verify(goal, certificate)
+    proof = None
+    with suppress(InputError):
+        proof = {"goal": encode_goal(goal), "certificate": encode_step(certificate)}
+    poles = tuple(map(shown, report.poles))
+    return Verdict(
+        "proved", facts=tuple(report.facts), poles=poles, proof=proof, outline=tuple(outline(certificate))
+    )
+
+
+def decide(
+    goal: Goal, seconds: float, supplied: Step | None, *, prove: bool, repair: bool
+) -> Iterator[Verdict]:
+    """Ever better verdicts for `goal`, planned to end within `seconds`."""
+    deadline = time.monotonic() + seconds
+
+    def share(fraction: float) -> float:
+        return fraction * (deadline - time.monotonic())
+
+    require_integer_limits(goal)
+    sampler = Sampler(goal)
+    has_points = sampler.confirm_not_empty()
+    refuter = Refuter(sampler)
+    with budget(cpu=_GLANCE_SECONDS, clock=share(0.2)):
+        refuter.glance()
+
+    suspects: list[dict] = []
+    notes = [] if has_points else ["no point of the domain was found, so it may be empty"]
+    stages, proof = [], None
+    if prove and not refuter.failure:
+        with budget(clock=share(_SEARCH_SHARE)) as search:
+            proof = _proof(goal, supplied, suspects, notes)
+        stages.append(search)
+    if proof and has_points:
+        yield replace(proof, notes=tuple(notes))
+        return
+    if not refuter.failure:
+        with budget(cpu=seconds / 4, clock=share(_HUNT_SHARE)) as hunt:
+            refuter.hunt(suspects)
+        stages.append(hunt)
+    if not refuter.failure:
+        verdict = refuter.verdict()
+        if any(stage.ran_out for stage in stages):
+            notes.append("the time limit cut the work short")
+        yield replace(verdict, notes=(*verdict.notes, *notes))
+        return
+
+    yield refuter.verdict()
+    with budget(cpu=_SHRINK_SECONDS, clock=share(0.5)):
+        refuter.shrink()
+    verdict = refuter.verdict()
+    yield verdict
+    if repair:
+        hints: list[str] = []
+        with budget(cpu=_REPAIR_SECONDS, clock=share(0.8)):
+            hints.extend(repairs(sampler, refuter.failure[0], _is_provable))
+        yield replace(verdict, hints=tuple(hints))
+
+
+def _proof(goal: Goal, supplied: Step | None, suspects: list[dict], notes: list[str]) -> Verdict | None:
+    for start in [supplied, None] if supplied else [None]:
+        which = "the supplied certificate" if start else "the certificate that was found"
+        try:
+            certificate = complete(goal, start, suspects) if start else find_certificate(goal, suspects)
+            if certificate is not None:
+                return certified(goal, certificate)
+            if start:
+                notes.append(f"{which} could not be completed")
+        except Rejected as reason:
+            notes.append(f"the kernel rejects {which}: {reason}")
+        except Exception as error:  # the refuter may still settle what the search stumbles on
+            notes.append(f"the search for a proof stopped at {one_line(error)}")
+    return None
+
+
+def _is_provable(goal: Goal) -> bool:
+    return _proof(goal, None, [], []) is not None

@@ -1,0 +1,104 @@
+"""Derivations: chains of formulas, each equal to the last."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from prioq_sym.errors import InputError
+from prioq_sym.proof.claim import Claim, check_all
+from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, available_cores
+from prioq_sym.proof.verdict import Verdict, Word
+from prioq_sym.proof.writing.description import Line
+from prioq_sym.proof.writing.formulas import Shown, shown
+from prioq_sym.proof.writing.layouts import as_appendix, as_markdown, as_text
+
+_WEAKEST_FIRST: tuple[Word, ...] = ("refuted", "undecided", "checked", "proved")
+
+
+class Derivation:
+    """Each of `steps` equals the one before it, wherever `assume` holds.
+
+    A step is a SymPy formula, text or LaTeX, or a pair of that and the reason for it. The first equality is
+    the claim `ID/step-1`. Other keywords are those of `Claim`, and apply to every step.
+
+    >>> steps = Derivation("mine", ["(x + 1)^2 - 1", ("x^2 + 2*x", "expand"), "x*(x + 1)"])
+    >>> steps.check().first_failure.claim.id
+    'mine/step-2'
+    """
+
+    def __init__(
+        self, id: str, steps: Sequence[Any], assume: Any = "", *, says: str = "", **options: Any
+    ) -> None:
+        if not isinstance(id, str) or not isinstance(steps, list | tuple) or len(steps) < 2:
+            raise InputError("a derivation takes an id and a list of at least two formulas")
+        explained = [step if isinstance(step, tuple) and len(step) == 2 else (step, "") for step in steps]
+        self.id, self.says = id, says
+        self.claims = [
+            Claim(f"{id}/step-{number}", (before, after), assume, says=reason or says, **options)
+            for number, ((before, _), (after, reason)) in enumerate(pairwise(explained), 1)
+        ]
+
+    def check(self, *, timeout: float = DEFAULT_TIMEOUT, memory: int = DEFAULT_MEMORY) -> "StepVerdicts":
+        """A verdict for each step; the limits are those of one step."""
+        verdicts = check_all(self.claims, timeout=timeout, memory=memory, workers=available_cores())
+        return StepVerdicts(tuple(verdicts))
+
+    def __repr__(self) -> str:
+        return f"Derivation({self.id!r})"
+
+    def _repr_latex_(self) -> str:
+        equations = [claim.written.statement for claim in self.claims]
+        rows = r" \\ ".join(f"&= {shown(equation.rhs).latex}" for equation in equations)
+        return rf"$\displaystyle \begin{{aligned}} {shown(equations[0].lhs).latex} {rows} \end{{aligned}}$"
+
+
+@dataclass(frozen=True, repr=False)
+class StepVerdicts:
+    """The verdicts of a derivation's steps. It is true only if every step is proved."""
+
+    steps: tuple[Verdict, ...]
+
+    @property
+    def verdict(self) -> Word:
+        """The weakest verdict of any step."""
+        return min((step.verdict for step in self.steps), key=_WEAKEST_FIRST.index)
+
+    @property
+    def first_failure(self) -> Verdict | None:
+        """The first step that is refuted; if none is, the first that falls short of what was expected."""
+        refuted = [step for step in self.steps if step.verdict == "refuted"]
+        return next(iter(refuted + [step for step in self.steps if step.exit_status]), None)
+
+    def conclusion(self) -> str:
+        failure = self.first_failure
+        if failure is None:
+            return f"every step is {'proved' if self else 'proved or checked'}"
+        trouble = "fails" if failure.verdict == "refuted" else "is not settled"
+        return f"the first step that {trouble} is {failure.claim.id}"
+
+    def appendix(self) -> str:
+        """A LaTeX document with every step and its proof."""
+        return as_appendix([step.section() for step in self.steps])
+
+    def __iter__(self) -> Iterator[Verdict]:
+        return iter(self.steps)
+
+    def __bool__(self) -> bool:
+        return all(self.steps)
+
+    def __repr__(self) -> str:
+        return as_text(self._lines())
+
+    def _repr_markdown_(self) -> str:
+        return as_markdown(self._lines())
+
+    def _lines(self) -> list[Line]:
+        lines = [Line(self.verdict, self.conclusion())]
+        for number, step in enumerate(self.steps, 1):
+            text, latex = step.claim.statement
+            typeset = latex and rf"\text{{{step.verdict}:}}\quad {latex}"
+            lines.append(Line(f"step {number}", Shown(f"{step.verdict}: {text}", typeset)))
+            if step is self.first_failure:
+                lines += [line._replace(depth=1) for line in step.evidence()]
+        return lines

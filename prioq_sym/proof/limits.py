@@ -1,0 +1,228 @@
+"""Time and memory limits: jobs run in forked workers that can be killed, and budget their own stages.
+
+Forking, unlike spawning, needs no importable main module, so it works from notebooks and bare scripts.
+"""
+
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from math import ceil, inf
+from multiprocessing.connection import Connection, Pipe, wait
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from prioq_sym.errors import InputError
+
+DEFAULT_TIMEOUT = 30
+DEFAULT_MEMORY = 2048
+
+# A job yields ever better answers, so that the last one stands if the job is stopped.
+Job = Callable[[], Iterable[Any]]
+
+_TICK_SECONDS = 0.02
+_RECURSION_LIMIT = 5000
+
+
+@dataclass
+class Outcome:
+    """A job's last answer, why it was stopped if it was, and its complaint about its input."""
+
+    answer: Any = None
+    stopped: str = ""
+    bad_input: str = ""
+
+
+def run_limited(jobs: Sequence[Job], seconds: float, megabytes: int, workers: int = 1) -> Iterator[Outcome]:
+    """The outcomes of `jobs`, in order. Each job has `seconds` on the clock, and `megabytes` to allocate."""
+    if not hasattr(os, "fork"):
+        warnings.warn("this system cannot fork, so time and memory are not limited", stacklevel=2)
+        yield from (_run(job, lambda answer: None) for job in jobs)
+        return
+    count = min(workers, len(jobs))
+    # Neighbouring jobs share cached values, so each worker takes a run of them.
+    shares = [deque(range(len(jobs) * i // count, len(jobs) * (i + 1) // count)) for i in range(count)]
+    pool = [_Worker(jobs, seconds, megabytes) for _ in shares]
+    finished: dict[int, Outcome] = {}
+    try:
+        for index in range(len(jobs)):
+            while index not in finished:
+                for worker, share in zip(pool, shares, strict=True):
+                    if worker.job is None and any(shares):
+                        worker.start(share.popleft() if share else max(shares, key=len).pop())
+                busy = [worker for worker in pool if worker.job is not None]
+                patience = max(0, min(worker.deadline for worker in busy) - time.monotonic())
+                wait([worker.pipe for worker in busy], patience)
+                for worker in busy:
+                    finished.update(worker.collect())
+            yield finished.pop(index)
+    finally:
+        for worker in pool:
+            worker.kill()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Worker:
+    pipe: Connection
+
+    def __init__(self, jobs: Sequence[Job], seconds: float, megabytes: int) -> None:
+        self.jobs, self.seconds, self.megabytes = jobs, seconds, megabytes
+        self.pid = 0
+        self.job: int | None = None
+
+    def start(self, job: int) -> None:
+        if not self.pid:
+            self._fork()
+        self.job, self.answer, self.deadline = job, None, time.monotonic() + self.seconds
+        self.pipe.send(job)
+
+    def collect(self) -> dict[int, Outcome]:
+        """The outcome of the current job, if it has one by now."""
+        stopped = f"stopped at the time limit of {self.seconds:g} s"
+        try:
+            while self.pipe.poll():
+                message = self.pipe.recv()
+                if isinstance(message, Outcome):
+                    return self._finish(message)
+                self.answer = message
+            if time.monotonic() < self.deadline:
+                return {}
+        except (EOFError, OSError):
+            if time.monotonic() < self.deadline:
+                stopped = f"the computation died, most likely at the memory limit of {self.megabytes} MiB"
+        self.kill()
+        return self._finish(Outcome(self.answer, stopped))
+
+    def kill(self) -> None:
+        if self.pid:
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(self.pid, signal.SIGKILL)
+                os.waitpid(self.pid, 0)
+            self.pipe.close()
+            self.pid = 0
+
+    def _finish(self, outcome: Outcome) -> dict[int, Outcome]:
+        job, self.job = self.job, None
+        return {} if job is None else {job: outcome}
+
+    def _fork(self) -> None:
+        self.pipe, far_end = Pipe()
+        sys.stdout.flush()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # a notebook's threads hold none of our locks
+            self.pid = os.fork()
+        if self.pid:
+            far_end.close()
+            return
+        try:
+            self.pipe.close()
+            self._serve(far_end)
+        finally:
+            os._exit(0)
+
+    def _serve(self, pipe: Connection) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        sys.setrecursionlimit(_RECURSION_LIMIT)
+        sys.set_int_max_str_digits(0)
+        sys.stdout = sys.stderr
+        while True:
+            job = self.jobs[pipe.recv()]
+            _limit_memory(self.megabytes)
+            signal.alarm(ceil(self.seconds) + 5)  # in case the parent is gone and cannot stop us
+            outcome = _run(job, pipe.send)
+            signal.alarm(0)
+            pipe.send(outcome)
+
+
+def _run(job: Job, report: Callable[[Any], None]) -> Outcome:
+    outcome = Outcome()
+    try:
+        for outcome.answer in job():
+            report(outcome.answer)
+    except InputError as error:
+        outcome.bad_input = str(error)
+    except MemoryError:
+        outcome.stopped = "stopped at the memory limit"
+    except Exception as error:
+        outcome.stopped = f"stopped by {one_line(error)}"
+    return outcome
+
+
+def one_line(error: BaseException) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())[:300]
+
+
+def _limit_memory(megabytes: int) -> None:
+    import resource
+
+    # Only Linux both tells the size of the address space and enforces a limit on it.
+    with suppress(OSError, ValueError):
+        inherited = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        hard = resource.getrlimit(resource.RLIMIT_AS)[1]
+        resource.setrlimit(resource.RLIMIT_AS, (inherited + (megabytes << 20), hard))
+
+
+@dataclass(eq=False)
+class Budget:
+    cpu_deadline: float
+    clock_deadline: float
+    ran_out: bool = False
+
+
+class _Expired(BaseException):
+    """Not an Exception, so that no library mistakes it for an error that it can handle."""
+
+
+_open_budgets: list[Budget] = []
+
+
+@contextmanager
+def budget(cpu: float = inf, clock: float = inf) -> Iterator[Budget]:
+    """Abandon the block after `cpu` seconds of work or `clock` seconds of waiting. Budgets may nest."""
+    own = Budget(time.process_time() + cpu, time.monotonic() + clock)
+    can_tick = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    ticks = can_tick and not _open_budgets
+    if ticks:
+        previous = signal.signal(signal.SIGPROF, _tick)
+        signal.setitimer(signal.ITIMER_PROF, _TICK_SECONDS, _TICK_SECONDS)
+    _open_budgets.append(own)
+    try:
+        yield own
+    except _Expired as expired:
+        if expired.args[0] is not own:
+            raise
+        own.ran_out = True
+    finally:
+        _open_budgets.remove(own)
+        if ticks:
+            signal.setitimer(signal.ITIMER_PROF, 0)
+            signal.signal(signal.SIGPROF, previous)
+
+
+def _tick(_signal: int, frame: FrameType | None) -> None:
+    cpu, clock = time.process_time(), time.monotonic()
+    spent = [each for each in _open_budgets if cpu > each.cpu_deadline or clock > each.clock_deadline]
+    if spent and frame and _can_be_abandoned(frame):
+        raise _Expired(spent[0])
+
+
+def _can_be_abandoned(frame: FrameType | None) -> bool:
+    """Half an import, a destructor, or the bookkeeping of a `with` must run to its end."""
+    if frame and frame.f_globals.get("__name__") in (__name__, "contextlib"):
+        return False
+    while frame and frame.f_code is not _run.__code__:
+        if frame.f_code.co_name in ("__del__", "_find_and_load"):
+            return False
+        frame = frame.f_back
+    return True

@@ -1,0 +1,1 @@
+"""Reading claims from text and LaTeX. Nothing that is read is ever executed."""

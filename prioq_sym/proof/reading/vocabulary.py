@@ -1,0 +1,194 @@
+"""The functions and constants that a claim's text may name."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from prioq_sym.errors import InputError, unknown
+from prioq_sym.proof.building import construct, reciprocal, substitute
+from prioq_sym.symbolic.functions import humbert_phi1
+
+CONSTANTS = {
+    "pi": sp.pi,
+    "E": sp.E,
+    "I": sp.I,
+    "oo": sp.oo,
+    "EulerGamma": sp.EulerGamma,
+    "GoldenRatio": sp.GoldenRatio,
+    "True": sp.true,
+    "False": sp.false,
+}
+
+RELATIONS = {"==": sp.Eq, "=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau "
+    "upsilon phi chi psi omega"
+)
+GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES.split(), strict=True))
+GREEK |= {letter.upper(): name.title() for letter, name in GREEK.items()}
+
+_NAMES_BY_ARITY = {
+    (1,): "exp sin cos tan cot sec csc asin acos atan sinh cosh tanh coth asinh acosh atanh Abs sign floor "
+    "ceiling re im conjugate factorial factorial2 subfactorial gamma loggamma catalan fibonacci lucas "
+    "bernoulli erf erfc",
+    (2,): "binomial RisingFactorial FallingFactorial beta legendre laguerre hermite chebyshevt chebyshevu "
+    "besseli besselj besselk lowergamma uppergamma polygamma polylog Mod KroneckerDelta Eq Ne Lt Le Gt Ge",
+    (1, 2): "harmonic zeta",
+    (3,): "assoc_laguerre gegenbauer",
+    (4,): "jacobi",
+    (6,): "appellf1",
+    tuple(range(2, 21)): "Min Max",
+}
+_ARITIES = {getattr(sp, name): counts for counts, names in _NAMES_BY_ARITY.items() for name in names.split()}
+_ARITIES[humbert_phi1] = (5,)
+
+_ALIASES = {
+    "rf": sp.rf,
+    "ff": sp.ff,
+    "pochhammer": sp.rf,
+    "abs": sp.Abs,
+    "min": sp.Min,
+    "max": sp.Max,
+    "ceil": sp.ceiling,
+    "Re": sp.re,
+    "Im": sp.im,
+    "Gamma": sp.gamma,
+    "arcsin": sp.asin,
+    "arccos": sp.acos,
+    "arctan": sp.atan,
+    "humbert_phi1": humbert_phi1,
+    **{name: getattr(sp, name) for name in ("Eq", "Ne", "Lt", "Le", "Gt", "Ge")},
+}
+FUNCTIONS = {head.__name__: head for head in _ARITIES} | _ALIASES
+
+# Every class that a saved proof may name.
+HEADS = {
+    head.__name__: head
+    for head in (
+        *_ARITIES,
+        *(sp.Add, sp.Mul, sp.Pow, sp.log, sp.Tuple, sp.hyper, sp.Sum, sp.Product, sp.Integral, sp.Derivative),
+        *(sp.And, sp.Or, sp.Not, sp.Implies, sp.Piecewise, sp.functions.elementary.piecewise.ExprCondPair),
+        *(sp.Subs, sp.Lambda, sp.Limit),
+    )
+}
+
+_SHORT_NAME = re.compile(rf"(?:[A-Za-z]|{'|'.join(GREEK.values())})\d*(?:_\w+)?")
+
+
+def call(name: str, args: Sequence[Any], sequences: Collection[str] = ()) -> Any:
+    """The function `name` applied to `args`. Names in `sequences`, and short unknown ones, are undefined."""
+    if name not in sequences:
+        if name in _SPECIAL_FORMS:
+            return _SPECIAL_FORMS[name](name, args)
+        if name in FUNCTIONS:
+            return construct(FUNCTIONS[name], _values(name, args, _ARITIES[FUNCTIONS[name]]))
+        if not _SHORT_NAME.fullmatch(name):
+            message = unknown("function", name, [*FUNCTIONS, *_SPECIAL_FORMS])
+            raise InputError(message.partition(" (known:")[0])
+    return sp.Function(name)(*_values(name, args, range(1, 21)))
+
+
+def value(item: Any) -> sp.Expr:
+    if not isinstance(item, sp.Expr):
+        raise InputError(f"expected a formula, not {'a list' if isinstance(item, list) else 'a relation'}")
+    return item
+
+
+def condition(item: Any) -> Boolean:
+    if isinstance(item, sp.Expr | list):
+        raise InputError("expected an equation or inequality")
+    return item
+
+
+def _values(name: str, args: Sequence[Any], counts: Sequence[int]) -> list[sp.Expr]:
+    if len(args) not in counts:
+        wanted = str(counts[0]) if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
+        raise InputError(f"{name} takes {wanted} argument{'s' * (wanted != '1')}, not {len(args)}")
+    return [value(arg) for arg in args]
+
+
+def _over_ranges(head: Any) -> Callable[[str, Sequence[Any]], sp.Expr]:
+    def build(name: str, args: Sequence[Any]) -> sp.Expr:
+        ranges = args[1:]
+        if not ranges or not all(isinstance(limits, list) and len(limits) == 3 for limits in ranges):
+            raise InputError(f"write {name}(formula, (variable, first, last))")
+        formula = value(args[0])
+        for variable, first, last in ranges:
+            if variable in (sp.E, sp.I):
+                constant, variable = variable, sp.Symbol(str(variable))
+                formula = substitute(formula, {constant: variable})
+            if not isinstance(variable, sp.Symbol):
+                raise InputError(f"the variable of {name} must be a name")
+            formula = head(formula, (variable, value(first), value(last)))
+        return formula
+
+    return build
+
+
+def _derivative(name: str, args: Sequence[Any]) -> sp.Expr:
+    variables = [part for arg in args[1:] for part in (arg if isinstance(arg, list) else [arg])]
+    orders_are_small = all(value(part).is_Symbol or part in range(1, 101) for part in variables)
+    if not variables or not orders_are_small or not variables[0].is_Symbol:
+        raise InputError(f"write {name}(formula, variable) or {name}(formula, variable, order up to 100)")
+    return sp.Derivative(value(args[0]), *variables)
+
+
+def _hyper(name: str, args: Sequence[Any]) -> sp.Expr:
+    if len(args) != 3:
+        raise InputError("write hyper([upper parameters], [lower parameters], argument)")
+    upper, lower = ([value(entry) for entry in (row if isinstance(row, list) else [row])] for row in args[:2])
+    return construct(sp.hyper, [upper, lower, value(args[2])])
+
+
+def _piecewise(name: str, args: Sequence[Any]) -> sp.Expr:
+    if not args or not all(isinstance(piece, list) and len(piece) == 2 for piece in args):
+        raise InputError("write Piecewise((formula, condition), ..., (formula, True))")
+    return construct(sp.Piecewise, [(value(formula), condition(test)) for formula, test in args])
+
+
+def _connective(name: str, args: Sequence[Any]) -> Boolean:
+    if len(args) not in {"Not": (1,), "Implies": (2,)}.get(name, range(2, 1000)):
+        raise InputError(f"{name} cannot take {len(args)} arguments")
+    return construct(getattr(sp, name), [condition(arg) for arg in args])
+
+
+def _logarithm(name: str, args: Sequence[Any]) -> sp.Expr:
+    logarithms = [construct(sp.log, [arg]) for arg in _values(name, args, (1, 2))]
+    return construct(sp.Mul, [logarithms[0], *map(reciprocal, logarithms[1:])])
+
+
+def _root(name: str, args: Sequence[Any]) -> sp.Expr:
+    base, *degree = _values(name, args, (2,) if name == "root" else (1,))
+    return construct(sp.Pow, [base, reciprocal(degree[0] if degree else sp.Integer(2 + (name == "cbrt")))])
+
+
+def _quotient(name: str, args: Sequence[Any]) -> sp.Expr:
+    top, *bottom = _values(name, args, (1, 2) if name == "Rational" else (1,))
+    return construct(sp.Mul, [top, *map(reciprocal, bottom)])
+
+
+def _number_or_sequence(name: str, args: Sequence[Any]) -> sp.Expr:
+    """SymPy's S(1) is the number, but S(n) is the user's own sequence."""
+    is_number = len(args) == 1 and value(args[0]).is_Rational
+    return args[0] if is_number else call(name, args, [name])
+
+
+_SPECIAL_FORMS: dict[str, Callable[[str, Sequence[Any]], Any]] = {
+    **dict.fromkeys(("Sum", "sum", "summation"), _over_ranges(sp.Sum)),
+    **dict.fromkeys(("Product", "product"), _over_ranges(sp.Product)),
+    **dict.fromkeys(("Integral", "integrate"), _over_ranges(sp.Integral)),
+    **dict.fromkeys(("Derivative", "diff"), _derivative),
+    **dict.fromkeys(("And", "Or", "Not", "Implies"), _connective),
+    **dict.fromkeys(("log", "ln"), _logarithm),
+    **dict.fromkeys(("sqrt", "cbrt", "root"), _root),
+    **dict.fromkeys(("Rational", "Integer"), _quotient),
+    "S": _number_or_sequence,
+    "hyper": _hyper,
+    "Piecewise": _piecewise,
+    "digamma": lambda name, args: construct(sp.polygamma, [sp.S.Zero, *_values(name, args, (1,))]),
+    "Pow": lambda name, args: construct(sp.Pow, _values(name, args, (2,))),
+}

@@ -1,0 +1,155 @@
+"""Small changes that make a refuted claim true. Only those that the kernel proves are offered."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from prioq_sym.errors import InputError, PrecisionError
+from prioq_sym.numeric.balls import to_ball, to_mpmath, working_bits
+from prioq_sym.proof.building import construct, substitute
+from prioq_sym.proof.goal import Goal
+from prioq_sym.proof.limits import budget
+from prioq_sym.proof.mutations import mutations
+from prioq_sym.proof.points import Judge
+from prioq_sym.proof.sampling import Sampler
+from prioq_sym.proof.sequences import Point
+from prioq_sym.proof.statement import parameters
+from prioq_sym.proof.writing.formulas import shown
+
+_DIGITS = 25
+_BITS = 400
+_SECONDS_A_PROOF = 2.0
+_LARGEST_DENOMINATOR = 10**6
+_CHANGES = {"sign": "a sign changed", "index": "an index shifted by one", "limit": "a limit shifted by one"}
+_WEAKER = {sp.Lt: sp.Le, sp.Gt: sp.Ge}
+_REVERSED = {sp.Lt: sp.Gt, sp.Gt: sp.Lt, sp.Le: sp.Ge, sp.Ge: sp.Le}
+
+
+def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal], bool]) -> Iterator[str]:
+    """At most one hint that changes the statement, and one that narrows the domain."""
+    goal, judge = sampler.goal, Judge(sampler.goal, _DIGITS)
+    corners = itertools.islice(sampler.integer_points(), 8)
+    drawn = [*(sampler.draw() for _ in range(10)), *(sampler.draw(integers, True) for integers in corners)]
+    points = [counterexample, *(point for point in drawn if point)]
+    for candidates in (_changed(judge, points), _narrowed(judge, points)):
+        for hint, candidate in candidates:
+            proved = False
+            with budget(cpu=_SECONDS_A_PROOF):
+                proved = candidate != goal and is_provable(candidate)
+            if proved:
+                yield hint
+                break
+
+
+def _changed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
+    for change, statement in _variants(judge, points):
+        # If the two sides have become the same formula, the change explains nothing.
+        if statement.is_Relational and statement.lhs == statement.rhs:
+            continue
+        rest = (judge.finding(statement, point).outcome for point in points[1:])
+        if judge.finding(statement, points[0]).outcome == "holds" and "fails" not in rest:
+            yield f"with {change} it is proved: {shown(statement)}", replace(judge.goal, statement=statement)
+
+
+def _variants(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Any]]:
+    statement = judge.goal.statement
+    if statement.func in _WEAKER:
+        yield "equality allowed", construct(_WEAKER[statement.func], statement.args)
+    if statement.func in _REVERSED:
+        yield "the inequality reversed", construct(_REVERSED[statement.func], statement.args)
+    yield from ((_CHANGES[kind], result) for kind, result in mutations(statement))
+    if not isinstance(statement, sp.Eq):
+        return
+    left, right = statement.args
+    for index, step in itertools.product(
+        sorted(judge.goal.domain.integers & right.free_symbols, key=str), (1, -1)
+    ):
+        with suppress(InputError):
+            shifted = substitute(right, {index: index + step})
+            yield f"{index + step} for {index} on the right", construct(sp.Eq, [left, shifted])
+    usable = [point for point in points[1:] or points if _rational(judge, right / right, point) or right == 0]
+    for factor in _factors(judge.goal):
+        for point in usable[:2]:
+            if constant := _rational(judge, left / (factor * right), point):
+                product = construct(sp.Mul, [constant * factor, right])
+                yield f"a factor {constant * factor} on the right", construct(sp.Eq, [left, product])
+    for point in usable[:1]:
+        if offset := _rational(judge, left - right, point):
+            yield (
+                "a constant added on the right",
+                construct(sp.Eq, [left, construct(sp.Add, [right, offset])]),
+            )
+
+
+def _factors(goal: Goal) -> list[sp.Expr]:
+    symbols = parameters(goal)
+    indices = [symbol for symbol in symbols if symbol in goal.domain.integers]
+    powers = [power.base for power in goal.statement.atoms(sp.Pow) if power.base.free_symbols <= set(symbols)]
+    bases = list(
+        dict.fromkeys([*symbols, *sorted(powers, key=sp.default_sort_key), sp.S(-1), sp.S(2), sp.S(4)])
+    )
+    simple = [
+        *bases,
+        *(index + step for index in indices for step in (1, -1, 2, sp.S.Half)),
+        sp.pi,
+        sp.sqrt(sp.pi),
+    ]
+    simple += [
+        *map(sp.factorial, indices),
+        *(base**index for base in bases for index in indices if base != index),
+    ]
+    varying = [factor for factor in simple if not factor.is_Rational]
+    return [sp.S.One, *(factor**exponent for exponent in (1, -1, 2, -2) for factor in varying)]
+
+
+def _rational(judge: Judge, expr: sp.Expr, point: Point) -> sp.Rational | None:
+    """The value of `expr`, if it is or looks like a short fraction."""
+    with suppress(InputError, PrecisionError), working_bits(_BITS):
+        value = judge.sequences.enclose(expr, point, _BITS)[0]
+        if isinstance(value, arb) and value.rel_accuracy_bits() > 100 and abs(value).log().abs_upper() < 50:
+            guess = Fraction(str(to_mpmath(value))).limit_denominator(_LARGEST_DENOMINATOR)
+            value = guess if value.overlaps(to_ball(guess)) else None
+        if isinstance(value, Fraction) and value.denominator <= _LARGEST_DENOMINATOR:
+            return sp.Rational(value.numerator, value.denominator)
+    return None
+
+
+def _narrowed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
+    goal = judge.goal
+    outcomes = [judge.at(point).outcome for point in points]
+    failing = [point for point, outcome in zip(points, outcomes, strict=True) if outcome == "fails"]
+    holding = [point for point, outcome in zip(points, outcomes, strict=True) if outcome == "holds"]
+    useful = {
+        condition: sum(judge.meets(condition, point) for point in holding)
+        for condition in _conditions(goal, points[0])
+        if not any(judge.meets(condition, point) for point in [points[0], *failing])
+    }
+    for condition in sorted(useful, key=lambda each: -useful[each]):
+        narrower = replace(goal, domain=replace(goal.domain, conditions=(*goal.domain.conditions, condition)))
+        sampler = Sampler(narrower)
+        fresh = [judge.at(point).outcome for point in (sampler.draw() for _ in range(6)) if point]
+        if "holds" in fresh and "fails" not in fresh:
+            yield f"it is proved if also {shown(condition)}", narrower
+
+
+def _conditions(goal: Goal, counterexample: Point) -> Iterator[Any]:
+    symbols = [symbol for symbol in parameters(goal) if symbol not in goal.domain.complexes]
+    for symbol in symbols:
+        value = counterexample[symbol]
+        if symbol in goal.domain.integers:
+            yield from (symbol >= value + step for step in (1, 2, 3))
+            yield symbol <= value - 1
+            yield from (sp.Eq(sp.Mod(symbol, 2), parity) for parity in (0, 1) if value % 2 != parity)
+        else:
+            for relation, bound in itertools.product((sp.Ge, sp.Le, sp.Gt, sp.Lt), (0, 1, -1, sp.S(1) / 4)):
+                yield relation(symbol, bound)
+            yield from (relation(abs(symbol), 1) for relation in (sp.Le, sp.Lt))
+            yield sp.Ne(symbol, value)
+    for first, second in itertools.combinations(symbols, 2):
+        yield from (relation(first, second) for relation in (sp.Le, sp.Ge, sp.Lt, sp.Gt, sp.Ne))

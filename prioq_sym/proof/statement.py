@@ -1,0 +1,159 @@
+"""From what a user wrote to a goal: plain symbols, exact numbers, unfolded forms and a domain."""
+
+import itertools
+import re
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
+
+from prioq_sym.errors import InputError, quoted
+from prioq_sym.numeric.exact import rational
+from prioq_sym.proof.building import all_of, construct, rebuilt, substitute
+from prioq_sym.proof.goal import Definition, Domain, Goal
+from prioq_sym.proof.reading.assumptions import domain_of_symbols, intersection, read_domain
+from prioq_sym.proof.reading.source import read_source
+from prioq_sym.proof.recurrences import defined_names, definitions
+from prioq_sym.symbolic.named import Form, unfold
+
+
+def read_goal(statement: Any, assume: Any = "", given: Any = ()) -> Goal:
+    """The goal as it was written, with its forms still folded.
+
+    A pair stands for the equation between its two formulas.
+    """
+    domain, variables = read_domain(assume)
+    equations = _listed(given)
+    sequences = defined_names(equations)
+    relation = _relation(statement, variables, sequences)
+    clauses = [_clause(equation, variables, sequences) for equation in equations]
+
+    parts = [relation, *domain.conditions, *(part for clause, where in clauses for part in (clause, *where))]
+    plain = _plain_atoms(parts)
+    free = {symbol for part in (relation, *domain.conditions) for symbol in part.free_symbols}
+    renamed = [sp.Symbol(plain.get(symbol, symbol).name, **symbol.assumptions0) for symbol in free]
+    conditions = tuple(substitute(condition, plain) for condition in domain.conditions)
+    domain = intersection(Domain(domain.integers, domain.complexes, conditions), domain_of_symbols(renamed))
+    plain_clauses = [
+        (substitute(equation, plain), tuple(substitute(condition, plain) for condition in where))
+        for equation, where in clauses
+    ]
+    goal = Goal(substitute(relation, plain), domain, definitions(plain_clauses, domain.integers))
+    _refuse_names_used_twice(goal)
+    return goal
+
+
+def unfolded(goal: Goal) -> Goal:
+    domain = Domain(goal.domain.integers, goal.domain.complexes, tuple(map(_unfold, goal.domain.conditions)))
+    given = tuple(
+        Definition(clause.term, _unfold(clause.value), clause.indices, tuple(map(_unfold, clause.where)))
+        for clause in goal.given
+    )
+    return Goal(_unfold(goal.statement), domain, given)
+
+
+def parameters(goal: Goal) -> list[sp.Symbol]:
+    """The symbols on which the truth of the statement depends, integers first."""
+    found = set(goal.statement.free_symbols)
+    for clause in goal.given:
+        found |= sp.Tuple(clause.value, *clause.where).free_symbols - set(clause.indices)
+    return in_order(found, goal.domain)
+
+
+def in_order(symbols: Iterable[sp.Symbol], domain: Domain) -> list[sp.Symbol]:
+    return sorted(symbols, key=lambda symbol: (symbol not in domain.integers, symbol.name))
+
+
+def require_integer_limits(goal: Goal) -> None:
+    for series in goal.statement.atoms(sp.Sum, sp.Product):
+        for _, first, last in series.limits:
+            span = first if last.is_infinite else last if first.is_infinite else last - first
+            rounded = span.xreplace(dict.fromkeys(span.atoms(sp.floor, sp.ceiling, AppliedUndef), sp.S.One))
+            loose = (rounded.free_symbols & goal.statement.free_symbols) - goal.domain.integers
+            if loose:
+                name = min(symbol.name for symbol in loose)
+                raise InputError(f"{name} is a limit of a sum or product, so assume '{name} integer'")
+
+
+def _unfold(expr: Any) -> Any:
+    if not expr.has(Form):
+        return expr
+    return unfold(expr) if isinstance(expr, Form) else rebuilt(expr, [_unfold(arg) for arg in expr.args])
+
+
+def _listed(given: Any) -> list[Any]:
+    items = list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
+    split = [item.split(";") if isinstance(item, str) else [item] for item in items]
+    return [part for parts in split for part in parts if not isinstance(part, str) or part.strip()]
+
+
+def _relation(statement: Any, variables: Collection[str], sequences: Collection[str]) -> Boolean:
+    if isinstance(statement, str):
+        statement = read_source(statement, variables, sequences)
+    elif isinstance(statement, list) and statement:
+        return all_of([_relation(part, variables, sequences) for part in statement])
+    elif isinstance(statement, tuple) and len(statement) == 2:
+        statement = construct(sp.Eq, [_formula(side, variables, sequences) for side in statement])
+    if isinstance(statement, bool):
+        raise InputError("the claim is a Python bool: write sympy.Eq(left, right), not left == right")
+    if isinstance(statement, BooleanAtom):
+        raise InputError(f"the claim is already just {statement}: give it as text, or with evaluate=False")
+    if not isinstance(statement, Relational | BooleanFunction):
+        raise InputError(f"a claim must be an equation or inequality, not {quoted(statement)}")
+    if isinstance(statement, sp.Eq) and all(isinstance(side, sp.MatrixBase) for side in statement.args):
+        if statement.lhs.shape != statement.rhs.shape:
+            raise InputError("the two sides are matrices of different shapes")
+        return all_of([construct(sp.Eq, pair) for pair in zip(*statement.args, strict=True)])
+    return statement
+
+
+def _formula(side: Any, variables: Collection[str], sequences: Collection[str]) -> sp.Expr:
+    formula = read_source(side, variables, sequences) if isinstance(side, str) else side
+    if not isinstance(formula, sp.Basic):
+        return sp.Rational(*rational(formula, "a step").as_integer_ratio())
+    if not isinstance(formula, sp.Expr):
+        raise InputError(f"a step must be a formula, not {quoted(formula)}")
+    return formula
+
+
+def _clause(
+    item: Any, variables: Collection[str], sequences: Collection[str]
+) -> tuple[Boolean, tuple[Boolean, ...]]:
+    """An equation and its conditions, from "... for n >= 1", a pair, or Implies(conditions, equation)."""
+    where = ""
+    if isinstance(item, str):
+        item, where = [*re.split(r"\s(?:for|if|when)\s", item, maxsplit=1), ""][:2]
+    elif isinstance(item, tuple) and len(item) == 2:
+        item, where = item
+    elif isinstance(item, sp.Implies):
+        where, item = item.args
+    return _relation(item, variables, sequences), read_domain(where)[0].conditions
+
+
+def _plain_atoms(parts: Sequence[Any]) -> dict[Any, Any]:
+    """Replacements that leave only symbols without assumptions, and exact numbers."""
+    atoms = sp.Tuple(*parts).atoms(sp.Symbol, sp.Float)
+    taken = {atom.name for atom in atoms if atom.is_Symbol and not atom.is_Dummy}
+    plain = {}
+    for atom in sorted(atoms, key=sp.default_sort_key):
+        if atom.is_Float:
+            plain[atom] = sp.Rational(*rational(atom, "a number of the claim").as_integer_ratio())
+        elif atom.is_Dummy:
+            names = (f"{atom.name}{suffix or ''}" for suffix in itertools.count())
+            plain[atom] = sp.Symbol(next(name for name in names if name not in taken))
+            taken.add(plain[atom].name)
+        elif atom != sp.Symbol(atom.name):
+            plain[atom] = sp.Symbol(atom.name)
+    return plain
+
+
+def _refuse_names_used_twice(goal: Goal) -> None:
+    everything = sp.Tuple(goal.statement, *goal.domain.conditions, *goal.domain.integers)
+    functions = {term.func.__name__ for term in everything.atoms(AppliedUndef)}
+    for name in sorted(functions & {symbol.name for symbol in everything.atoms(sp.Symbol)}):
+        raise InputError(
+            f"{name} is used both as a number and as a function; write {name}*(...) for a product"
+        )

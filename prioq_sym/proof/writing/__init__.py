@@ -1,0 +1,1 @@
+"""Writing claims and verdicts as text, typeset mathematics and saved proofs."""

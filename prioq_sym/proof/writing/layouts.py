@@ -1,0 +1,84 @@
+"""Labelled lines laid out for a terminal, a notebook and a paper. Users' text is escaped for each."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from prioq_sym.proof.writing.description import Line
+from prioq_sym.proof.writing.formulas import Shown, tex_escaped
+
+_LABEL_WIDTH = 12
+_DEEPEST_INDENT = 12
+# TeX cannot set a box wider than about five metres, and nobody can read one shrunk from half of that.
+_LONGEST_TYPESET = 2500
+
+_PREAMBLE = r"""\documentclass{article}
+\usepackage[margin=25mm]{geometry}
+\usepackage{amsmath,amssymb,graphicx}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{3pt}
+% A formula, shrunk if it is wider than the line.
+\newcommand{\fitted}[1]{\sbox0{$\displaystyle #1$}%
+  \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi}
+% Indentation in em, a label, and its content.
+\newcommand{\entry}[3]{\par\hspace*{#1em}\parbox[t]{7em}{\raggedright\textbf{#2}}%
+  \begin{minipage}[t]{\dimexpr\linewidth-#1em-8em}\raggedright #3\end{minipage}\par}
+\begin{document}
+\appendix
+\section{Claims and their evidence}
+"""
+
+
+def printable(text: object) -> str:
+    return "".join(character if character.isprintable() else " " for character in str(text))
+
+
+def as_text(lines: Iterable[Line]) -> str:
+    return "\n".join(
+        f"{'  ' * depth}{printable(label):<{_LABEL_WIDTH - 1}} {printable(content)}".rstrip()
+        for label, content, depth in lines
+    )
+
+
+def as_markdown(lines: Sequence[Line]) -> str:
+    first, *rest = (
+        (f"**{markdown_escaped(label)}** " if label else "") + _markdown(content)
+        for label, content, _ in lines
+    )
+    return "\n".join([first, "", *(f"- {line}" for line in rest)])
+
+
+def as_display(statement: Shown, domain: Shown, word: str = "") -> str:
+    parts = [
+        word and rf"\textbf{{{word}:}}",
+        statement.latex,
+        domain.latex and rf"\left({domain.latex}\right)",
+    ]
+    return r"$\displaystyle " + r" \quad ".join(filter(None, parts)) + "$"
+
+
+def as_appendix(sections: Iterable[tuple[str, Sequence[Line]]]) -> str:
+    body = []
+    for title, lines in sections:
+        body.append(rf"\subsection{{{tex_escaped(title)}}}")
+        body += [
+            rf"\entry{{{min(depth, _DEEPEST_INDENT)}}}{{{tex_escaped(label)}}}{{{_tex(content)}}}"
+            for label, content, depth in lines
+        ]
+    return _PREAMBLE + "\n".join([*body, r"\end{document}", ""])
+
+
+def markdown_escaped(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>&|$~#]", lambda mark: f"&#{ord(mark[0])};", printable(text))
+
+
+def _markdown(content: str | Shown) -> str:
+    if isinstance(content, Shown) and content.latex:
+        return rf"$\displaystyle {content.latex}$"
+    return markdown_escaped(str(content))
+
+
+def _tex(content: str | Shown) -> str:
+    if isinstance(content, Shown) and 0 < len(content.latex) <= _LONGEST_TYPESET:
+        return rf"\fitted{{{content.latex}}}"
+    pieces = re.findall(r".{1,60}", printable(content))
+    return "\\allowbreak{}%\n".join(map(tex_escaped, pieces))
