@@ -1,6 +1,7 @@
 """A computed number that knows its right digits, its route and the kind of its error."""
 
 import decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
@@ -8,6 +9,7 @@ import mpmath
 from flint import acb, arb
 
 from prioq_sym.numeric.balls import raw_midpoint
+from prioq_sym.numeric.exact import ExactComplex
 from prioq_sym.numeric.rounding import Decimal, decimal_text
 
 ErrorKind = Literal["exact", "bound", "estimate"]
@@ -32,6 +34,8 @@ class Result:
     def as_dict(self) -> dict[str, Any]:
         """The document that `prioq eval --json` prints."""
         parts = dict(zip(("value", "imag"), map(decimal_text, self._decimals), strict=False))
+        if self.exact is not None and not isinstance(self.exact, Fraction | ExactComplex):
+            parts["exact"] = str(self.exact)  # a form that was asked for, such as p + q*sqrt(d)
         return {**parts, "digits": self.digits, "error": self.error, "route": self.route}
 
     def __str__(self) -> str:

@@ -44,7 +44,7 @@ class NonPreemptive(Model):
     >>> queue.wait_mean(level=2).exact
     Fraction(3645, 803)
     >>> queue.queue_pmf(level=2, n=[0, 1000], digits=20)
-    [0.29996447785447018287, 1.3390271706045866618e-47]
+    [0.29060676086118317703, 1.3011736947132835358e-47]
     """
 
     name = "nonpreemptive"
@@ -192,7 +192,11 @@ class NonPreemptive(Model):
         if route == "closed-form":
             from prioq_sym.models.nonpreemptive import closed_forms
 
-            return closed_forms.queue_pmf(self._loads, query, weight)
+            if query.level:
+                return closed_forms.marginal(loads, query.counts, weight, query.digits)
+            if self.levels > 2:
+                raise InputError("route 'closed-form' serves a marginal, or the joint law of two levels")
+            return closed_forms.joint(loads, query.states, weight, query.digits)
         queues = Queues(tail, route, exactly)
         points, empty = (query.counts, 0) if query.level else (query.states, (0,) * self.levels)
 
@@ -222,8 +226,8 @@ class NonPreemptive(Model):
             return MMc(rate, self.service, self.servers)
         if self.servers > 1:
             raise InputError(
-                f"with several servers and levels, nonpreemptive has no {query.quantity} of the number in the "
-                "system, as it does not follow who is in service; it has mean, queue-pmf and queue-tail"
+                f"nonpreemptive has no {query.quantity} for a level that shares several servers, since its "
+                "formulas do not say who is in service; it has mean, queue-pmf and queue-tail"
             )
         return None
 
@@ -235,7 +239,7 @@ class NonPreemptive(Model):
         counts = range(exact.integer(max(query.counts), "n", 0, 10**6) + 1)
 
         def compute(bits: int) -> list[Any]:
-            # A departure leaves behind those who came during its wait, and a geometric number from its service.
+            # A departure leaves those who came during its wait, and a geometric number from its service.
             waiting = _unconditional(Queues(tail).marginal(loads, counts, bits), self._busy, counts, 0)
             more = to_fmpq(loads.l / (1 + loads.l))
             first, *later = (value * (1 - more) for value in waiting)

@@ -6,6 +6,7 @@ so it follows from Y by one more recurrence, of the first order.
 
 import math
 from collections.abc import Callable, Iterable
+from itertools import accumulate
 from operator import sub
 from typing import Any
 
@@ -99,8 +100,8 @@ def forward(first: Any, ratio: Any, terms: Iterable[Any]) -> list[Any]:
 
 def backward(last: Any, ratio: Any, terms: list[Any]) -> list[Any]:
     """The same sequence as `forward` gives, from its last value."""
-    value = last
-    return [value := (value - term) / ratio for term in reversed(terms)][::-1] + [last]
+    values = accumulate(reversed(terms), lambda value, term: (value - term) / ratio, initial=last)
+    return list(values)[::-1]
 
 
 def _over_one_minus_rz(

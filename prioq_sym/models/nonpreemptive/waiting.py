@@ -73,7 +73,7 @@ class Wait:
 
 
 class _MidpointRule:
-    """Averages over 0 < θ < π of 2 sin²θ exp(−s t)/(s − rate), as principal values if the rate is on the cut."""
+    """Averages over 0 < θ < π of 2 sin²θ exp(−s t)/(s − rate), principal values for a rate on the cut."""
 
     def __init__(self, h: Fraction, t: Fraction, bits: int) -> None:
         self.h, self.t, self.g = h, to_ball(t), to_ball(h).sqrt()
