@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from prioq_sym.numeric.balls import to_ball, to_fmpq, to_fraction
 
@@ -30,34 +31,34 @@ class MMc:
         return self.arrival / (self.servers * self.service)
 
     @cached_property
-    def _head(self) -> list[fmpq]:
-        """The probabilities of 0, ..., `servers` customers."""
-        offered = to_fmpq(self.arrival / self.service)
-        weights = [fmpq(1)]
+    def _weights(self) -> tuple[list[fmpz], list[fmpz]]:
+        """Integers in proportion to `pmf` and to `tail` at 0, ..., `servers`, which spares a gcd each."""
+        up, down = (self.arrival / self.service).as_integer_ratio()
+        spare = self.servers * down - up
+        weights = [fmpz(down) ** self.servers * fmpz.fac_ui(self.servers) * spare]
         for count in range(1, self.servers + 1):
-            weights.append(weights[-1] * offered / count)
-        total = sum(weights[:-1]) + weights[-1] / to_fmpq(1 - self.load)
-        return [weight / total for weight in weights]
-
-    @cached_property
-    def _head_tails(self) -> list[fmpq]:
-        tails = [fmpq(1)]
-        for probability in self._head[:-1]:
-            tails.append(tails[-1] - probability)
-        return tails
+            weights.append(weights[-1] * up // (down * count))
+        last_tail = weights[-1] // spare * self.servers * down
+        return weights, list(accumulate(reversed(weights[:-1]), initial=last_tail))[::-1]
 
     def pmf(self, n: int) -> Fraction | arb:
         """P(n customers): a fraction, or a ball at the working precision if that would be very long."""
-        return self._decayed(self._head[min(n, self.servers)], n)
+        return self._decayed(self._weights[0], n)
 
     def tail(self, n: int) -> Fraction | arb:
         """P(n customers or more), a fraction or a ball as in `pmf`."""
-        return self._decayed(self._head_tails[min(n, self.servers)], n)
+        return self._decayed(self._weights[1], n)
 
     @cached_property
     def delay(self) -> Fraction:
-        """Erlang's C: the probability that all servers are busy."""
-        return to_fraction(self._head[-1]) / (1 - self.load)
+        """Erlang's C: the probability that all servers are busy. It keeps no list, so suits any size."""
+        up, down = (self.arrival / self.service).as_integer_ratio()
+        total = last = fmpz(1)
+        for count in range(1, self.servers + 1):
+            last *= up
+            total = last + count * down * total
+        load = to_fmpq(self.load)
+        return to_fraction(last / (total * (1 - load) + load * last))
 
     @property
     def wait_mean(self) -> Fraction:
@@ -79,8 +80,9 @@ class MMc:
         covariance = (self.servers - offered) * self.queue_mean
         return waiting + in_service + 2 * covariance
 
-    def _decayed(self, at_servers: fmpq, n: int) -> Fraction | arb:
+    def _decayed(self, weights: list[fmpz], n: int) -> Fraction | arb:
+        head = fmpq(weights[min(n, self.servers)], self._weights[1][0])
         waiting = max(n - self.servers, 0)
         if not self.load or waiting * self.load.denominator.bit_length() <= _LONGEST_EXACT_BITS:
-            return to_fraction(at_servers * to_fmpq(self.load) ** waiting)
-        return at_servers * to_ball(self.load) ** waiting
+            return to_fraction(head * to_fmpq(self.load) ** waiting)
+        return head * to_ball(self.load) ** waiting

@@ -21,6 +21,8 @@ OUTSIDE = -1
 
 # Rational weights of states; a state that is not listed has weight 0.
 Weights = Mapping[int, Fraction | int]
+# The same, or an array of states and one of their integer weights.
+Reward = Weights | tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Snapshot(NamedTuple):
 def transient(
     generator: Generator,
     start: int | Weights,
-    rewards: Sequence[Weights],
+    rewards: Sequence[Reward],
     times: Sequence[Fraction],
     bits: int,
 ) -> list[Snapshot]:
@@ -161,15 +163,23 @@ def _uniformized(generator: Generator) -> tuple[IntegerMatrix, int]:
 
 
 def _reward_matrix(
-    rewards: Sequence[Weights], size: int
+    rewards: Sequence[Reward], size: int
 ) -> tuple[IntegerMatrix, list[Fraction], list[Fraction]]:
     """The rewards as rows of integers, with each row's unit and largest weight."""
-    scaled = [scaled_to_integers(list(reward.values())) for reward in rewards]
-    rows = np.repeat(np.arange(len(rewards)), [len(reward) for reward in rewards])
-    columns = np.array([state for reward in rewards for state in reward], dtype=np.int64)
-    entries = np.concatenate([np.zeros(0, dtype=np.int64), *(row for row, _ in scaled)])
-    largest = [int(np.abs(row).max(initial=0)) * unit for row, unit in scaled]
-    return IntegerMatrix((len(rewards), size), rows, columns, entries), [unit for _, unit in scaled], largest
+    listed = [_integer_reward(reward) for reward in rewards]
+    nothing = np.zeros(0, dtype=np.int64)
+    rows = np.repeat(np.arange(len(listed)), [len(states) for states, _, _ in listed])
+    columns = np.concatenate([nothing, *(states for states, _, _ in listed)])
+    entries = np.concatenate([nothing, *(weights for _, weights, _ in listed)])
+    largest = [int(np.abs(weights).max(initial=0)) * unit for _, weights, unit in listed]
+    return IntegerMatrix((len(listed), size), rows, columns, entries), [unit for *_, unit in listed], largest
+
+
+def _integer_reward(reward: Reward) -> tuple[np.ndarray, np.ndarray, Fraction]:
+    if not isinstance(reward, tuple):
+        return np.array(list(reward), dtype=np.int64), *scaled_to_integers(list(reward.values()))
+    states, weights = reward
+    return states, weights.astype(object) if np.abs(weights).max(initial=0) >> 31 else weights, Fraction(1)
 
 
 def _escape_series(lost: Mapping[int, arb], first: int, last: int) -> arb_poly:

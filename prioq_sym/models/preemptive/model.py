@@ -1,0 +1,214 @@
+"""The M/M/c queue with preemptive priorities."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from prioq_sym.errors import InputError
+from prioq_sym.models.base import Model, quantity
+from prioq_sym.models.mmc import MMc
+from prioq_sym.models.parameters import arrival_rates, require_stable, service_rates
+from prioq_sym.models.preemptive import closed_forms
+from prioq_sym.models.preemptive.reduction import Levels, Question
+from prioq_sym.models.preemptive.router import CLOSED_FORM, ROUTES, STATIONARY_ROUTES, Finish, Router
+from prioq_sym.models.preemptive.system import ANY, Span
+from prioq_sym.models.query import Query
+from prioq_sym.numeric import exact
+from prioq_sym.numeric.balls import to_ball
+from prioq_sym.numeric.precision import exact_result
+from prioq_sym.numeric.result import Result
+
+MAX_SERVERS = 2000
+
+_WHEN = ("t", "s", "start")
+
+
+class Preemptive(Model):
+    """Poisson arrivals and exponential service; an arrival displaces a customer of a lower level.
+
+    `arrival` and `service` hold a rate for each level, the highest first; one service rate serves for all.
+    A quantity is stationary unless it is given a time `t` or a Laplace variable `s`.
+
+    >>> queue = Preemptive(arrival=[2, "2/3"], service=[2, 1], servers=2)
+    >>> queue.mean(level=2, t=10)
+    1.94479794347202265802023631384
+    >>> queue.delay(level=1).exact
+    Fraction(1, 3)
+    """
+
+    name = "preemptive"
+
+    def __init__(self, arrival: Any, service: Any, servers: Any = 1) -> None:
+        self.arrival = arrival_rates(arrival)
+        self.levels = len(self.arrival)
+        self.service = service_rates(service, self.levels)
+        self.servers = exact.integer(servers, "servers", 1, MAX_SERVERS)
+
+    @quantity("level", "n", *_WHEN, routes=ROUTES)
+    def pmf(self, query: Query) -> list[Result]:
+        """The probability that the levels hold `n` customers, or that `level` does."""
+        return self._law(query, onward=False, waiting=False)
+
+    @quantity("level", "n", *_WHEN, routes=ROUTES)
+    def tail(self, query: Query) -> list[Result]:
+        """The probability that the levels hold at least `n` customers, or that `level` does."""
+        return self._law(query, onward=True, waiting=False)
+
+    @quantity("level", "n", "busy", *_WHEN, routes=ROUTES)
+    def queue_pmf(self, query: Query) -> list[Result]:
+        """`pmf` for the customers who are not in service; with `busy`, given that no server is idle."""
+        return self._law(query, onward=False, waiting=True)
+
+    @quantity("level", "n", "busy", *_WHEN, routes=ROUTES)
+    def queue_tail(self, query: Query) -> list[Result]:
+        """`tail` for the customers who are not in service; with `busy`, given that no server is idle."""
+        return self._law(query, onward=True, waiting=True)
+
+    @quantity("level", *_WHEN, routes=ROUTES)
+    def mean(self, query: Query) -> list[Result]:
+        """The mean number of customers of `level`."""
+        levels, level = self._view(query, query.level)
+        if query.stationary and not query.route and (sojourn := _rational_sojourn(levels, level)):
+            return [exact_result(self.arrival[level - 1] * sojourn, query.digits, CLOSED_FORM)]
+        return _answer(query, lambda: [levels.moment(level, 1)], [levels.start[level - 1]])
+
+    @quantity("level", *_WHEN, routes=ROUTES)
+    def variance(self, query: Query) -> list[Result]:
+        """The variance of the number of customers of `level`; with `s`, the transform of that variance."""
+        levels, level = self._view(query, query.level)
+        count = levels.start[level - 1]
+
+        def moments() -> list[Question]:
+            return [levels.moment(level, power) for power in (1, 2)]
+
+        def centred(values: list[Any]) -> list[Any]:
+            return [values[1] - values[0] * values[0]]
+
+        if query.s is not None:
+            return Router(moments(), centred, query.digits, query.route).variance_transform(query.s)
+        if query.stationary and not query.route and self.servers == 1 and self.arrival[level - 1]:
+            return [
+                exact_result(
+                    closed_forms.one_server_variance(levels.system(level)), query.digits, CLOSED_FORM
+                )
+            ]
+        return _answer(query, moments, [count, count**2], centred)
+
+    @quantity("level", *_WHEN, routes=ROUTES)
+    def delay(self, query: Query) -> list[Result]:
+        """The probability that an arrival at `level` cannot start at once."""
+        levels, level = self._view(query, query.level)
+        return _answer(
+            query, lambda: [self._delay(query, levels, level)], [sum(levels.start[:level]) >= self.servers]
+        )
+
+    @quantity("level", routes=STATIONARY_ROUTES)
+    def wait_mean(self, query: Query) -> list[Result]:
+        """The mean time that a customer of `level` is present but not in service, interruptions included."""
+        return self._mean_time(query, with_service=False)
+
+    @quantity("level", routes=STATIONARY_ROUTES)
+    def sojourn_mean(self, query: Query) -> list[Result]:
+        """The mean time that a customer of `level` is present."""
+        return self._mean_time(query, with_service=True)
+
+    def _view(self, query: Query, level: int | None) -> tuple[Levels, int]:
+        """The queue with its start, and the lowest level that matters, whose stability is checked."""
+        lowest = level or self.levels
+        if query.stationary:
+            require_stable(self._load(lowest), f"level {lowest}")
+        return Levels(self.arrival, self.service, self.servers, query.start or (0,) * self.levels), lowest
+
+    def _load(self, level: int) -> Fraction:
+        offered = sum((self.arrival[k] / self.service[k] for k in range(level)), Fraction(0))
+        return offered / self.servers
+
+    def _delay(self, query: Query, levels: Levels, level: int) -> Question:
+        if query.stationary and not query.route and self.servers == 1:
+            return self._load(level)
+        return levels.delay(level, merge=not query.route)
+
+    def _mean_time(self, query: Query, with_service: bool) -> list[Result]:
+        levels, level = self._view(query, query.level)
+        rate, unwanted = self.arrival[level - 1], 0 if with_service else 1 / self.service[level - 1]
+        sojourn = _rational_sojourn(levels, level) if not (query.route and rate) else None
+        if sojourn is None and not rate:
+            sojourn = closed_forms.lone_sojourn(levels.system(level))
+        if sojourn is not None:
+            return [exact_result(sojourn - unwanted, query.digits, CLOSED_FORM)]
+
+        def by_littles_law(values: list[Any]) -> list[Any]:
+            mean, arrival, service = _alike([values[0], rate, Fraction(unwanted)])
+            return [mean / arrival - service]
+
+        return _answer(query, lambda: [levels.moment(level, 1)], [], by_littles_law)
+
+    def _law(self, query: Query, onward: bool, waiting: bool) -> list[Result]:
+        busy = exact.flag(query.options.get("busy", False), "busy")
+        levels, level = self._view(query, None if busy else query.level)
+        boxes = [[Span(n, onward) for n in state] for state in query.states]
+        boxes += [[ANY] * ((query.level or 1) - 1) + [Span(n, onward)] for n in query.counts]
+        first = _waiting(levels.start, self.servers) if waiting else levels.start
+        at_start = [all(span.holds(count) for span, count in zip(box, first, strict=False)) for box in boxes]
+
+        def questions() -> list[Question]:
+            return [levels.counts(box, waiting) for box in boxes]
+
+        if not busy:
+            return _answer(query, questions, at_start)
+        if query.s is not None:
+            raise InputError("busy=true needs a time t= or a stationary queue: a ratio has no transform here")
+
+        def given_busy(values: list[Any]) -> list[Any]:
+            if isinstance(values[-1], Fraction) and not values[-1]:
+                raise InputError(
+                    "busy=true conditions on all servers being busy, which has probability 0 here"
+                )
+            return [_given_busy(box, value, values[-1]) for box, value in zip(boxes, values, strict=False)]
+
+        at_start.append(sum(levels.start) >= self.servers)
+        return _answer(query, lambda: [*questions(), self._delay(query, levels, level)], at_start, given_busy)
+
+
+def _answer(
+    query: Query, questions: Callable[[], list[Question]], at_start: Sequence[int], finish: Finish = list
+) -> list[Result]:
+    """`at_start` holds the questions' values at t = 0, which need no reduction to two classes."""
+    if not query.times:
+        router = Router(questions(), finish, query.digits, query.route)
+        return router.stationary() if query.s is None else router.transform(query.s)
+    answers = {}
+    if not all(query.times):
+        values = finish([Fraction(value) for value in at_start])
+        answers[Fraction(0)] = [exact_result(value, query.digits, CLOSED_FORM) for value in values]
+    if later := sorted(set(query.times) - {0}):
+        answers |= Router(questions(), finish, query.digits, query.route).at_times(later)
+    return [result for t in query.times for result in answers[t]]
+
+
+def _rational_sojourn(levels: Levels, level: int) -> Fraction | None:
+    """The stationary mean sojourn with one server, or when all levels down to this one share a rate."""
+    if levels.servers == 1:
+        return closed_forms.one_server_sojourn(levels.arrival[:level], levels.service[:level])
+    rate, service = levels.arrival[level - 1], levels.service[level - 1]
+    if not rate or not levels.share_a_rate(levels.occupied(level)):
+        return None
+    total = sum(levels.arrival[:level], Fraction(0))
+    return (MMc(total, service, levels.servers).mean - MMc(total - rate, service, levels.servers).mean) / rate
+
+
+def _waiting(counts: Sequence[int], servers: int) -> list[int]:
+    return [max(count - max(servers - sum(counts[:k]), 0), 0) for k, count in enumerate(counts)]
+
+
+def _given_busy(box: Sequence[Span], chance: Any, busy: Any) -> Any:
+    """While a server is idle nobody waits, so only a box that holds the empty queues has such states."""
+    if isinstance(chance, Fraction) and chance in (0, 1):
+        return chance
+    chance, busy = _alike([chance, busy])
+    return (chance if any(span.first for span in box) else chance - (1 - busy)) / busy
+
+
+def _alike(values: list[Any]) -> list[Any]:
+    """All fractions or else all balls, since the two do not mix."""
+    return values if all(isinstance(value, Fraction) for value in values) else [to_ball(v) for v in values]

@@ -1,0 +1,157 @@
+"""The c roots of the finite route, each in a ball that is proved to hold one.
+
+The unknown is kappa = mu1 (1/z - 1), in which the roots with |z| < 1 are those with Re kappa > 0. Floats
+separate them, Newton's method sharpens them, and a last Newton step on a ball certifies them.
+"""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from flint import acb, arb, ctx
+
+from prioq_sym.models.preemptive.system import Rates
+from prioq_sym.numeric.balls import widened
+
+_SEPARATED_BITS = 32
+
+
+def characteristic_roots(rates: Rates, alpha: arb | acb) -> list[Any] | None:
+    """The roots, without kappa = 0 if alpha is 0; None if the working precision does not certify them."""
+    if rates.c == 1 and alpha.is_zero():
+        return []
+    guesses = _float_roots(rates, alpha)
+    return _certified(rates, alpha, guesses) or _certified(rates, alpha, _separated(rates, alpha, guesses))
+
+
+def minors(rates: Rates, alpha: Any, kappa: Any) -> list[Any]:
+    """Entry j is the determinant of M(z) from row and column j on; entry 0 vanishes at a root."""
+    lam1, lam2, mu1, mu2, c = rates
+    discount = alpha + lam1 * kappa / (mu1 + kappa)
+    diagonal, stride = discount + lam2 + (c - 1) * mu2 - kappa, mu2 + kappa
+    coupling = lam2 * mu2
+    values = [1, diagonal - lam2 * rates.busy_period(discount)[0]]
+    for j in range(c - 1, 0, -1):
+        diagonal -= stride
+        values.append(diagonal * values[-1] - coupling * j * values[-2])
+    return values[::-1]
+
+
+def _value_and_slope(rates: Rates, alpha: Any, kappa: Any) -> tuple[Any, Any]:
+    """The determinant of M and its derivative in kappa. For arrays, both up to a common factor."""
+    lam1, lam2, mu1, mu2, c = rates
+    z = mu1 / (mu1 + kappa)
+    discount, discount_slope = alpha + lam1 / mu1 * kappa * z, lam1 / mu1 * z * z
+    y, radical = rates.busy_period(discount)
+    diagonal, stride = discount + lam2 + (c - 1) * mu2 - kappa, mu2 + kappa
+    value, slope = diagonal - lam2 * y, discount_slope * (1 + lam2 * y / radical) - 1
+    earlier, earlier_slope = 1, 0
+    rescale = isinstance(kappa, np.ndarray)
+    for j in range(c - 1, 0, -1):
+        diagonal = diagonal - stride
+        coupling = lam2 * mu2 * j
+        slope, earlier_slope = (
+            diagonal * slope + (discount_slope - (c - j + 1)) * value - coupling * earlier_slope,
+            slope,
+        )
+        value, earlier = diagonal * value - coupling * earlier, value
+        if rescale and j % 12 == 0:
+            size = abs(value) + abs(slope)
+            value, earlier, slope, earlier_slope = (x / size for x in (value, earlier, slope, earlier_slope))
+    return value, slope
+
+
+def _float_roots(rates: Rates, alpha: arb | acb) -> list[Any]:
+    """Aberth's iteration in doubles. Rates of very different sizes can defeat it."""
+    c, stationary = rates.c, alpha.is_zero()
+    unit = (abs(alpha) + rates.lam2 + rates.mu2).mid()
+    lam1, lam2, mu1, mu2 = (min(max(float(rate / unit), 1e-100), 1e100) for rate in rates[:4])
+    scaled = Rates(lam1, lam2, mu1, mu2, c)
+    s = float(alpha / unit) if isinstance(alpha, arb) else complex(alpha / unit)
+    with np.errstate(all="ignore"):
+        kappa = _eigenvalue_guesses(scaled, s)[stationary:]
+        for _ in range(40 + c):
+            value, slope = _value_and_slope(scaled, s, kappa)
+            gaps = kappa[:, None] - kappa
+            np.fill_diagonal(gaps, np.inf)
+            step = value / (slope - value * ((1 / gaps).sum(axis=1) + stationary / kappa))
+            kappa = kappa - np.where(np.isfinite(step), step, kappa / 3)
+            kappa = np.where(kappa.real < 0, -kappa.conj(), kappa)
+            if np.all(abs(step) < 1e-7 * abs(kappa)):
+                break
+    return [(type(alpha)(guess) * unit).mid() for guess in kappa.tolist()]
+
+
+def _eigenvalue_guesses(rates: Rates, alpha: complex) -> np.ndarray:
+    """The roots if y(z) were linear, which makes M a quadratic pencil; by rising real part."""
+    lam1, lam2, mu1, mu2, c = rates
+    phases = np.arange(c)
+    coupling = np.diag(np.sqrt(lam2 * mu2 * phases[1:]), 1)
+    at_one = np.diag(alpha + lam2 + mu2 * phases) - coupling - coupling.T
+    at_zero = at_one + lam1 * np.eye(c)
+    y_at_one, y_at_zero = rates.busy_period(np.array([alpha, alpha + lam1]) + 1e-15)[0]
+    at_one[-1, -1] -= lam2 * y_at_one
+    at_zero[-1, -1] -= lam2 * y_at_zero
+    free = np.sqrt(np.outer(c - phases, c - phases))
+    if lam1 < mu1 * 1e-3:
+        # The low arrivals hardly matter, and the roots near -mu1 would drown the others.
+        roots = np.linalg.eigvals(at_one / free)
+    else:
+        top = np.hstack([at_zero / free - mu1 * np.eye(c), mu1 * at_one / free])
+        roots = np.linalg.eigvals(np.vstack([top, np.eye(c, 2 * c)]))
+    roots = roots[np.argsort(roots.real)[-c:]]
+    roots = roots if isinstance(alpha, complex) else roots.real + roots.imag
+    return np.where(roots.real > 0, roots, 1e-12 * (1 + phases))
+
+
+def _separated(rates: Rates, alpha: arb | acb, guesses: list[Any]) -> list[Any]:
+    """Aberth's iteration at the working precision, off the real line so that roots can pass each other."""
+    kappas = [(guess * acb(1, arb(k + 1) / (64 * rates.c**2))).mid() for k, guess in enumerate(guesses)]
+    known = [acb(0)] if alpha.is_zero() else []
+    moving = set(range(len(kappas)))
+    for _ in range(ctx.prec):
+        for k in sorted(moving):
+            kappa = kappas[k]
+            value, slope = _value_and_slope(rates, alpha, kappa)
+            repulsion = sum(1 / (kappa - other) for other in [*known, *kappas[:k], *kappas[k + 1 :]])
+            step = (value.mid() / (slope - value * repulsion).mid()).mid()
+            if not step.is_finite() or abs(step) < abs(kappa) * arb(2) ** -(ctx.prec // 3):
+                moving.remove(k)
+            else:
+                kappa = (kappa - step).mid()
+                kappas[k] = kappa if kappa.real > 0 else -kappa.conjugate()
+        if not moving:
+            break
+    return [kappa.real for kappa in kappas] if isinstance(alpha, arb) else kappas
+
+
+def _certified(rates: Rates, alpha: arb | acb, guesses: list[Any]) -> list[Any] | None:
+    roots = []
+    for guess in guesses:
+        root = _enclosed(rates, alpha, guess)
+        if root is None:
+            return None
+        roots.append(root)
+    return None if any(one.overlaps(other) for one, other in combinations(roots, 2)) else roots
+
+
+def _enclosed(rates: Rates, alpha: arb | acb, kappa: Any) -> Any:
+    """If kappa - F(kappa)/F'(X) lies in a ball X around kappa, then it holds a root (Brouwer)."""
+    bits, correct = ctx.prec, _SEPARATED_BITS
+    for _ in range(bits.bit_length() + 4):
+        ctx.prec = min(bits, 3 * correct + 2 * rates.c + 32)
+        try:
+            value, slope = _value_and_slope(rates, alpha, kappa)
+            step = value.mid() / slope.mid()
+            kappa = (kappa - step).mid()
+        finally:
+            ctx.prec = bits
+        correct = min(2 * widened(kappa, step).rel_accuracy_bits(), 3 * correct)
+        if correct <= 0:
+            return None
+        if 2 * correct >= bits:
+            break
+    value = minors(rates, alpha, kappa)[0]
+    around = widened(kappa, 4 * value / slope.mid() + kappa * arb(2) ** (2 - bits))
+    root = kappa - value / _value_and_slope(rates, alpha, around)[1]
+    return root if around.real > 0 and root.is_finite() and around.contains(root) else None
