@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import Application, AppliedUndef
 from sympy.core.relational import Relational
+from sympy.functions.special.hyper import TupleArg
 from sympy.logic.boolalg import BooleanFunction
 
 from prioq_sym.errors import InputError
@@ -113,7 +114,7 @@ def _vanishing_factors(expr: sp.Expr) -> frozenset[sp.Basic]:
 def _untouched(head: Any, args: Sequence[Any]) -> Any:
     """These constructors drop and merge arguments even when they are told not to evaluate."""
     if head is sp.hyper:
-        return sp.Basic.__new__(head, sp.Tuple(*args[0]), sp.Tuple(*args[1]), args[2])
+        return sp.Function.__new__(head, TupleArg(*args[0]), TupleArg(*args[1]), args[2], evaluate=False)
     node = sp.Basic.__new__(head, *args)
     if head is not sp.Implies:
         node._argset = frozenset(args)

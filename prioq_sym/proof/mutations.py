@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import Application
 from sympy.core.relational import Relational
+from sympy.functions.special.hyper import TupleArg
 
 from prioq_sym.proof.building import construct, negative, rebuilt
 from prioq_sym.symbolic.named import Named
@@ -40,7 +41,7 @@ def _slips(parent: Any, arg: Any) -> Iterator[tuple[Kind, Any]]:
         if isinstance(parent, sp.Add | Relational | Application) or (parent.is_Pow and arg is parent.base):
             yield "sign", negative(arg)
         is_exponent = parent.is_Pow and arg is parent.exp
-        if is_exponent or isinstance(parent, Application | Named | sp.functions.special.hyper.TupleArg):
+        if is_exponent or isinstance(parent, Application | Named | TupleArg):
             yield from (("index", construct(sp.Add, [arg, sp.Integer(step)])) for step in (1, -1))
         if is_exponent:
             yield "sign", negative(arg)

@@ -12,14 +12,14 @@ from prioq_sym.errors import InputError, quoted
 from prioq_sym.proof.building import construct
 from prioq_sym.proof.goal import Definition
 
-_APPLIED_NAME = re.compile(r"([A-Za-z]\w*?)(?:\s*\(|_)")
+_DEFINED_NAME = re.compile(r"\\?(?:([A-Za-z]\w*)\s*\([^()]*\)|([A-Za-z]+)_(?:\w+|\{[^{}]*\}))\s*=")
 
 
 def defined_names(given: Sequence[Any]) -> set[str]:
     """The names that textual equations define. They hide known functions of the same names."""
     texts = [item[0] if isinstance(item, tuple) and item else item for item in given]
-    starts = [_APPLIED_NAME.match(text.strip(" $")) for text in texts if isinstance(text, str)]
-    return {start[1] for start in starts if start}
+    starts = [_DEFINED_NAME.match(text.strip(" $")) for text in texts if isinstance(text, str)]
+    return {start[1] or start[2] for start in starts if start}
 
 
 def definitions(

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy as sp
@@ -15,9 +15,11 @@ from prioq_sym.numeric.exact import rational
 from prioq_sym.proof.building import all_of, construct, rebuilt, substitute
 from prioq_sym.proof.goal import Definition, Domain, Goal
 from prioq_sym.proof.reading.assumptions import domain_of_symbols, intersection, read_domain
-from prioq_sym.proof.reading.source import read_source
+from prioq_sym.proof.reading.source import read_source, split_clauses
 from prioq_sym.proof.recurrences import defined_names, definitions
 from prioq_sym.symbolic.named import Form, unfold
+
+_CONDITIONS_FOLLOW = re.compile(r"\s(?:for|if|when)\s")
 
 
 def read_goal(statement: Any, assume: Any = "", given: Any = ()) -> Goal:
@@ -86,8 +88,16 @@ def _unfold(expr: Any) -> Any:
 
 def _listed(given: Any) -> list[Any]:
     items = list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
-    split = [item.split(";") if isinstance(item, str) else [item] for item in items]
-    return [part for parts in split for part in parts if not isinstance(part, str) or part.strip()]
+    return [part for item in items for part in (_equations(item) if isinstance(item, str) else [item])]
+
+
+def _equations(text: str) -> Iterator[str]:
+    """A comma ends an equation, except among the conditions that follow a "for"."""
+    for clause in split_clauses(text, (";", "\n")):
+        equations, *conditions = _CONDITIONS_FOLLOW.split(clause, maxsplit=1)
+        *others, last = split_clauses(equations, (",", "and")) or [""]
+        yield from others
+        yield " for ".join([last, *conditions])
 
 
 def _relation(statement: Any, variables: Collection[str], sequences: Collection[str]) -> Boolean:
@@ -125,7 +135,7 @@ def _clause(
     """An equation and its conditions, from "... for n >= 1", a pair, or Implies(conditions, equation)."""
     where = ""
     if isinstance(item, str):
-        item, where = [*re.split(r"\s(?:for|if|when)\s", item, maxsplit=1), ""][:2]
+        item, where = [*_CONDITIONS_FOLLOW.split(item, maxsplit=1), ""][:2]
     elif isinstance(item, tuple) and len(item) == 2:
         item, where = item
     elif isinstance(item, sp.Implies):

@@ -1,7 +1,7 @@
 """Reading a domain from assumptions such as "n integer, n >= 0, 0 < x < 1"."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.proof.building import construct
 from prioq_sym.proof.goal import Domain
-from prioq_sym.proof.reading.source import read_source
+from prioq_sym.proof.reading.source import read_source, split_clauses
 from prioq_sym.proof.reading.tokens import MAX_LENGTH
 from prioq_sym.proof.reading.vocabulary import GREEK
 
@@ -28,7 +28,6 @@ _NAME = rf"\\?[A-Za-z{''.join(GREEK)}](?:\w|(?<=_)\{{\w+\}})*"
 _IN = r"(?:\s+in\b|\s*\\in\b|\s*∈)\s*"
 _MEMBERSHIP = re.compile(rf"({_NAME}){_IN}(?:\\mathbb\s*)?(\S+)")
 _INTERVAL = re.compile(rf"({_NAME}){_IN}([(\[])([^,]+),([^,]+)([)\]])")
-_SEPARATOR = re.compile(r"[(\[{]|[)\]}]|\\[,;]|[,;\n]|\band\b")
 
 
 def read_domain(assume: Any) -> tuple[Domain, frozenset[str]]:
@@ -90,7 +89,7 @@ class _Reader:
         if len(text) > MAX_LENGTH:
             raise InputError(f"the assumptions are longer than {MAX_LENGTH} characters, which is the limit")
         waiting: list[str] = []  # "m, n >= 0" speaks of m too
-        for clause in _clauses(text):
+        for clause in split_clauses(text, (",", ";", "\n", "and")):
             if re.fullmatch(_NAME, clause):
                 waiting.append(clause)
                 continue
@@ -176,18 +175,6 @@ class _Reader:
 
 def _bounds_by_infinity(relation: Boolean) -> bool:
     return hasattr(relation, "gts") and (relation.gts is sp.oo or relation.lts == -sp.oo)
-
-
-def _clauses(text: str) -> Iterator[str]:
-    depth = start = 0
-    for mark in _SEPARATOR.finditer(text):
-        depth += (mark[0] in "([{") - (mark[0] in ")]}")
-        if depth <= 0 and mark[0] in (",", ";", "\n", "and"):
-            if clause := text[start : mark.start()].strip(" \t\r$"):
-                yield clause
-            start = mark.end()
-    if clause := text[start:].strip(" \t\r$"):
-        yield clause
 
 
 def _about(name: str, clause: str) -> str:

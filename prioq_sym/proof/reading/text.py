@@ -33,21 +33,23 @@ def read_text(source: str, variables: Collection[str] = (), sequences: Collectio
     >>> read_text("Sum(lambda^k/k!, (k, 0, oo)) = exp(lambda) + 0.1")
     Eq(Sum(lambda**k/factorial(k), (k, 0, oo)), exp(lambda) + 1/10)
     """
-    parser = _Parser(Tokens(source, _TOKEN, _SPELLINGS), variables, sequences)
-    result = parser.statement()
-    parser.tokens.expect_end()
-    if isinstance(result, list):
-        raise parser.tokens.error("expected a formula or a relation, not a list", parser.tokens.tokens[0])
-    return result
+    return Parser(Tokens(source, _TOKEN, _SPELLINGS), variables, sequences).whole()
 
 
-class _Parser:
+class Parser:
     """One method for each level of precedence, loosest first."""
 
     def __init__(self, tokens: Tokens, variables: Collection[str], sequences: Collection[str]) -> None:
         self.tokens = tokens
         self.variables = variables
         self.sequences = sequences
+
+    def whole(self) -> Any:
+        result = self.statement()
+        self.tokens.expect_end()
+        if isinstance(result, list):
+            raise self.tokens.error("expected a formula or a relation, not a list", self.tokens.tokens[0])
+        return result
 
     def statement(self) -> Any:
         with self.tokens.nested():
@@ -81,13 +83,9 @@ class _Parser:
 
     def product(self) -> Any:
         factors = [self.signed()]
-        while sign := self.tokens.accept("*", "/", "%"):
+        while sign := self.tokens.accept("*", "/"):
             with self.tokens.blaming(sign):
                 factor = value(self.signed())
-                if sign.text == "%":
-                    with self.tokens.nested():
-                        dividend = construct(sp.Mul, list(map(value, factors)))
-                        return construct(sp.Mod, [dividend, factor])
                 factors.append(factor if sign.text == "*" else reciprocal(factor))
         following = self.tokens.peek()
         if following.text == "(" or (

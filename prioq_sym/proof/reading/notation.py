@@ -1,0 +1,97 @@
+"""What LaTeX's commands, and the customary letters of special functions, stand for."""
+
+import re
+from collections.abc import Collection
+
+from prioq_sym.proof.reading.vocabulary import FUNCTIONS, GREEK
+
+_SPELLINGS_BY_MEANING = {
+    "<=": r"\le \leq \leqslant ≤",
+    ">=": r"\ge \geq \geqslant ≥",
+    "!=": r"\ne \neq ≠",
+    "<": r"\lt",
+    ">": r"\gt",
+    "*": r"\cdot \times \ast · ×",
+    "/": r"\div",
+    "-": "−",
+    "|": r"\vert",
+    r"\lvert": r"\left|",
+    r"\rvert": r"\right|",
+    "and": r"\land \wedge",
+    "or": r"\lor \vee",
+    "implies": r"\implies \Rightarrow",
+    r"\frac": r"\dfrac \tfrac \cfrac",
+    r"\binom": r"\dbinom \tbinom",
+    r"\infty": "∞",
+    "d": r"\mathrm{d} \text{d} \operatorname{d} \partial",
+    "l": r"\ell",
+    **{f"\\{name}": rf"{letter} \var{name}" for letter, name in GREEK.items()},
+}
+SPELLINGS = {spelling: meaning for meaning, row in _SPELLINGS_BY_MEANING.items() for spelling in row.split()}
+
+BRACKETS = {
+    "(": (")", None),
+    "[": ("]", None),
+    "{": ("}", None),
+    r"\{": (r"\}", None),
+    "|": ("|", "Abs"),
+    r"\lvert": (r"\rvert", "Abs"),
+    r"\lfloor": (r"\rfloor", "floor"),
+    r"\lceil": (r"\rceil", "ceiling"),
+}
+
+# By the letter, and whether a superscript in parentheses follows it. Families also take an argument.
+FAMILIES = {
+    ("P", False): "legendre",
+    ("P", True): "jacobi",
+    ("L", False): "laguerre",
+    ("L", True): "assoc_laguerre",
+    ("C", True): "gegenbauer",
+    ("H", False): "hermite",
+    ("T", False): "chebyshevt",
+    ("U", False): "chebyshevu",
+    ("I", False): "besseli",
+    ("J", False): "besselj",
+    ("K", False): "besselk",
+}
+NUMBERS = {
+    ("C", False): "catalan",
+    ("F", False): "fibonacci",
+    ("L", False): "lucas",
+    ("H", False): "harmonic",
+    ("H", True): "harmonic",
+}
+LETTER_FUNCTIONS = {
+    "Gamma": "gamma",
+    "B": "beta",
+    "zeta": "zeta",
+    "psi": "digamma",
+    "F_1": "appellf1",
+    "Phi_1": "humbert_phi1",
+    **{letter: letter for letter in "fgh"},
+}
+OPERATORS = {*FUNCTIONS, "log", "ln", "sqrt"}
+
+_LAYOUT = (
+    r"\s+|[$&~]|\\[\\,;:! ()\[\]]|\{\}(?!_)|\\(?:label|tag)\{[^{}]*\}|[.,](?=(?:\s|\$|\\\])*\Z)"
+    r"|\\(?:begin|end)\{(?:equation|align|aligned|gather|multline|split|displaymath)\*?\}"
+    r"|\\(?:left|right)(?![A-Za-z|])"
+    r"|\\(?:[Bb]igg?[lr]?|q?quad|displaystyle|textstyle|(?:no)?limits|nonumber|notag)(?![A-Za-z])"
+)
+
+
+def token_pattern(variables: Collection[str]) -> re.Pattern[str]:
+    """Letters stand alone, unless they spell a function before its bracket, or one of `variables`."""
+    functions = "|".join(name for name in sorted(OPERATORS) if len(name) > 2)
+    words = "|".join(
+        sorted((name for name in variables if re.fullmatch(r"[A-Za-z]{2,}", name)), reverse=True)
+    )
+    return re.compile(
+        rf"""(?P<space>{_LAYOUT})
+          | (?P<word>\\(?:operatorname|mathrm|text)\{{[A-Za-z]+\}}|(?:{functions})(?=\()|{words or "(?!)"})
+          | (?P<command>\\(?:left|right)\||\\[A-Za-z]+|\\.)
+          | (?P<digit>[0-9])
+          | (?P<prescript>(?:\{{\}}|(?<![\w)}}]))_\{{?[0-9]\}}?\s*F_(?:[0-9]|\{{[0-9]\}}))
+          | (?P<mark><=|>=|==|!!|.)""",
+        re.VERBOSE | re.DOTALL,
+    )
