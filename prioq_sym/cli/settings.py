@@ -1,49 +1,53 @@
-"""The words `MODEL QUANTITY key=value ...` that several commands take."""
+"""The words `MODEL QUANTITY key=value ...`, and the options, that several commands take."""
 
 import argparse
-import json
-import os
-from collections.abc import Iterable
+import inspect
+from collections.abc import Callable
 from typing import Any
 
-from prioq_sym.errors import InputError, quoted
-from prioq_sym.models.base import Model
-from prioq_sym.models.registry import MODELS, model_class
+from prioq_sym.errors import InputError
+from prioq_sym.models.registry import MODELS
+from prioq_sym.tables.model_file import read_model
+from prioq_sym.tables.words import read_settings
+
+__all__ = [
+    "add_question",
+    "add_workers",
+    "python_settings",
+    "read_model",
+    "read_settings",
+    "settings_with_digits",
+]
 
 
-def add_question(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help=f"{', '.join(MODELS)}, or a JSON or TOML model file")
-    parser.add_argument("quantity", metavar="QUANTITY", help="such as pmf, mean or wait-cdf")
+def add_question(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
+    count: dict[str, Any] = {"nargs": "?"} if optional else {}
+    models = f"{', '.join(MODELS)}, or a JSON or TOML model file"
+    parser.add_argument("model", metavar="MODEL", help=models, **count)
+    parser.add_argument("quantity", metavar="QUANTITY", help="such as pmf, mean or wait-cdf", **count)
     parser.add_argument("settings", metavar="key=value", nargs="*", help="parameters and arguments")
 
 
-def read_settings(words: Iterable[str]) -> dict[str, Any]:
-    """Numbers stay text. Commas make a list, and a value that starts with [ or { is JSON."""
-    settings: dict[str, Any] = {}
-    for word in words:
-        key, equals, text = word.partition("=")
-        key = key.strip().replace("-", "_")
-        if not equals or not key:
-            raise InputError(f"expected key=value, not {quoted(word)}")
-        if key in settings:
-            raise InputError(f"{quoted(key)} is given twice")
-        settings[key] = _value(key, text.strip())
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-j", "--workers", metavar="N", help="processes to use (default: all cores, once the work is slow)"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
+
+
+def settings_with_digits(options: argparse.Namespace) -> dict[str, Any]:
+    """The `key=value` words, with `--digits N` as one more of them."""
+    settings = read_settings(options.settings)
+    if options.digits is not None:
+        if "digits" in settings:
+            raise InputError("digits is given twice")
+        settings["digits"] = options.digits
     return settings
 
 
-def read_model(word: str) -> tuple[type[Model], dict[str, Any]]:
-    """The model that a name or a file stands for, and the parameters that the file sets."""
-    if word in MODELS or not (os.path.isfile(word) or word.lower().endswith((".json", ".toml"))):
-        return model_class(word), {}
-    from prioq_sym.tables.model_file import read_model_file
-
-    return read_model_file(word)
-
-
-def _value(key: str, text: str) -> Any:
-    if text.startswith(("[", "{")):
-        try:
-            return json.loads(text, parse_float=str, parse_int=str)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{quoted(key)} is not valid JSON: {error}") from None
-    return text.split(",") if "," in text else text
+def python_settings(settings: dict[str, Any], function: Callable[..., Any]) -> dict[str, Any]:
+    """`settings`, once it is sure that none would be taken for an option of the function that gets them."""
+    for key, parameter in inspect.signature(function).parameters.items():
+        if key in settings and parameter.kind is parameter.KEYWORD_ONLY:
+            raise InputError(f"{key} is not a setting of a model; options start with --")
+    return settings

@@ -1,1 +1,1 @@
-"""Making reference tables, and auditing other people's."""
+"""Tables: sweep a quantity over a grid, write the result, and audit tables from elsewhere."""

@@ -1,0 +1,28 @@
+"""Telling a file's format by its content."""
+
+import re
+
+from prioq_sym.errors import InputError
+from prioq_sym.tables.files import decode
+from prioq_sym.tables.readers.delimited import read_delimited
+from prioq_sym.tables.readers.json_rows import read_json
+from prioq_sym.tables.readers.latex import is_latex, read_latex
+from prioq_sym.tables.readers.sheet import Source, require_few_rows
+from prioq_sym.tables.readers.workbook import read_xlsx
+
+MAX_BYTES = 200 * 10**6
+
+_OTHER_FORMATS = {b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file", b"%PDF": "a PDF file"}
+
+
+def read_source(data: bytes) -> Source:
+    if data.startswith(b"PK\x03\x04"):
+        return read_xlsx(data)
+    for start, name in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise InputError(f"this is {name}; save the table as xlsx or CSV")
+    text = decode(data)
+    require_few_rows(text.count("\n"))
+    if re.match(r'(\s|//.*)*+(\{\s*["}/]|\[\s*[\[{\]"0-9/])', text):
+        return read_json(text)
+    return read_latex(text) if is_latex(text) else read_delimited(text)
