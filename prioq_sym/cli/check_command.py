@@ -13,13 +13,13 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 
-from prioq_sym.cli.checking import add_checking_options, check_destinations, export
+from prioq_sym.cli.checking import add_checking_options, check_destinations, export, select
 from prioq_sym.numeric.exact import integer
-from prioq_sym.proof.catalogue import Entry, catalogue, claims_of, select
+from prioq_sym.proof.catalogue import Entry, catalogue, claims_of
 from prioq_sym.proof.claim import Claim, check_all
 from prioq_sym.proof.derivation import Derivation, StepVerdicts
 from prioq_sym.proof.limits import available_cores
-from prioq_sym.proof.saved_claim import SavedClaim
+from prioq_sym.proof.saved_proof import SavedProof
 from prioq_sym.proof.verdict import NOT_SETTLED, WRONG, Verdict
 from prioq_sym.proof.writing.formulas import shown_point
 from prioq_sym.proof.writing.layouts import as_text, printable
@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
         [entry for target in options.targets for entry in select(target)] if options.targets else catalogue()
     )
     entries = list(dict.fromkeys(chosen))
-    claims = list(dict.fromkeys(claims_of(entries)))
+    claims = claims_of(entries)
     width = max((len(claim.id) for claim in claims), default=0)
     verdicts: dict[Claim, Verdict] = {}
     checking = check_all(claims, timeout=options.timeout, memory=options.memory, workers=workers)
@@ -51,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
         verdicts[claim] = verdict
         if not options.json:
             # A saved proof's id is only a label, so the reader must see what was really proved.
-            in_full = options.verbose or len(claims) == 1 or isinstance(claim, SavedClaim)
+            in_full = options.verbose or len(claims) == 1 or isinstance(claim.statement, SavedProof)
             print(_report(verdict, width, in_full), flush=True)
     if options.json:
         print(json.dumps(_documents(entries, verdicts), indent=1))

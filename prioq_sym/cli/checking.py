@@ -1,15 +1,31 @@
-"""The options that `check` and `prove` share."""
+"""What `check`, `prove` and `show` share."""
 
 import argparse
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from prioq_sym.errors import InputError
+from prioq_sym.errors import InputError, quoted
+from prioq_sym.proof.catalogue import Entry, file_entries, find_entry, paper_entries, papers
+from prioq_sym.proof.claim import Claim
 from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
 from prioq_sym.proof.verdict import Verdict
 from prioq_sym.proof.writing.layouts import as_appendix
 from prioq_sym.proof.writing.saved import write_proofs
+
+
+def select(target: str) -> Sequence[Entry]:
+    """What a word of the command line names: a paper, a claim, a Python file or saved proofs."""
+    path = Path(target)
+    if target in papers():
+        return paper_entries(target)
+    if path.suffix.lower() == ".py":
+        return file_entries(path)
+    if path.suffix.lower() == ".json":
+        return Claim.load(path)
+    if path.exists():
+        raise InputError(f"{quoted(target)} is neither a derivation (.py) nor a saved proof (.json)")
+    return [find_entry(target)]
 
 
 def add_checking_options(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +51,8 @@ def check_destinations(options: argparse.Namespace) -> None:
             raise InputError(
                 f"cannot write {path}: {'it is a' if path.is_dir() else 'there is no such'} folder"
             )
+    if options.save and options.save.suffix.lower() != ".json":
+        raise InputError(f"a saved proof's name must end in .json, unlike {quoted(str(options.save))}")
 
 
 def export(verdicts: Sequence[Verdict], options: argparse.Namespace) -> None:

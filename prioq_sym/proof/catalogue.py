@@ -1,4 +1,4 @@
-"""Finding claims: in the catalogue, in a user's Python file, or among saved proofs."""
+"""Finding claims: in the catalogue, or in a user's Python file."""
 
 import pkgutil
 import re
@@ -12,13 +12,19 @@ from pathlib import Path
 from typing import Any
 
 from prioq_sym.errors import InputError, quoted, unknown
-from prioq_sym.proof.claim import Claim
-from prioq_sym.proof.derivation import Derivation
 from prioq_sym.proof.limits import one_line
 
-Entry = Claim | Derivation
-
 _PACKAGE = "prioq_sym.derivations"
+
+
+class Entry:
+    """What a file of claims is searched for: a claim, or a derivation with a claim for each step."""
+
+    id: str
+
+    @property
+    def claims(self) -> list[Any]:
+        return [self]
 
 
 def papers() -> list[str]:
@@ -37,10 +43,8 @@ def catalogue() -> list[Entry]:
     return [entry for paper in papers() for entry in paper_entries(paper)]
 
 
-def claims_of(entries: Iterable[Entry]) -> list[Claim]:
-    return [
-        claim for entry in entries for claim in (entry.claims if isinstance(entry, Derivation) else [entry])
-    ]
+def claims_of(entries: Iterable[Entry]) -> list[Any]:
+    return list(dict.fromkeys(claim for entry in entries for claim in entry.claims))
 
 
 def find_entry(id: str) -> Entry:
@@ -51,27 +55,6 @@ def find_entry(id: str) -> Entry:
         nearest = unknown("claim", id, by_id).partition(" (known:")[0]
         raise InputError(f"{nearest} (`prioq show {paper}` lists them)")
     return by_id[id]
-
-
-def find_claim(id: str) -> Claim:
-    entry = find_entry(id)
-    if isinstance(entry, Derivation):
-        raise InputError(f"{quoted(id)} is a derivation; its claims are {id}/step-1 and so on")
-    return entry
-
-
-def select(target: str) -> list[Entry]:
-    """What a word of the command line names: a paper, a claim, a Python file or saved proofs."""
-    path = Path(target)
-    if target in papers():
-        return paper_entries(target)
-    if path.suffix.lower() == ".py":
-        return file_entries(path)
-    if path.suffix.lower() == ".json" or path.is_file():
-        return list(Claim.load(path))
-    if path.is_dir():
-        raise InputError(f"{quoted(target)} is a folder; name a paper, a claim, or a .py or .json file")
-    return [find_entry(target)]
 
 
 def file_entries(path: Path) -> list[Entry]:
@@ -114,4 +97,4 @@ def _collected(values: Iterable[Any]) -> list[Entry]:
 def _entries(values: Iterable[Any]) -> Iterator[Entry]:
     for value in values:
         members = value if isinstance(value, list | tuple) else [value]
-        yield from (member for member in members if isinstance(member, Claim | Derivation))
+        yield from (member for member in members if isinstance(member, Entry))

@@ -5,20 +5,24 @@ from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.numeric.exact import DEFAULT_DIGITS, digit_count, integer, positive
 from prioq_sym.proof.cases import check_cases
+from prioq_sym.proof.catalogue import Entry, find_entry
 from prioq_sym.proof.decide import decide
 from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, run_limited
+from prioq_sym.proof.saved_proof import SavedProof
 from prioq_sym.proof.statement import read_goal, unfolded
 from prioq_sym.proof.verdict import Verdict
 from prioq_sym.proof.writing.description import Description, Line
 from prioq_sym.proof.writing.formulas import Shown, shown, shown_definition, shown_domain
 from prioq_sym.proof.writing.layouts import as_display, as_markdown, as_text
+from prioq_sym.proof.writing.saved import read_proofs
 
 ORIGINS = ("printed", "rebuilt", "new")
 EXPECTATIONS = ("proved", "checked", "refuted")
@@ -27,7 +31,7 @@ MAX_MEMORY = 1 << 30
 
 
 @dataclass(eq=False, repr=False)
-class Claim:
+class Claim(Entry):
     """`statement` holds wherever `assume` does. Nothing is read or checked until it is needed.
 
     The statement is a SymPy relation, text or LaTeX. With `cases` it is evaluated there, to `digits` digits,
@@ -71,20 +75,29 @@ class Claim:
     @staticmethod
     def from_catalogue(id: str) -> "Claim":
         """The claim of the catalogue with this id, such as "selen-fralix/theorem-3"."""
-        from prioq_sym.proof.catalogue import find_claim
-
-        return find_claim(id)
+        entry = find_entry(id)
+        if not isinstance(entry, Claim):
+            raise InputError(f"{quoted(id)} is a derivation; its claims are {id}/step-1 and so on")
+        return entry
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "list[Claim]":
         """The proofs saved in a file, as claims that the kernel alone will check."""
-        from prioq_sym.proof.saved_claim import load_saved
-
-        return load_saved(path)
+        return [
+            Claim(
+                str(document.get("id") or Path(path).stem),
+                SavedProof(document),
+                says=document.get("says", ""),
+                source=document.get("source", ""),
+            )
+            for document in read_proofs(path)
+        ]
 
     @cached_property
     def written(self) -> Goal:
         """The goal with its forms still folded."""
+        if isinstance(self.statement, SavedProof):
+            return self.statement.goal()
         return read_goal(self.statement, self.assume, self.given)
 
     @cached_property
@@ -98,7 +111,9 @@ class Claim:
 
     def verdicts(self, seconds: float) -> Iterator[Verdict]:
         """Ever better verdicts, reached in this process, planning for `seconds` in all."""
-        if self.cases:
+        if isinstance(self.statement, SavedProof):
+            yield self.statement.verdict()
+        elif self.cases:
             yield check_cases(self.goal, self.cases, self.digits)
         else:
             certificate = self.proof() if callable(self.proof) else self.proof

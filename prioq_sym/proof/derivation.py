@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from prioq_sym.errors import InputError
+from prioq_sym.proof.catalogue import Entry
 from prioq_sym.proof.claim import Claim, check_all
 from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, available_cores
 from prioq_sym.proof.verdict import Verdict, Word
@@ -16,7 +17,7 @@ from prioq_sym.proof.writing.layouts import as_appendix, as_markdown, as_text
 _WEAKEST_FIRST: tuple[Word, ...] = ("refuted", "undecided", "checked", "proved")
 
 
-class Derivation:
+class Derivation(Entry):
     """Each of `steps` equals the one before it, wherever `assume` holds.
 
     A step is a SymPy formula, text or LaTeX, or a pair of that and the reason for it. The first equality is
@@ -34,10 +35,14 @@ class Derivation:
             raise InputError("a derivation takes an id and a list of at least two formulas")
         explained = [step if isinstance(step, tuple) and len(step) == 2 else (step, "") for step in steps]
         self.id, self.says = id, says
-        self.claims = [
+        self._claims = [
             Claim(f"{id}/step-{number}", (before, after), assume, says=reason or says, **options)
             for number, ((before, _), (after, reason)) in enumerate(pairwise(explained), 1)
         ]
+
+    @property
+    def claims(self) -> list[Claim]:
+        return self._claims
 
     def check(self, *, timeout: float = DEFAULT_TIMEOUT, memory: int = DEFAULT_MEMORY) -> "StepVerdicts":
         """A verdict for each step; the limits are those of one step."""

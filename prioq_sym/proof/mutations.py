@@ -1,5 +1,6 @@
 """The statements that lie one slip of the pen away from a given one."""
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
@@ -16,40 +17,39 @@ from prioq_sym.symbolic.named import Named
 Kind = Literal["sign", "index", "limit"]
 
 
-class Mutation(NamedTuple):
+class Slip(NamedTuple):
+    """A change of sign, or a shift by `step`, at the end of a path of (formula, place of an argument)."""
+
     kind: Kind
-    result: Any
+    path: tuple[tuple[Any, int], ...]
+    step: int = 0
+
+    def result(self) -> Any:
+        """The whole formula after the slip; None if that divides by zero or cannot be built."""
+        parent, place = self.path[-1]
+        with suppress(ValueError, TypeError):
+            old = parent.args[place]
+            new = construct(sp.Add, [old, sp.Integer(self.step)]) if self.step else negative(old)
+            for parent, place in reversed(self.path):
+                new = rebuilt(parent, [*parent.args[:place], new, *parent.args[place + 1 :]])
+            return new
+        return None
 
 
-def mutations(expr: Any) -> Iterator[Mutation]:
-    """`expr` with one sign changed, or one index or limit shifted by one. Outer changes come first."""
-    changes = [(kind, place, new) for place, arg in enumerate(expr.args) for kind, new in _slips(expr, arg)]
-    for kind, place, new in changes:
-        yield from _with_argument(expr, kind, place, new)
-    for place, arg in enumerate(expr.args):
-        for kind, new in mutations(arg):
-            yield from _with_argument(expr, kind, place, new)
-
-
-def _slips(parent: Any, arg: Any) -> Iterator[tuple[Kind, Any]]:
-    if isinstance(parent, ExprWithLimits) and arg in parent.limits and len(arg) == 3:
-        variable, first, last = arg
-        for step in (1, -1):
-            yield "limit", sp.Tuple(variable, first + step, last)
-            yield "limit", sp.Tuple(variable, first, last + step)
-    elif isinstance(arg, sp.Expr) and not arg.is_infinite:
-        if isinstance(parent, sp.Add | Relational | Application) or (parent.is_Pow and arg is parent.base):
-            yield "sign", negative(arg)
-        is_exponent = parent.is_Pow and arg is parent.exp
-        if is_exponent or isinstance(parent, Application | Named | TupleArg):
-            yield from (("index", construct(sp.Add, [arg, sp.Integer(step)])) for step in (1, -1))
-        if is_exponent:
-            yield "sign", negative(arg)
-
-
-def _with_argument(expr: Any, kind: Kind, place: int, new: Any) -> Iterator[Mutation]:
-    # A change may divide by zero, or break a rule of the constructor.
-    with suppress(ValueError, TypeError):
-        changed = rebuilt(expr, [*expr.args[:place], new, *expr.args[place + 1 :]])
-        if changed != expr:
-            yield Mutation(kind, changed)
+def slips(expr: Any) -> Iterator[Slip]:
+    """Every way to change one sign, or to shift one index or limit by one. Outer ones come first."""
+    waiting: deque[tuple[Any, Any]] = deque([(expr, ())])
+    while waiting:
+        parent, above = waiting.popleft()
+        holds_limits = bool(above) and isinstance(above[-1][0], ExprWithLimits) and above[-1][1] > 0
+        for place, arg in enumerate(parent.args):
+            path = (*above, (parent, place))
+            waiting.append((arg, path))
+            if not isinstance(arg, sp.Expr) or arg in (sp.oo, -sp.oo):
+                continue
+            if isinstance(parent, sp.Add | sp.Pow | Relational | Application):
+                yield Slip("sign", path)
+            if holds_limits and place > 0:
+                yield from (Slip("limit", path, step) for step in (1, -1))
+            elif (parent.is_Pow and place == 1) or isinstance(parent, Application | Named | TupleArg):
+                yield from (Slip("index", path, step) for step in (1, -1))

@@ -15,7 +15,7 @@ from prioq_sym.numeric.balls import to_ball, to_mpmath, working_bits
 from prioq_sym.proof.building import construct, substitute
 from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.limits import budget
-from prioq_sym.proof.mutations import mutations
+from prioq_sym.proof.mutations import slips
 from prioq_sym.proof.points import Judge
 from prioq_sym.proof.sampling import Sampler
 from prioq_sym.proof.sequences import Point
@@ -50,7 +50,7 @@ def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal
 def _changed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
     for change, statement in _variants(judge, points):
         # If the two sides have become the same formula, the change explains nothing.
-        if statement.is_Relational and statement.lhs == statement.rhs:
+        if statement is None or (statement.is_Relational and statement.lhs == statement.rhs):
             continue
         rest = (judge.finding(statement, point).outcome for point in points[1:])
         if judge.finding(statement, points[0]).outcome == "holds" and "fails" not in rest:
@@ -63,7 +63,7 @@ def _variants(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Any]]:
         yield "equality allowed", construct(_WEAKER[statement.func], statement.args)
     if statement.func in _REVERSED:
         yield "the inequality reversed", construct(_REVERSED[statement.func], statement.args)
-    yield from ((_CHANGES[kind], result) for kind, result in mutations(statement))
+    yield from ((_CHANGES[slip.kind], slip.result()) for slip in slips(statement))
     if not isinstance(statement, sp.Eq):
         return
     left, right = statement.args

@@ -267,7 +267,7 @@ class _LatexParser(Parser):
         return call("hyper", [*rows, self._inside(")")])
 
     def _series(self, head: Any) -> sp.Expr:
-        """The range is k=a under and b over the sign, or a <= k <= b, or k >= a. The term runs to a + or -."""
+        """The range is k=a with b on top, or a <= k <= b, or k >= a. The term runs to a + or -."""
         last = self._group(is_script=True) if self.tokens.accept("^") else None
         if not self._accept_all("_", "{"):
             raise self.tokens.unexpected("a range, as in _{k=0}^{n}")
