@@ -22,6 +22,8 @@ _BYTE_ORDER_MARKS = (
 )
 _CODE_PAGES = ("cp932", "gbk", "cp949", "cp950", "cp850", "mac_roman", "latin-1")
 _NUMBER_SIGNS = re.compile(r"[0-9]\s?[×·]\s?10|(?<![^\s,;^eE])[−–－][0-9]|[0-9]\u00a0[0-9]")
+# In East Asian code pages, the second byte of a letter can look like one of these marks.
+_HALF_A_LETTER = re.compile(r"[\x80-\u2fff][\\|{}\[\]]")
 _SAMPLE_BYTES = 1 << 16
 # Text in quotes is matched only so that it is passed over.
 _JSON_EXTRAS = re.compile(r'("(?:[^"\\\n]|\\.)*")|//[^\n]*|(?<=[^\s\[{,])\s*+,(?=\s*+[\]}])')
@@ -50,6 +52,7 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         raise InputError(f"the file is damaged: byte {error.start} is not valid {encoding}") from None
     text = re.sub(r"\r*\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)  # a fence around text that was copied from a page
     if not text.strip():
         raise InputError("the file is empty")
     if re.search(r"[\x01-\x08]", text):
@@ -140,7 +143,11 @@ def _encoding(data: bytes) -> str:
         page for page in ("cp1252", *guesses, *_CODE_PAGES) if _keeps_ascii(page) and _decodes(data, page)
     ]
     # A table has too few words for a guess by language, so the signs inside its numbers decide.
-    return max(pages, key=lambda page: len(_NUMBER_SIGNS.findall(sample.decode(page, "ignore"))))
+    return max(pages, key=lambda page: _plausibility(sample.decode(page, "ignore")))
+
+
+def _plausibility(text: str) -> int:
+    return len(_NUMBER_SIGNS.findall(text)) - len(_HALF_A_LETTER.findall(text))
 
 
 def _keeps_ascii(encoding: str) -> bool:

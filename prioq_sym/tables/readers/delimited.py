@@ -65,5 +65,5 @@ def _csv_rows(text: str, separator: str) -> Iterator[Row]:
 def _split_rows(text: str, separator: re.Pattern[str]) -> Iterator[Row]:
     for number, (line, is_comment) in enumerate(_lines(text), 1):
         if not _RULE.fullmatch(line[:1000]):
-            inner = line.strip().removeprefix("|").removesuffix("|")
+            inner = line.strip().removeprefix("|").removesuffix("|").strip()
             yield Row(number, [cell.strip().strip('"') for cell in separator.split(inner)], is_comment)

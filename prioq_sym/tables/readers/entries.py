@@ -184,7 +184,7 @@ class EntryReader:
         for column in sorted(set(range(width)) - known):
             filled = [row for row in rows if _at(row, column)]
             texts = [row.cells[column] for row in filled]
-            name = _at(grid.header_row, column)
+            name = header.names[column] if column < len(header.names) else ""
             if not filled or (not name and not column and _counts_rows(texts, len(rows))):
                 continue
             if column >= len(header.names) and self._vocabulary.meaning("", column) is None:
@@ -235,10 +235,22 @@ class EntryReader:
         text, imag_column = _at(row, column), self._grid.header.imag
         if _BLANK.fullmatch(text) or _NOT_FINITE.fullmatch(text):
             return []
+        if self._spills_over(row, column):
+            both = ",".join(row.cells[column : column + 2])
+            raise InputError(f"{quoted(both)} may be one number; a decimal comma needs quotes")
         if imag_column is None:
             return self._numerals.parts(text)
         imag = _at(row, imag_column)
         return [self._numerals.real(text), self._numerals.real(imag) if imag else "0"]
+
+    def _spills_over(self, row: Row, column: int) -> bool:
+        """Whether the decimals of a number seem to have landed in a column of remarks."""
+        neighbour = "".join(self._grid.header.names[column + 1 : column + 2]).lower()
+        return (
+            self._grid.sheet.separator == ","
+            and neighbour.startswith(("note", "comment"))
+            and re.fullmatch(r"-?[0-9]+,[0-9]+", ",".join(row.cells[column : column + 2])) is not None
+        )
 
 
 def is_blank(text: str) -> bool:

@@ -94,7 +94,8 @@ class Header:
     @property
     def rank(self) -> tuple[bool, bool, int]:
         """How sure we are that this row is the header, and not a title that happens to hold a known word."""
-        return bool(self.keys and self.values), not self.fault, len(self.keys) + bool(self.values)
+        named = any(self.keys.values()) or not self.fault
+        return bool(self.keys and self.values) and named, not self.fault, len(self.keys) + bool(self.values)
 
 
 def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
@@ -107,6 +108,8 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
                 _two_way(position, row.cells, rows[position - 1].cells if position else [], vocabulary)
                 or header
             )
+        if not found and not header.values and _lacks_corner(rows, position):
+            header = _two_way(position, ["", *row.cells], [], vocabulary) or header
         if header.keys or header.values:
             found.append(header)
         if header.rank[:2] == (True, True) and not row.is_comment and _precedes_numbers(rows, position):
@@ -175,6 +178,12 @@ def _two_way(position: int, cells: list[str], above: list[str], vocabulary: Voca
             "the table does not say which setting runs across; add --across KEY, and --down KEY if needed"
         )
     return header
+
+
+def _lacks_corner(rows: Sequence[Row], position: int) -> bool:
+    """Where spaces set the columns apart, an empty corner leaves the header one cell short."""
+    widths = [len(row.cells) for row in rows[position : position + 2]]
+    return widths[-1] == widths[0] + 1 and all(map(looks_numeric, rows[position].cells))
 
 
 def _precedes_numbers(rows: Sequence[Row], position: int) -> bool:
