@@ -13,7 +13,8 @@ from flint import acb
 
 from prioq_sym import InputError, PrecisionError
 from prioq_sym.numeric.balls import to_ball, working_bits
-from prioq_sym.proof.cases import check_cases, read_case
+from prioq_sym.proof import premises
+from prioq_sym.proof.cases import read_case
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.check import verify
 from prioq_sym.proof.limits import budget
@@ -44,9 +45,14 @@ def truth(statement, point, sequences):
 
 
 def is_false(goal, points):
-    sequences = Sequences(goal)
+    """At the listed points, or at some drawn from the domain."""
     # A slip can turn a quick series into one that takes for ever; such a mutant is not known to be false.
     with budget(cpu=1):
+        if not points:
+            goal = premises.testable(goal)
+            sampler = Sampler(goal)
+            points = filter(None, (sampler.draw() for _ in range(5))) if sampler.symbols else [{}]
+        sequences = Sequences(goal)
         for point in points:
             try:
                 if truth(goal.statement, point, sequences) is False:
@@ -104,24 +110,20 @@ def is_accepted(goal, certificate):
 def test_no_false_corruption_passes(claim):
     verdict, goal, rng = verdict_of(claim), claim.goal, random.Random(claim.id)
     if claim.expected == "refuted":
+        goal = goal if claim.cases else premises.testable(goal)
         point = {sp.Symbol(name): value for name, value in verdict.counterexample.items()}
         assert (
             "diverges" in (verdict.left, verdict.right)
             or truth(goal.statement, point, Sequences(goal)) is False
         )
         return
-    if claim.cases:
-        judge = Judge(goal, claim.digits)
-        points = [read_case(case, judge) for case in claim.cases]
-    else:
-        sampler = Sampler(goal)
-        points = [point for point in (sampler.draw() for _ in range(5)) if point is not None]
-
+    points = [read_case(case, Judge(goal, claim.digits)) for case in claim.cases]
     mutants = list(false_mutants(goal, points, rng))
     assert mutants, "no slip makes this claim false, so it says too little"
     if verdict != "proved":
         for mutant in mutants:
-            assert check_cases(mutant, points, claim.digits) != "checked", mutant.statement
+            corrupted = replace(claim, statement=mutant.statement, expected="refuted")
+            assert next(corrupted.verdicts(60)).verdict in ("refuted", "undecided"), mutant.statement
         return
 
     certificate = verdict.certificate

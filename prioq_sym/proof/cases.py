@@ -110,5 +110,5 @@ def _values(left: Any, right: Any) -> tuple[str | None, str | None, str | None]:
                 shared = math.ceil(float((ratio + 1).log()) / math.log(10))
             if shared > _DIGITS_SHOWN // 2:
                 difference = number_text(to_ball(gap), 6)
-    digits = min(max(_DIGITS_SHOWN, shared + 5), _MOST_DIGITS_SHOWN)
+    digits = max(_DIGITS_SHOWN, shared + 5) if shared < _MOST_DIGITS_SHOWN else _DIGITS_SHOWN
     return number_text(left, digits), number_text(right, digits), difference

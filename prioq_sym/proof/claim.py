@@ -36,7 +36,8 @@ class Claim(Entry):
 
     The statement is a SymPy relation, text or LaTeX. With `cases` it is evaluated there, to `digits` digits,
     and is at most `checked`; without, it goes to the prover. `given` lists the equations that define its
-    undefined functions. `proof` is a certificate, or a function that returns one, for where the search fails.
+    undefined functions. `proof` is a certificate, for where the search finds none. A statement, assumption or
+    proof that is costly to build may be given as a function of no arguments.
 
     >>> Claim("mine/square", "(x + 1)^2 = x^2 + 1", "x > 0").check().counterexample
     {'x': 1}
@@ -98,7 +99,7 @@ class Claim(Entry):
         """The goal with its forms still folded."""
         if isinstance(self.statement, SavedProof):
             return self.statement.goal()
-        return read_goal(self.statement, self.assume, self.given)
+        return read_goal(_called(self.statement), _called(self.assume), self.given)
 
     @cached_property
     def goal(self) -> Goal:
@@ -116,7 +117,7 @@ class Claim(Entry):
         elif self.cases:
             yield check_cases(self.goal, self.cases, self.digits)
         else:
-            certificate = self.proof() if callable(self.proof) else self.proof
+            certificate = _called(self.proof)
             wants_hints = self.expected != "refuted"
             yield from decide(self.goal, seconds, certificate, prove=not self.conjecture, repair=wants_hints)
 
@@ -161,6 +162,10 @@ class Claim(Entry):
     def _repr_latex_(self) -> str:
         description = self.describe()
         return as_display(description.statement, description.domain)
+
+
+def _called(part: Any) -> Any:
+    return part() if callable(part) else part
 
 
 def check_all(

@@ -10,6 +10,7 @@ from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import verify
 from prioq_sym.proof.limits import budget, one_line
+from prioq_sym.proof.premises import testable
 from prioq_sym.proof.refute import Refuter
 from prioq_sym.proof.repair import repairs
 from prioq_sym.proof.sampling import Sampler
@@ -50,9 +51,8 @@ def decide(
         return fraction * (deadline - time.monotonic())
 
     require_integer_limits(goal)
-    sampler = Sampler(goal)
-    has_points = sampler.confirm_not_empty()
-    refuter = Refuter(sampler)
+    has_points = Sampler(goal).confirm_not_empty()
+    refuter = Refuter(Sampler(testable(goal)))
     with budget(cpu=_GLANCE_SECONDS, clock=share(0.2)):
         refuter.glance()
 
@@ -85,7 +85,7 @@ def decide(
     if repair:
         hints: list[str] = []
         with budget(cpu=_REPAIR_SECONDS, clock=share(0.8)):
-            hints.extend(repairs(sampler, refuter.failure[0], _is_provable))
+            hints.extend(repairs(refuter.sampler, refuter.failure[0], _is_provable))
         yield replace(verdict, hints=tuple(hints))
 
 

@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.numeric.balls import to_ball, working_bits
-from prioq_sym.numeric.evaluate import DivergenceError, UndefinedError
+from prioq_sym.numeric.evaluate import DivergenceError, UndefinedError, evaluate
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.sequences import Point, Sequences
@@ -55,6 +55,8 @@ class Judge:
 
     def meets(self, condition: Any, point: Point) -> bool:
         finding = self.finding(condition, point)
+        if finding.outcome == "holds" and not finding.certain and condition.is_Relational:
+            return _exactly_equal(condition, point)
         return finding.outcome in ("holds", "vacuous") and finding.certain
 
     def finding(self, statement: Any, point: Point) -> Finding:
@@ -109,12 +111,17 @@ class Judge:
                     return Finding("unknown", reason=str(error))
             if finding.outcome != "unknown":
                 break
+        if finding.outcome == "unknown" and _exactly_equal(relation, point):
+            finding = replace(finding, outcome="holds" if relation.func(0, 0) else "fails", certain=True)
         return replace(finding, relation=relation)
 
     def _compare_with(self, bits: int, relation: Relational, point: Point, last_try: bool) -> Finding:
         (left, left_kind), (right, right_kind) = (self._side(side, point, bits) for side in relation.args)
         if DIVERGES in (left_kind, right_kind):
-            is_wrong = isinstance(relation, sp.Eq) and left_kind != right_kind
+            culprit = relation.lhs if left_kind == DIVERGES else relation.rhs
+            is_wrong = (
+                isinstance(relation, sp.Eq) and left_kind != right_kind and _has_one_bare_limit(culprit)
+            )
             return Finding("fails" if is_wrong else "undefined", True, left, right, reason="a side diverges")
         proved = "estimate" not in (left_kind, right_kind)
         exact = isinstance(left, Fraction) and isinstance(right, Fraction)
@@ -141,7 +148,9 @@ class Judge:
             return verdict(1 if isinstance(gap, acb) or gap > 0 else -1, proved)
         if allows_equal and (close or (last_try and self._both_vanish(gap, relation, point, bits))):
             return verdict(0, False)
-        return Finding("unknown", reason=f"the sides could not be compared to {self.digits} digits")
+        return Finding(
+            "unknown", False, left, right, reason=f"the sides cannot be compared to {self.digits} digits"
+        )
 
     def _side(self, expr: sp.Expr, point: Point, bits: int) -> tuple[Any, str]:
         try:
@@ -162,6 +171,25 @@ class Judge:
         terms = [term for side in relation.args for term in sp.Add.make_args(side)]
         sizes = [to_ball(self.sequences.enclose(term, point, bits)[0]) for term in terms]
         return self._agree(gap, *([size for size in sizes if not size.contains(0)] or [1]))
+
+
+def _exactly_equal(relation: Relational, point: Point) -> bool:
+    """Balls cannot show that sqrt(2)**2 is 2, but the evaluator knows an algebraic zero."""
+    sides = sp.Add(relation.lhs, sp.Mul(-1, relation.rhs, evaluate=False), evaluate=False)
+    if sides.has(sp.Sum, sp.Integral, Witness):
+        return False
+    try:
+        return bool(evaluate(sides, point, digits=1).exact == 0)
+    except (InputError, PrecisionError):
+        return False
+
+
+def _has_one_bare_limit(side: sp.Expr) -> bool:
+    """Whether `side` diverges if its series or integral does. 1/S and S - T may be given a meaning."""
+    if isinstance(side, sp.Sum | sp.Integral):
+        return True
+    parts = [arg for arg in side.args if arg.has(sp.Sum, sp.Integral)]
+    return isinstance(side, sp.Add | sp.Mul) and len(parts) == 1 and _has_one_bare_limit(parts[0])
 
 
 def _negated(finding: Finding) -> Finding:

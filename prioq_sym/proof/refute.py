@@ -6,8 +6,11 @@ from contextlib import suppress
 from typing import Any
 
 import sympy as sp
+from flint import arb
 from sympy.core.relational import Relational
 
+from prioq_sym.numeric.balls import to_ball, working_bits
+from prioq_sym.numeric.precision import bits_for
 from prioq_sym.proof.cases import as_case, doubt, refutation
 from prioq_sym.proof.limits import budget
 from prioq_sym.proof.points import DIVERGES, Finding, Judge
@@ -26,6 +29,9 @@ _SECONDS_A_POINT = 1.0
 _FEWEST_CASES = 3
 _POINTS_OF_A_KIND = 60
 _LARGE_INTEGERS = (12, 17, 31, 64, 101, 150, 257, 1000)
+_HUGE_INTEGERS = (4_000, 20_001, 10**5, 10**6 + 3, 10**9, 10**18)
+_SECONDS_A_HUGE_POINT = 0.3
+_DESCENT_STEPS = 40
 _EXTREME_REALS = (
     10,
     sp.Rational(1, 100),
@@ -37,6 +43,7 @@ _EXTREME_REALS = (
     sp.Rational(1, 10**20),
 )
 _LARGEST_SCAN = 400
+_INEQUALITIES = (sp.Lt, sp.Le, sp.Gt, sp.Ge)
 
 
 class Refuter:
@@ -51,6 +58,7 @@ class Refuter:
         self._seen: set[tuple[sp.Expr, ...]] = set()
         self._held: list[Case] = []
         self._doubts: dict[str, str] = {}
+        self._tightest: tuple[Any, Point] = arb("inf"), {}
 
     def glance(self) -> None:
         """A few cheap points, which catch most slips before any time goes into a proof."""
@@ -58,7 +66,7 @@ class Refuter:
         for _ in range(_GLANCE_POINTS if self._parameters else 1):
             point = self.sampler.draw()
             if point is not None and (finding := judge.at(point)).outcome == "fails":
-                self.failure = point, finding
+                self.failure, self.judge = (point, finding), judge
                 return
 
     def hunt(self, suspects: Sequence[Point]) -> None:
@@ -75,11 +83,12 @@ class Refuter:
             key = tuple(point[symbol] for symbol in self._parameters)
             if key not in self._seen:
                 self._seen.add(key)
-                self._try(self.judge, point)
+                self._try(point)
             if self.failure:
                 return
-        if any(case.digits for case in self._held) and (last := self.sampler.draw()) is not None:
-            self._try(Judge(self.goal, _CLOSE_LOOK_DIGITS), last, record=False)
+        for last_resort in (self._descend, self._look_closely, self._go_far):
+            if not self.failure:
+                last_resort()
 
     def shrink(self) -> None:
         """Move the counterexample to the smallest integers, and then the simplest reals, that still fail."""
@@ -91,6 +100,8 @@ class Refuter:
             if self._moved_to({**current, **integers}) or self._moved_to(self.sampler.draw(integers)):
                 break
         for symbol in self.sampler.symbols * 2:
+            if symbol in self.sampler.integers:
+                self._bisect(symbol)
             now = _size([self.failure[0][symbol]])
             pool = (
                 self.sampler.integer_values(symbol)
@@ -108,16 +119,58 @@ class Refuter:
         notes = tuple(self._doubts.values())
         return Verdict("checked" if enough else "undecided", cases=tuple(self._held), notes=notes)
 
-    def _try(self, judge: Judge, point: Point, record: bool = True) -> None:
+    def _try(self, point: Point) -> None:
+        finding = self._probe(self.judge, point, _SECONDS_A_POINT * (1 if self._held else 5))
+        if finding.outcome == "holds":
+            self._held.append(as_case(self.judge, point, finding))
+            if self.goal.statement.func in _INEQUALITIES and (margin := _margin(finding)) < self._tightest[0]:
+                self._tightest = margin, point
+        elif finding.outcome in ("undefined", "unknown"):
+            self._doubts.setdefault(finding.outcome, doubt(point, finding))
+
+    def _probe(self, judge: Judge, point: Point, seconds: float = _SECONDS_A_POINT) -> Finding:
         finding = Finding("unknown", reason="its evaluation takes too long")
-        with budget(cpu=_SECONDS_A_POINT * (1 if self._held or not record else 5)):
+        with budget(cpu=seconds):
             finding = judge.at(point)
         if finding.outcome == "fails":
-            self.failure = point, finding
-        elif record and finding.outcome == "holds":
-            self._held.append(as_case(judge, point, finding))
-        elif record and finding.outcome != "vacuous":
-            self._doubts.setdefault(finding.outcome, doubt(point, finding))
+            self.failure, self.judge = (point, finding), judge
+        return finding
+
+    def _descend(self) -> None:
+        """Walk downhill from the point where an inequality came closest to failing."""
+        margin, point = self._tightest
+        reals = [symbol for symbol in self._parameters if point and symbol not in self.sampler.integers]
+        step = sp.S.Half
+        for _ in range(_DESCENT_STEPS):
+            start = point
+            for symbol, sign in itertools.product(reals, (1, -1)):
+                moved = {**point, symbol: point[symbol] + sign * step}
+                if not self.failure and self.judge.contains(moved):
+                    finding = self._probe(self.judge, moved)
+                    if finding.outcome == "holds" and _margin(finding) < margin:
+                        margin, point = _margin(finding), moved
+            step = step / 2 if point is start else step
+
+    def _look_closely(self) -> None:
+        if any(case.digits for case in self._held) and (point := self.sampler.draw()) is not None:
+            self._probe(Judge(self.goal, _CLOSE_LOOK_DIGITS), point)
+
+    def _go_far(self) -> None:
+        """Raise each index for as long as the sides are quick to evaluate."""
+        for symbol, sign in itertools.product(self.sampler.integers, (1, -1)):
+            for value in _HUGE_INTEGERS:
+                point = None if self.failure else self.sampler.draw({symbol: sp.Integer(sign * value)})
+                if point is None or self._probe(self.judge, point, _SECONDS_A_HUGE_POINT).outcome != "holds":
+                    break
+
+    def _bisect(self, symbol: sp.Symbol) -> None:
+        """Most failures far out persist from some index on."""
+        assert self.failure
+        passing = sp.S.Zero
+        while abs(self.failure[0][symbol] - passing) > 1:
+            middle = (self.failure[0][symbol] + passing) // 2
+            if not self._moved_to({**self.failure[0], symbol: middle}):
+                passing = middle
 
     def _moved_to(self, point: Point | None) -> bool:
         assert self.failure
@@ -199,6 +252,13 @@ class Refuter:
 
 def _in_turns(sources: Iterable[Iterable[Point | None]]) -> Iterator[Point]:
     return (point for row in itertools.zip_longest(*sources) for point in row if point is not None)
+
+
+def _margin(finding: Finding) -> arb:
+    """The gap between the sides, as a share of their size."""
+    with working_bits(bits_for(DIGITS)):
+        left, right = to_ball(finding.left), to_ball(finding.right)
+        return (abs(left - right) / (1 + abs(left) + abs(right))).mid()
 
 
 def _size(values: Iterable[sp.Expr]) -> Any:

@@ -35,6 +35,8 @@ class Sampler:
         self.judge = Judge(goal, 30)
         constrained = {symbol for condition in goal.domain.conditions for symbol in condition.free_symbols}
         self.symbols = in_order(constrained | set(parameters(goal)), goal.domain)
+        # The terms that stand for a sequence's values come last, since its equations are linear in them.
+        self.symbols.sort(key=lambda symbol: "(" in symbol.name)
         self.integers = [symbol for symbol in self.symbols if symbol in goal.domain.integers]
         self.random = random.Random(0)
         self._roots: dict[Any, list[sp.Rational]] = {}
@@ -126,8 +128,23 @@ class Sampler:
                 return True
         return False
 
+    def _forced(self, symbol: sp.Symbol, point: Point) -> sp.Expr | None:
+        """The one value that an equation of the domain leaves to `symbol`, if it is linear in it."""
+        others = {other: value for other, value in point.items() if other != symbol}
+        for condition in self.goal.domain.conditions:
+            if isinstance(condition, sp.Eq) and condition.free_symbols - others.keys() == {symbol}:
+                line = (condition.lhs - condition.rhs).xreplace(others)
+                slope = line.diff(symbol) if line.is_polynomial(symbol) else sp.S.Zero
+                if slope.is_number and slope.is_finite and slope.is_zero is False:
+                    return -line.xreplace({symbol: 0}) / slope
+        return None
+
     def _candidates(self, symbol: sp.Symbol, point: Point, simple: bool) -> Iterator[sp.Expr]:
         is_integer = symbol in self.goal.domain.integers
+        forced = self._forced(symbol, point)
+        if forced is not None:
+            yield from [forced] * self.judge.contains({symbol: forced})
+            return
         pool = _SMALL_INTEGERS if is_integer else SIMPLE_REALS if simple else _GENERIC_REALS
         usual = self.random.sample(pool, len(pool))
         if symbol in self.goal.domain.complexes and not simple:

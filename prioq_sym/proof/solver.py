@@ -51,16 +51,17 @@ def find_point(domain: Domain, extra: Iterable[Any] = ()) -> dict[sp.Symbol, sp.
 
 
 def _number(value: Any) -> sp.Expr:
-    """A quadratic irrational exactly, and any other irrational by a fraction beside it."""
+    """A root of a quadratic or of a*x**n + b exactly, and any other irrational by a fraction beside it."""
     if not z3.is_algebraic_value(value):
         return sp.Rational(value.as_string())
     nearby = sp.Rational(value.approx(_ROOT_DIGITS).as_string())
-    coefficients = [sp.Rational(entry.as_string()) for entry in value.poly()]
-    if len(coefficients) != 3:
+    constant, *middle, leading = (sp.Rational(entry.as_string()) for entry in value.poly())
+    if not any(middle):
+        return sp.sign(nearby) * sp.root(abs(constant / leading), len(middle) + 1)
+    if len(middle) > 1:
         return nearby
-    constant, linear, square = coefficients
-    centre = -linear / (2 * square)
-    return centre + sp.sign(nearby - centre) * sp.sqrt(centre**2 - constant / square)
+    centre = -middle[0] / (2 * leading)
+    return centre + sp.sign(nearby - centre) * sp.sqrt(centre**2 - constant / leading)
 
 
 class _Translation:
