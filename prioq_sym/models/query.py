@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 from prioq_sym.errors import InputError, unknown
@@ -88,13 +89,12 @@ def read_query(
         fields["start"] = _state(rest.pop("start"), "start", levels)
 
     if "n" in accepted and ("level" in fields or levels == 1):
-        fields["counts"] = tuple(exact.integer(n, "n", 0, MAX_COUNT) for n in sweep("n"))
+        fields["counts"] = _counts(sweep("n"), "n")
     elif "n" in accepted:
         listed = sweep("n")
         if listed and not exact.is_sequence(listed[0]):
             listed, shape = [listed], shape[:-1] if exact.is_sequence(given["n"]) else shape
-        hint = "; for one level's marginal, add level="
-        fields["states"] = tuple(_state(state, "n", levels, hint) for state in listed)
+        fields["states"] = _states(listed, levels)
     if "x" in accepted:
         fields["xs"] = tuple(exact.nonnegative(x, "x") for x in sweep("x"))
     if "p" in accepted:
@@ -108,7 +108,25 @@ def _state(value: Any, name: str, levels: int, hint: str = "") -> tuple[int, ...
         raise InputError(
             f"{name} needs one count for each of the {levels} levels, but has {len(counts)}{hint}"
         )
-    return tuple(exact.integer(count, name, 0, MAX_COUNT) for count in counts)
+    return _counts(counts, name)
+
+
+def _states(listed: list[Any], levels: int) -> tuple[tuple[int, ...], ...]:
+    tuples = set(map(type, listed)) == {tuple} and set(map(len, listed)) == {levels}
+    if tuples and _are_counts(list(chain.from_iterable(listed))):
+        return tuple(listed)
+    return tuple(_state(state, "n", levels, "; for one level's marginal, add level=") for state in listed)
+
+
+def _counts(listed: list[Any], name: str) -> tuple[int, ...]:
+    if _are_counts(listed):
+        return tuple(listed)
+    return tuple(exact.integer(count, name, 0, MAX_COUNT) for count in listed)
+
+
+def _are_counts(listed: list[Any]) -> bool:
+    """Whether there is nothing to convert or refuse; a long table is spared a call for each entry."""
+    return set(map(type, listed)) == {int} and min(listed) >= 0 and max(listed) <= MAX_COUNT
 
 
 def _probability(value: Any) -> Fraction:

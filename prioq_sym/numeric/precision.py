@@ -10,7 +10,7 @@ from flint import acb, arb, fmpq, fmpz
 from prioq_sym.errors import PrecisionError
 from prioq_sym.numeric.balls import to_ball, to_fraction, widened, working_bits
 from prioq_sym.numeric.result import ErrorKind, Result, new_result
-from prioq_sym.numeric.rounding import Decimal, round_ball, round_complex_ball, round_fraction
+from prioq_sym.numeric.rounding import Decimal, round_ball, round_complex_ball, round_fraction, round_reals
 
 # Called with the working precision in bits, already set in both libraries. It returns its values as
 # balls, mpmath numbers or exact rationals, and must shrink any truncation error as the bits grow.
@@ -56,20 +56,21 @@ def settle(
     """
     bits = bits_for(digits) + guard_bits
     ceiling = max_bits or max(8 * bits, _LEAST_CEILING_BITS)
-    results: dict[int, Result] = {}
+    results: list[Any] = []
     while True:
         with working_bits(bits):
             values = compute(bits)
+            results = results or [
+                decimal and new_result(value, (decimal,), digits, error, route)
+                for value, decimal in zip(values, round_reals(values, digits), strict=True)
+            ]
             unsettled = []
-            for index, value in enumerate(values):
-                if index not in results:
-                    result = _confirmed(value, digits, route, error, last_try=bits >= ceiling)
-                    if result is None:
-                        unsettled.append(to_ball(value))
-                    else:
-                        results[index] = result
+            for index in [index for index, result in enumerate(results) if result is None]:
+                results[index] = _confirmed(values[index], digits, route, error, last_try=bits >= ceiling)
+                if results[index] is None:
+                    unsettled.append(to_ball(values[index]))
             if not unsettled:
-                return [results[index] for index in range(len(values))]
+                return results
             worst = min(unsettled, key=lambda ball: ball.rel_accuracy_bits())
             if bits >= ceiling:
                 raise PrecisionError(_shortfall(worst, digits, route, bits))

@@ -1,18 +1,21 @@
 """Correct decimal rounding of fractions and balls, and the text that shows it."""
 
 import math
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from prioq_sym.numeric.balls import to_fmpq
+from prioq_sym.numeric.balls import to_fmpq, working_bits
 
 # (m, e) stands for m * 10**e, and every digit of m is significant.
 Decimal = tuple[fmpz, int]
 
 _LOG10_2 = math.log10(2)
 _HALF = arb(0.5)
+# Up to here a float product is good to a small part of a decade.
+_FLOAT_EXPONENTS = 10**12
 
 
 def round_fraction(value: Fraction, digits: int) -> Decimal:
@@ -39,7 +42,7 @@ def round_ball(ball: arb, digits: int) -> Decimal | None:
         return None
     mantissa, exponent = ball.mid().man_exp()
     # This starts at or below the right place, so a ball just under a power of ten is seen at its finer scale.
-    place = math.floor((mantissa.bit_length() + int(exponent) - 1) * _LOG10_2 - 0.1) - digits + 1
+    place = _decade_below(mantissa.bit_length() + int(exponent) - 1) - digits + 1
     limit = _power_of_ten(digits)
     while True:
         shifted = ball * _scale(-place, ctx.prec) + _HALF
@@ -49,6 +52,26 @@ def round_ball(ball: arb, digits: int) -> Decimal | None:
         if rounded is None and not (shifted >= limit or shifted < 1 - limit):
             return None
         place += 1
+
+
+def round_reals(values: Iterable[object], digits: int) -> Iterator[Decimal | None]:
+    """`round_ball` of each value, and None for one that is no real ball.
+
+    Neighbours in a table mostly share their decimal place, so the last one found is tried first.
+    """
+    least, limit = _power_of_ten(digits - 1), _power_of_ten(digits)
+    place, scale = 0, arb(0)
+    for value in values:
+        if type(value) is not arb:
+            yield None
+        elif (
+            rounded := (value * scale + _HALF).floor().unique_fmpz()
+        ) is not None and least < rounded < limit:
+            yield rounded, place
+        else:
+            if decimal := round_ball(value, digits):
+                place, scale = decimal[1], _scale(-decimal[1], ctx.prec)
+            yield decimal
 
 
 def round_complex_ball(ball: acb, digits: int) -> tuple[Decimal, Decimal] | None:
@@ -77,6 +100,14 @@ def decimal_text(number: Decimal) -> str:
     if lead < 0:
         return f"{sign}0.{'0' * (-lead - 1)}{figures}"
     return f"{sign}{figures[: lead + 1]}{'.' if place else ''}{figures[lead + 1 :]}"
+
+
+def _decade_below(power_of_two: int) -> int:
+    """The exponent of a power of ten that is a little less than this power of two."""
+    if abs(power_of_two) < _FLOAT_EXPONENTS:
+        return math.floor(power_of_two * _LOG10_2 - 0.1)
+    with working_bits(power_of_two.bit_length() + 32):
+        return int((power_of_two / arb(10).log_base(2) - 0.1).mid().floor().unique_fmpz())
 
 
 def _nearest_even(value: fmpq) -> fmpz:

@@ -42,7 +42,7 @@ def assert_close(ours, theirs, digits):
 
 
 def by_counting_steps(high, low, servers, t):
-    """Density, survival and P(in service) given busy: the tagged customer's walk, at Poisson steps of rate 2."""
+    """Density, survival and P(in service), from the walk of those ahead at Poisson steps of rate 2."""
     h, r, rate, t = (mpmath.mpmathify(x) for x in (high, high + low, F(1, servers), t))
     steps = int(2 * t + 25 * mpmath.sqrt(2 * t) + 60)
     ahead, serving = [(1 - r) * r**k for k in range(2 * steps)], 0
@@ -152,3 +152,9 @@ def test_a_middle_level_sees_those_above_as_one():
     three, two = NonPreemptive(["1/4", "1/4", "1/5", "1/10"], 1), NonPreemptive(["1/2", "1/5"], 1)
     with mpmath.workdps(40):
         assert_close(three.wait_sf(level=3, x=4), two.wait_sf(level=2, x=4) * 8 / 7, 29)
+
+
+def test_a_tail_whose_exponent_no_float_can_hold():
+    value = NonPreemptive("1/2", 1).wait_sf(x=2 * 10**25, digits=20)
+    with mpmath.workdps(80):
+        assert str(value) == mpmath.nstr(mpmath.exp(-(10**25)) / 2, 20, strip_zeros=False)

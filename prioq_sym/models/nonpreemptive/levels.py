@@ -16,8 +16,6 @@ from prioq_sym.models.nonpreemptive.recurrence import RootPowers, forward
 from prioq_sym.numeric.balls import to_ball
 
 _MOST_WORK = 1e10
-_WORK_OF_A_LEVEL = 30
-_WORK_OF_A_STEP = 20
 
 
 def pmf(loads: Sequence[Fraction], state: State) -> arb:
@@ -80,9 +78,9 @@ def _taylor_terms(series: arb_series, load: arb, order: int, length: int) -> lis
 
 
 def _work(state: State) -> float:
-    steps = sum(
-        (_WORK_OF_A_LEVEL + (state[level] if 0 < level < len(state) - 1 else 0))
-        * (_WORK_OF_A_STEP + sum(state[max(level, 1) :]))
-        for level in range(len(state))
-    )
-    return steps * (ctx.prec + 500)
+    """A few products of series at each level, and one more for each customer of a middle level."""
+    work = 0
+    for level, count in enumerate(state):
+        length = sum(state[max(level, 1) :])
+        work += (4 + (count if 0 < level < len(state) - 1 else 0)) * (length + 20) * (length + 500)
+    return work * (1 + ctx.prec / 1000) ** 1.5

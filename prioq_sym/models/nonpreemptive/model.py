@@ -10,7 +10,7 @@ from prioq_sym.errors import InputError, unknown
 from prioq_sym.models.base import Model, quantity
 from prioq_sym.models.mmc import MMc
 from prioq_sym.models.nonpreemptive.loads import Loads
-from prioq_sym.models.nonpreemptive.queues import ROUTES, Queues, pmf_route
+from prioq_sym.models.nonpreemptive.queues import ROUTES, Queues, pmf_route, scaled
 from prioq_sym.models.nonpreemptive.recurrence import forward
 from prioq_sym.models.nonpreemptive.surds import Surd, to_surd
 from prioq_sym.models.nonpreemptive.waiting import Wait
@@ -242,7 +242,7 @@ class NonPreemptive(Model):
             # A departure leaves those who came during its wait, and a geometric number from its service.
             waiting = _unconditional(Queues(tail).marginal(loads, counts, bits), self._busy, counts, 0)
             more = to_fmpq(loads.l / (1 + loads.l))
-            first, *later = (value * (1 - more) for value in waiting)
+            first, *later = scaled(waiting, 1 / (1 + loads.l))
             present = forward(1 if tail else first, more, later)
             return [present[n] for n in query.counts]
 
@@ -281,11 +281,14 @@ class NonPreemptive(Model):
 
     def _at_times(self, query: Query, law: _TimeLaw) -> list[Result]:
         def at(x: Fraction) -> Result:
-            guard_bits = 24 + math.ceil(abs(exact.log2(self._scaled(x)))) if x else 0
-            route = "midpoint" if x and self._two_loads(level).h else "closed-form"
+            # Differences lose what the time or the level's load has of leading zeros.
+            sizes = (self._scaled(x), loads.l, 1 - loads.r)
+            guard_bits = 24 + sum(math.ceil(abs(exact.log2(size))) for size in sizes if size)
+            route = "midpoint" if x and loads.h else "closed-form"
             return settle(lambda bits: [law(level, x, bits)], query.digits, route, guard_bits=guard_bits)[0]
 
         level = _level(query)
+        loads = self._two_loads(level)
         return list(map(at, query.xs))
 
     def _quantiles(self, query: Query, survival: _TimeLaw) -> list[Result]:
@@ -311,10 +314,9 @@ def _complement(law: _TimeLaw) -> _TimeLaw:
 
 def _unconditional(values: list[Any], busy: Fraction, points: Any, empty: Any) -> list[Any]:
     """While a server is idle nobody waits."""
-    weight, weight_ball = to_fmpq(busy), to_ball(busy)
-    values = [value * (weight_ball if type(value) is type(weight_ball) else weight) for value in values]
+    values = scaled(values, busy)
     for index in [index for index, point in enumerate(points) if point == empty]:
-        values[index] += 1 - weight
+        values[index] += to_fmpq(1 - busy)
     return values
 
 

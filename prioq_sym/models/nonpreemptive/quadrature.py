@@ -42,7 +42,7 @@ def _pmf(at: Symbols, states: list[State], route: str, refinement: int, offset: 
         if error < arb(2) ** -at.bits:
             break
     with at.guarded(2 * math.log2(grids[-1] + lows[-1])) as at:
-        sums = 0
+        sums: Any = 0
         for intervals in grids:
             # Node j of the coarser grid is node refinement * j + kept of this one.
             kept = offset * (refinement - 1)

@@ -7,6 +7,8 @@ from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
+from flint import arb
+
 from prioq_sym.errors import InputError
 from prioq_sym.models.nonpreemptive import levels, recurrence
 from prioq_sym.models.nonpreemptive.loads import Loads, State, Symbols, highest_lows
@@ -54,8 +56,7 @@ class Queues:
         if self.tail:
             return self._two_levels(loads, [(0, n) for n in counts], bits)
         # Each step down from n + 1 low customers, with no high one waiting, balances a step up from n.
-        inverse = to_fmpq(1 / loads.l)
-        return [value * inverse for value in self._two_levels(loads, [(0, n + 1) for n in counts], bits)]
+        return scaled(self._two_levels(loads, [(0, n + 1) for n in counts], bits), 1 / loads.l)
 
     def joint(self, loads: tuple[Fraction, ...], states: Sequence[State], bits: int) -> list[Any]:
         """The values for all levels, each of which has its load in `loads` and its count in a state."""
@@ -125,6 +126,12 @@ class Queues:
             if self.tail or not m:
                 values[index] = self._geometric(loads.h if self.tail else loads.r, [m])[0]
         return values
+
+
+def scaled(values: list[Any], factor: Fraction) -> list[Any]:
+    """The values times a fraction; those that are exact stay so."""
+    rational, ball = to_fmpq(factor), to_ball(factor)
+    return [value * (ball if type(value) is arb else rational) for value in values]
 
 
 def _require_short(longest: int, in_all: int) -> None:

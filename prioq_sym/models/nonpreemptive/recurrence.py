@@ -86,7 +86,7 @@ def plan(at: Symbols, last: int, highest_m: int, lost_bits_a_step: float) -> tup
     """
     rounding_bits = 2 * math.log2(last + highest_m + 2)
     lost_bits = last * lost_bits_a_step
-    wanted_bits = at.bits + rounding_bits + highest_m * at.loads.oscillation_bits
+    wanted_bits = at.bits + rounding_bits + (highest_m and highest_m * at.loads.oscillation_bits)
     if at.can_spare(lost_bits, wanted_bits):
         return rounding_bits + lost_bits, 0
     return rounding_bits, math.ceil(wanted_bits / lost_bits_a_step) + 1

@@ -79,17 +79,17 @@ class _MidpointRule:
         self.h, self.t, self.g = h, to_ball(t), to_ball(h).sqrt()
         self.edge = (to_ball(1 - h) / (1 + self.g)) ** 2
         depth = bits * arb(2).log()
-        # At this height above the real axis the integrand has grown by 2**bits.
-        self.height = 2 * (depth / (4 * self.g * self.t)).sqrt().asinh()
+        # Where s is this much below the cut's edge, or above it, exp(−s t) has changed by a factor 2**bits.
+        self.reach = depth / self.t
         # With a multiple of 4, no node has a rational cos²θ, so none meets a rational rate.
-        self.intervals = 4 * int((depth / (4 * self.height) + 1).upper().ceil().unique_fmpz())
+        self.intervals = 4 * int((depth / (4 * self._height(self.reach)) + 1).upper().ceil().unique_fmpz())
         self.nodes: list[tuple[arb, arb]] = []
         self.largest_dropped = arb(0)
         for index in range(self.intervals):
             haversine = (arb(2 * index + 1) / (4 * self.intervals)).sin_pi() ** 2
             lift = 4 * self.g * haversine
             decay = (-lift * self.t).exp()
-            if lift * self.t > depth:
+            if lift > self.reach:
                 self.largest_dropped = 2 * decay
                 break
             self.nodes.append((lift, 8 * haversine * (1 - haversine) * decay))
@@ -105,14 +105,10 @@ class _MidpointRule:
 
         # Markov's inequality for the Chebyshev polynomial keeps every node this far from the pole.
         dropped = self.largest_dropped * intervals**2 / (g * abs(1 + x_power))
-        pole_height = -abs(x).log()
-        height = self.height * (1.25 if abs(pole_height / self.height - 1) < 0.1 else 1)
-        rise = 4 * g * (height / 2).sinh() ** 2
-        # On that line s runs round an ellipse, which comes nearest to a real rate at its end, or is at least
-        # this far from the cut.
-        distance = rise - gap.max(arb(0))
-        if distance.contains(0):
-            return arb("nan")
+        # The rule's error is bounded on a line above the real axis that keeps clear of the pole. There s runs
+        # round an ellipse, which is nowhere nearer to the rate than this distance.
+        rise = self.reach * (1.25 if abs(gap / self.reach - 1) < 0.1 else 1)
+        height, distance = self._height(rise), rise - gap.max(arb(0))
         largest = 2 * height.cosh() ** 2 * (rise * self.t).exp() / abs(distance)
         error = dropped + 2 * largest / (2 * intervals * height).expm1()
         value = widened(rule, error) * (-self.edge * self.t).exp()
@@ -120,3 +116,7 @@ class _MidpointRule:
             residue = (2 * root * x_power / (1 + x_power)).real / to_ball(self.h)
             value -= residue * (-to_ball(rate) * self.t).exp()
         return value
+
+    def _height(self, rise: arb) -> arb:
+        """The imaginary θ at which s is `rise` below the cut's edge."""
+        return 2 * (rise / (4 * self.g)).sqrt().asinh()
