@@ -3,14 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from prioq_sym.chain import rules as reading
 from prioq_sym.chain.growth import Ladder
 from prioq_sym.chain.laws import Stationary, Transform
-from prioq_sym.chain.rules import Rule, State, compiled, state_text
+from prioq_sym.chain.rules import Rule, State, compiled, shifted, state_text
 from prioq_sym.chain.transient import Transient
 from prioq_sym.chain.values import Observable, expectations
 from prioq_sym.errors import InputError, quoted, unknown
@@ -19,8 +19,12 @@ from prioq_sym.numeric.exact import DEFAULT_DIGITS, ExactComplex
 from prioq_sym.numeric.precision import exact_result
 from prioq_sym.numeric.result import Result
 
+if TYPE_CHECKING:
+    from prioq_sym.chain.balance import Conjecture
+    from prioq_sym.proof.claim import Claim
+    from prioq_sym.proof.verdict import Verdict
+
 _KEPT_SOLUTIONS = 6
-_FAR = 10**6
 
 
 class Chain:
@@ -58,7 +62,7 @@ class Chain:
         return tuple(sorted(parts.free_symbols - set(self.state), key=str))
 
     def subs(self, values: Mapping[Any, Any]) -> "Chain":
-        """The chain with exact numbers, or expressions, in the place of parameters given by symbol or name."""
+        """The chain with exact numbers or expressions in the place of parameters, by symbol or name."""
         if not isinstance(values, Mapping):
             raise InputError(f"subs takes a dict from parameters to values, not {quoted(values)}")
         names, by_name = [symbol.name for symbol in self.parameters], {}
@@ -90,17 +94,19 @@ class Chain:
             and not (isinstance(state, tuple) and len(state) == 1)
         )
         states = [reading.read_vector(x, "state", len(self.state)) for x in (listed if several else [listed])]
-        return self._answer([Observable(x.__eq__, x) for x in states], several, t, s, start, digits)
+        return self._answer(
+            [Observable(x.__eq__, x, is_indicator=True) for x in states], several, t, s, start, digits
+        )
 
     def probability(
         self, condition: Any, *, t: Any = None, s: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
     ) -> Any:
-        """The probability of a SymPy condition on the state, or of each of a sequence; the rest is as in `pmf`."""
+        """The probability of a SymPy condition on the state, or of each of a sequence; see `pmf`."""
         tests = [
             reading.read_condition(test, "the condition") for test in exact.entries(condition, "condition")
         ]
         observables = [
-            Observable(compiled(test, self.state, "the condition"), self._own(test)) for test in tests
+            Observable(compiled(test, self.state, "the condition"), self._own(test), True) for test in tests
         ]
         return self._answer(observables, exact.is_sequence(condition), t, s, start, digits)
 
@@ -109,17 +115,41 @@ class Chain:
     ) -> Any:
         """The mean of a SymPy expression of the state, or of each of a sequence; the rest is as in `pmf`."""
         listed = [reading.read_expression(entry, "the expression") for entry in exact.entries(expr, "expr")]
-        observables = [Observable(compiled(entry, self.state, "the expression")) for entry in listed]
+        observables = [
+            Observable(compiled(entry, self.state, "the expression"), sp.Ne(self._own(entry), 0))
+            for entry in listed
+        ]
         return self._answer(observables, exact.is_sequence(expr), t, s, start, digits)
 
-    def moves(self, state: Any) -> dict[State, Fraction]:
-        """The rate from a state to each state that it leads to."""
-        here = reading.read_vector(state, "state", len(self.state))
-        rates: dict[State, Fraction] = {}
-        for jump, rate in self._moves(here):
-            there = tuple(x + step for x, step in zip(here, jump, strict=True))
-            rates[there] = rates.get(there, 0) + Fraction(int(rate.numerator), int(rate.denominator))
-        return rates
+    def check(
+        self, law: Any, assume: Any = "", *, s: Any = None, normalised: bool = True, timeout: float = 30
+    ) -> "Verdict":
+        """The verdict on the balance equations of `law`, a SymPy expression of the state.
+
+        It is taken for the stationary law, or with `s`, for the Laplace transform of the law from the start.
+        A note says what is established about its sum. A wrong sum refutes it, unless `normalised` is false.
+
+        >>> n, rho = sp.symbols("n rho")
+        >>> queue = Chain(n, [(1, rho), (-1, 1, n > 0)])
+        >>> queue.check((1 - rho) * rho**n, "0 < rho < 1").verdict
+        'proved'
+        """
+        return self._conjecture(law, assume, s).verdict(normalised, timeout)
+
+    def balance(self, law: Any, assume: Any = "", *, s: Any = None) -> list[tuple[Any, sp.Eq]]:
+        """The regions into which the states fall, each with its equation: flow out = flow in."""
+        return self._conjecture(law, assume, s).equations
+
+    def claim(self, id: str, law: Any, assume: Any = "", *, s: Any = None, **labels: Any) -> "Claim":
+        """The balance equations as a claim for a derivation's file; `labels` are those of `Claim`."""
+        return self._conjecture(law, assume, s).claim(id, **labels)
+
+    def diagram(self, reach: Any = None, axes: Any = None) -> Any:
+        """A Matplotlib figure of the states within `reach` of the start in each coordinate, and their rates."""
+        from prioq_sym.chain.diagram import draw
+
+        reach = {1: 4, 2: 2}.get(len(self.state), 1) if reach is None else exact.integer(reach, "reach", 1)
+        return draw(self.state, self._effective_rules, self.start, reach, axes)
 
     def __repr__(self) -> str:
         rules = [rule[:2] if rule.condition == sp.true else tuple(rule) for rule in self.rules]
@@ -140,10 +170,13 @@ class Chain:
             raise InputError(f"the start {state_text(start)} is not in the space {self.space}")
         return start
 
-    def _allowed(self, rule: Rule) -> Any:
-        """The rule's condition, and that its jump stays in the space."""
-        landing = {x: x + step for x, step in zip(self.state, rule.jump, strict=True)}
-        return sp.And(rule.condition, self.space.xreplace(landing))
+    @cached_property
+    def _effective_rules(self) -> list[Rule]:
+        """The rules, each also on the condition that its jump stays in the space."""
+        return [
+            rule._replace(condition=rule.condition & shifted(self.space, self.state, rule.jump))
+            for rule in self.rules
+        ]
 
     @cached_property
     def _compiled(self) -> list[tuple[State, Callable[[State], Any], Callable[[State], Any]]]:
@@ -153,9 +186,9 @@ class Chain:
             (
                 rule.jump,
                 compiled(rule.rate, self.state, f"the rate of rule {number}"),
-                compiled(self._allowed(rule), self.state, f"the condition of rule {number}"),
+                compiled(rule.condition, self.state, f"the condition of rule {number}"),
             )
-            for number, rule in enumerate(self.rules, 1)
+            for number, rule in enumerate(self._effective_rules, 1)
         ]
 
     def _moves(self, state: State) -> list[tuple[State, Any]]:
@@ -169,27 +202,27 @@ class Chain:
                 moves.append((jump, rate))
         return moves
 
-    def _looks_finite(self, start: State) -> bool:
-        """Whether every rule stops when it is followed far enough. A wrong guess only costs time."""
-        for jump, rate_at, allowed in self._compiled:
-            far = tuple(x + _FAR * step for x, step in zip(start, jump, strict=True))
-            try:
-                if allowed(far) and rate_at(far) > 0:
-                    return False
-            except InputError:
-                continue
-        return True
-
     def _ladder(self, key: tuple[Any, ...], start: State, solve: Callable[..., Any]) -> Ladder:
         ladder = self._ladders.pop((start, *key), None)
         if ladder is None:
             names = [symbol.name for symbol in self.state]
-            ladder = Ladder(self._moves, start, names, solve, self._looks_finite(start))
+            ladder = Ladder(self._moves, start, names, solve)
         self._ladders = dict([*self._ladders.items(), ((start, *key), ladder)][-_KEPT_SOLUTIONS:])
         return ladder
 
     def _never(self, root: State, observable: Observable) -> bool:
-        return False
+        from prioq_sym.chain.balance import never_holds
+
+        return never_holds(self.state, self._effective_rules, root, observable.nonzero)
+
+    def _conjecture(self, law: Any, assume: Any, s: Any) -> "Conjecture":
+        from prioq_sym.chain.balance import Conjecture
+
+        law, s = (
+            self._own(reading.read_expression(law, "the law")),
+            None if s is None else reading.read_expression(s, "s"),
+        )
+        return Conjecture(self.state, self._effective_rules, self.space, self.start, law, assume, s)
 
     def _answer(
         self, observables: list[Observable], several: bool, t: Any, s: Any, start: Any, digits: Any

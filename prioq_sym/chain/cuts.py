@@ -1,5 +1,6 @@
 """Finite pieces of a chain: the states reached from a start without leaving a box."""
 
+import heapq
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,10 +11,15 @@ from typing import Any
 import numpy as np
 
 from prioq_sym.chain.rules import State
+from prioq_sym.errors import InputError
 from prioq_sym.numeric.sparse import OUTSIDE, Rates
 
 # The jumps that a state allows, each with its positive rate.
 Moves = Callable[[State], Sequence[tuple[State, Any]]]
+
+_SCOUTED_STATES = 300
+_LAST_SCOUTED = 60
+_FAR = 10**6
 
 
 @dataclass(frozen=True)
@@ -93,3 +99,22 @@ class Explorer:
         }
         rates = Rates.of(size, self._sources, position[targets], self._rates)
         return Cut(list(self._visited), replace(rates, points=np.array(self._visited)), exits)
+
+
+def looks_finite(moves: Moves, start: State) -> bool:
+    """A guess: head away from the start, then see if the chain would still go on much further that way."""
+    frontier, seen, trail = [(0, start)], {start}, []
+    while frontier and len(trail) < _SCOUTED_STATES:
+        trail.append(heapq.heappop(frontier)[1])
+        for target in {tuple(map(add, trail[-1], jump)) for jump, _ in moves(trail[-1])} - seen:
+            seen.add(target)
+            heapq.heappush(frontier, (-sum(abs(x - x0) for x, x0 in zip(target, start, strict=True)), target))
+    if not frontier:
+        return True
+    last = np.array(trail[-_LAST_SCOUTED:])
+    heading = np.sign(last[-1] - start) * (np.ptp(last, axis=0) > 2)
+    try:
+        far_moves = (move for state in (last + _FAR * heading).tolist() for move in moves(tuple(state)))
+        return not any(heading @ jump > 0 for jump, _ in far_moves)
+    except InputError:
+        return True

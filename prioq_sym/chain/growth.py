@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from prioq_sym.chain.cuts import Cut, Explorer, Moves
+from prioq_sym.chain.cuts import Cut, Explorer, Moves, looks_finite
+from prioq_sym.chain.laws import Law
 from prioq_sym.chain.rules import State
 from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.numeric.precision import bits_for
@@ -21,27 +22,20 @@ _COMPARISON_BITS = 10
 _SMALL_LEAK_BITS = 24
 
 
-class Leaky(Protocol):
-    """A solution on a cut. `leaks[side]` is the logarithm, base 2, of the share that reaches that side."""
-
-    cut: Cut
-    leaks: dict[int, float]
-
-
-Solution = TypeVar("Solution", bound=Leaky)
+Solution = TypeVar("Solution", bound=Law)
 
 
 class Ladder(Generic[Solution]):
     """Solutions on ever larger cuts. The two largest are kept, and serve every later question."""
 
     def __init__(
-        self, moves: Moves, start: State, names: list[str], solve: Callable[[Cut], Solution], try_whole: bool
+        self, moves: Moves, start: State, names: list[str], solve: Callable[[Cut], Solution]
     ) -> None:
         self._explorer, self._names, self._solve = Explorer(moves, start), names, solve
         self._history: list[tuple[list[int], dict[int, float]]] = []
         self._coarse: Solution | None = None
         sides = 2 * len(start)
-        whole = self._explorer.cut([math.inf] * sides, MAX_STATES) if try_whole else None
+        whole = self._explorer.cut([math.inf] * sides, MAX_STATES) if looks_finite(moves, start) else None
         if whole is not None and _cross_section(whole) <= MAX_CROSS_SECTION:
             self.top = solve(whole)
             return
@@ -133,21 +127,17 @@ class Ladder(Generic[Solution]):
         while bits_for(digits + 1) < bits and self._fits(self._needed_reach(bits_for(digits + 1) + 8)):
             digits += 1 + digits // 20
         if _depth(self.top) < _SMALL_LEAK_BITS and not digits:
+            edge = (
+                f"{self._history[-1][0][side]} steps {('down', 'up')[side % 2]} in {self._names[side // 2]}"
+            )
             return PrecisionError(
-                f"the values do not settle as the cut grows: the chain still reaches its edge "
-                f"{self._history[-1][0][side]} steps {'up' if side % 2 else 'down'} in {self._names[side // 2]}, "
+                f"the values do not settle as the cut grows: the chain still reaches its edge {edge}, "
                 f"at {limit}; it may be unstable"
             )
-        return TooManyStatesError(
-            f"the cut for these digits is past {limit}; about {digits} decimal places are within reach"
-        )
+        return InputError(f"the cut for these digits is past {limit}; about {digits} digits are within reach")
 
 
-class TooManyStatesError(InputError):
-    """The cut that the digits need is too large."""
-
-
-def _depth(solution: Leaky) -> float:
+def _depth(solution: Law) -> float:
     return -max(solution.leaks.values(), default=-math.inf)
 
 

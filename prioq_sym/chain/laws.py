@@ -1,6 +1,7 @@
 """The law of a cut chain: in the long run, as a Laplace transform, and at given times."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -25,10 +26,35 @@ MAX_EXACT_STATES = 200
 Weights = dict[int, Any]
 
 
-class Stationary:
-    """The law on the chain's closed class. A step out of the cut restarts the chain from `root`."""
+class Law(ABC):
+    """A law on a cut. `leaks[side]` is the logarithm, base 2, of the share of it that reaches that side.
 
-    total = 1
+    All of it lies on states that the chain reaches from `root`. With no cut, its sum would be `total`.
+    """
+
+    cut: Cut
+    root: State
+    leaks: dict[int, float]
+    total: Any = 1
+
+    @abstractmethod
+    def expectations(self, functions: Sequence[Weights], bits: int) -> list[Any]:
+        """Each function's mean; for each time, if there are times."""
+
+    def reaches(self, weights: Weights) -> bool:
+        return bool(weights)
+
+
+class KilledLaw(Law):
+    """The law of the chain that ends when it leaves the cut."""
+
+    @abstractmethod
+    def lost(self) -> arb:
+        """A bound on what the cut takes from any probability."""
+
+
+class Stationary(Law):
+    """The law on the chain's closed class. A step out of the cut restarts the chain from `root`."""
 
     def __init__(self, cut: Cut) -> None:
         self.cut = cut
@@ -42,7 +68,7 @@ class Stationary:
         self.leaks = self._leaks() if cut.exits else {}
 
     def _leaks(self) -> dict[int, float]:
-        """The largest of: the mass at a side, its flow for each visit to a likely state, the early escapes."""
+        """The most of: the mass at a side, its flow for each visit to a likely state, early escapes."""
         rates = self.cut.rates
         sizes = np.full(rates.size, -math.inf)
         sizes[self._kept] = self._law.log2_sizes()
@@ -59,6 +85,9 @@ class Stationary:
             sizes[early] = sparse.Resolvent(rates.within(early), _first_only(len(reached))).log2_sizes()
             leaks = {side: max(leaks[side], flow) for side, (_, flow) in self.cut.log2_leaks(sizes).items()}
         return {side: leak for side, leak in leaks.items() if leak > -math.inf}
+
+    def reaches(self, weights: Weights) -> bool:
+        return any(self._kept[k] for k in weights)
 
     @cached_property
     def _exact_law(self) -> np.ndarray:
@@ -78,8 +107,8 @@ class Stationary:
         return [_weighted(law, weights) / total for weights in kept]
 
 
-class Transform:
-    """The Laplace transform of the law of the chain that ends when it leaves the cut."""
+class Transform(KilledLaw):
+    """The Laplace transform in time, at `s`."""
 
     def __init__(self, cut: Cut, s: ExactComplex) -> None:
         self.cut, self.root, self._s = cut, cut.states[0], s
@@ -101,7 +130,6 @@ class Transform:
         return [_weighted(self._law.row(bits), weights) for weights in functions]
 
     def lost(self) -> arb:
-        """A bound on the transform of the probability of having left the cut."""
         rates, law = self.cut.rates, self._damped.row(16)
         leaving = rates.targets == OUTSIDE
         flow = law[rates.sources[leaving]].dot(rates.numerators[leaving].tolist()) / rates.denominator

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -20,18 +20,21 @@ StateFunction = Callable[[State], Any]
 MAX_COORDINATE = 10**9
 MAX_POWER = 10**7
 
-_FOLDS: dict[type, Callable[[Any, Any], Any]] = {
-    sp.Add: operator.add,
-    sp.Mul: operator.mul,
-    sp.Min: min,
-    sp.Max: max,
-    sp.Mod: operator.mod,
+COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
     sp.Eq: operator.eq,
     sp.Ne: operator.ne,
     sp.Lt: operator.lt,
     sp.Le: operator.le,
     sp.Gt: operator.gt,
     sp.Ge: operator.ge,
+}
+_FOLDS: dict[type, Callable[[Any, Any], Any]] = {
+    sp.Add: operator.add,
+    sp.Mul: operator.mul,
+    sp.Min: min,
+    sp.Max: max,
+    sp.Mod: operator.mod,
+    **COMPARISONS,
 }
 _UNARY: dict[type, Callable[[Any], Any]] = {
     sp.Abs: abs,
@@ -102,6 +105,12 @@ def read_condition(value: Any, name: str) -> Boolean:
 def _without_floats(expr: sp.Basic, name: str) -> Any:
     floats = {x: float(x) if float(x) == x else x for x in expr.atoms(sp.Float)}
     return expr.xreplace({x: sp.Rational(exact.rational(value, name)) for x, value in floats.items()})
+
+
+@lru_cache(maxsize=1024)
+def shifted(expr: Any, coordinates: Sequence[sp.Symbol], jump: State) -> Any:
+    """`expr` at the state one jump further."""
+    return expr.xreplace({x: x + step for x, step in zip(coordinates, jump, strict=True) if step})
 
 
 def state_text(state: Sequence[int]) -> str:

@@ -7,23 +7,21 @@ import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from prioq_sym.chain.cuts import Cut
-from prioq_sym.chain.laws import Weights
+from prioq_sym.chain.laws import KilledLaw, Weights
 from prioq_sym.errors import InputError
 from prioq_sym.numeric import uniformization
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.exact import brief
 
-MAX_STEPS = 1_000_000
+MAX_STEPS = 300_000
 MAX_STEPS_TIMES_STATES = 1_000_000_000
-MAX_DENSE_STATES = 400
+MAX_DENSE_STATES = 300
 
 _LEAK_MARGIN_BITS = 32
 
 
-class Transient:
+class Transient(KilledLaw):
     """Each side of the cut is one more state, which absorbs. Leaks far below 2**-bits are not told apart."""
-
-    total = 1
 
     def __init__(self, cut: Cut, times: Sequence[Fraction], bits: int) -> None:
         self.cut, self.root, self._times = cut, cut.states[0], times
@@ -31,7 +29,7 @@ class Transient:
         self._size, self._targets = rates.size + len(cut.exits), rates.targets.copy()
         for sink, crossing in enumerate(cut.exits.values(), rates.size):
             self._targets[crossing] = sink
-        self.leaks: dict[int, float] = {}
+        self.leaks = {}
         if cut.exits:
             sinks = [{sink: 1} for sink in range(rates.size, self._size)]
             with working_bits(bits + _LEAK_MARGIN_BITS):
@@ -43,23 +41,23 @@ class Transient:
                 self._lost = sum(ceilings)
 
     def expectations(self, functions: Sequence[Weights], bits: int) -> list[arb]:
-        """For each time, each function's mean."""
         return [value for row in self._means(functions, self._times, bits) for value in row]
 
     def lost(self) -> arb:
-        """A bound on the probability of having left the cut by any of the times."""
         return self._lost
 
     def _means(self, functions: Sequence[Weights], times: Sequence[Fraction], bits: int) -> list[list[arb]]:
         rates = self.cut.rates
         steps = Fraction(int(rates.exits.max()), rates.denominator) * max(times)
         is_long = steps > min(MAX_STEPS, MAX_STEPS_TIMES_STATES // self._size)
-        if self._size <= MAX_DENSE_STATES and (is_long or steps > len(times) * (200 + self._size**3 // 10)):
+        # A cut that still leaks may be one of many, so it gets less.
+        is_small = self._size <= MAX_DENSE_STATES // (2 if self.cut.exits else 1)
+        if is_small and (is_long or steps > len(times) * (200 + self._size**3 // 10)):
             return [self._by_matrix_exponential(functions, t, bits + int(steps).bit_length()) for t in times]
         if is_long:
             raise InputError(
-                f"t={brief(max(times))} takes {brief(Fraction(int(steps)))} steps on {rates.size} states, past the limit "
-                f"of {MAX_STEPS} steps, and {MAX_STEPS_TIMES_STATES} steps times states"
+                f"t={brief(max(times))} takes {brief(Fraction(int(steps)))} steps on {rates.size} states, "
+                f"past the limit of {MAX_STEPS} steps, and {MAX_STEPS_TIMES_STATES} steps times states"
             )
         integers, unit = uniformization.scaled_to_integers(rates.numerators.tolist())
         generator = uniformization.Generator(

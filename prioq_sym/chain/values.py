@@ -9,8 +9,9 @@ from flint import arb
 
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.growth import Ladder
-from prioq_sym.chain.laws import Weights
+from prioq_sym.chain.laws import KilledLaw, Law, Weights
 from prioq_sym.chain.rules import State, StateFunction
+from prioq_sym.errors import PrecisionError
 from prioq_sym.numeric.balls import to_ball, widened
 from prioq_sym.numeric.precision import bits_for, settle
 from prioq_sym.numeric.result import Result
@@ -21,14 +22,15 @@ _LEAST_BITS = 40
 
 @dataclass(frozen=True)
 class Observable:
-    """A function of the state. An indicator has the `event` that it indicates: a state or a condition."""
+    """A function of the state. `nonzero` is the one state, or the condition, where it is not zero."""
 
     at: StateFunction
-    event: Any = None
+    nonzero: Any
+    is_indicator: bool = False
 
     def weights(self, cut: Cut) -> Weights:
-        if isinstance(self.event, tuple):
-            return {cut.numbers[self.event]: 1} if self.event in cut.numbers else {}
+        if isinstance(self.nonzero, tuple):
+            return {cut.numbers[self.nonzero]: 1} if self.nonzero in cut.numbers else {}
         values = enumerate(map(self.at, cut.states))
         return {k: Fraction(int(value.numerator), int(value.denominator)) for k, value in values if value}
 
@@ -45,12 +47,16 @@ def expectations(
     `never(root, observable)` may prove that the observable is zero wherever the chain can go from `root`.
     """
     first = ladder_for(max(bits_for(digits), _LEAST_BITS)).top
-    unseen = [first.leaks and not observable.weights(first.cut) for observable in observables]
-    zero = [bool(absent) and never(first.root, f) for f, absent in zip(observables, unseen, strict=True)]
+    zero = [
+        bool(first.leaks) and not first.reaches(f.weights(first.cut)) and never(first.root, f)
+        for f in observables
+    ]
+    are_indicators = all(observable.is_indicator for observable in observables)
+    spreads: list[arb] = []
     # What a chain does after it leaves the cut can only add what it lost to a probability.
-    by_loss = hasattr(first, "lost") and all(observable.event is not None for observable in observables)
+    by_loss = isinstance(first, KilledLaw) and are_indicators
 
-    def on_cut(law: Any, bits: int) -> tuple[list[Any], list[Weights]]:
+    def on_cut(law: Law, bits: int) -> tuple[list[Any], list[Weights]]:
         functions = [observable.weights(law.cut) for observable in observables]
         values = law.expectations(functions, bits)
         return values, functions * (len(values) // len(functions))
@@ -64,7 +70,10 @@ def expectations(
             coarse, fine = (ladder.reaching(bits),) * 2 if by_loss else ladder.pair(bits)
         values, functions = on_cut(fine, bits)
         if not fine.leaks:
-            return [value if weights else 0 for value, weights in zip(values, functions, strict=True)]
+            return [
+                value if fine.reaches(weights) else 0
+                for value, weights in zip(values, functions, strict=True)
+            ]
         if by_loss:
             errors = [fine.lost()] * len(values)
         else:
@@ -74,8 +83,19 @@ def expectations(
                 + leak * to_ball(Fraction(max(map(abs, weights.values()), default=1)))
                 for value, earlier, weights in zip(values, on_cut(coarse, bits)[0], functions, strict=True)
             ]
+        spreads.append(max(error.upper() for error in errors))
+        if len(spreads) > 2 and spreads[-1] >= spreads[-2] >= spreads[-3]:
+            raise PrecisionError("the values do not settle as the cut grows; the mean may be infinite")
         return [
             0 if zero[k % len(zero)] else widened(to_ball(value), errors[k]) for k, value in enumerate(values)
         ]
 
-    return settle(compute, digits, route, error="bound" if by_loss or not first.leaks else "estimate")
+    # A probability may be tiny, but a mean that stays hidden is most likely zero by symmetry.
+    most_bits = None if are_indicators else 4 * bits_for(digits) + 1024
+    return settle(
+        compute,
+        digits,
+        route,
+        error="bound" if by_loss or not first.leaks else "estimate",
+        max_bits=most_bits,
+    )

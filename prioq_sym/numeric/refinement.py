@@ -115,7 +115,7 @@ class Refinement:
 
     @cached_property
     def _has_few_feeders(self) -> bool:
-        """Whether a sum of products below 2**101 in doubles, one for each way into a state, is off by < 2**61."""
+        """Whether doubles add up the ways into a state, each below 2**101, to within 2**61."""
         return bool(np.bincount(self._targets).max(initial=0) <= 64)
 
     def _solve_real(self, right: np.ndarray) -> np.ndarray:

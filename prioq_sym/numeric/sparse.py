@@ -26,7 +26,7 @@ from prioq_sym.numeric.sparse_lu import Factors, TooStiffError, dissection_order
 
 OUTSIDE = -1
 
-_RARE_BITS = 16
+_RARE_BITS = 22
 _MAX_ELIMINATION_STEPS = 20_000_000
 _ZERO = ExactComplex(Fraction(0), Fraction(0))
 
@@ -146,24 +146,24 @@ class StationaryLaw:
     """
 
     def __init__(self, rates: Rates, anchor: int = 0) -> None:
-        self._rates = rates
-        self._anchor_at(anchor)
-        others = self._others
-        if others and (
-            others.is_stiff or others.log2_sizes().max() > math.log2(rates.denominator) + _RARE_BITS
-        ):
+        self._rates, self._anchor = rates, anchor
+        self._others = self._measured_against(anchor)
+        if self._anchor_is_rare():
+            self._others = None  # frees the factors before the next are made
             with suppress(TooStiffError, OverflowError):
-                others = self._others = None  # frees the factors before the next are made
-                anchor = likeliest_state(rates, anchor)
-            self._anchor_at(anchor)
+                self._anchor = likeliest_state(rates, anchor)
+            self._others = self._measured_against(self._anchor)
 
-    def _anchor_at(self, anchor: int) -> None:
-        rates, self._anchor = self._rates, anchor
+    def _measured_against(self, anchor: int) -> Resolvent | None:
+        rates = self._rates
         others, first = np.arange(rates.size) != anchor, rates.sources == anchor
         inflow = group_sums(rates.targets[first], rates.numerators[first], rates.size)
-        self._others: Resolvent | None = (
-            Resolvent(rates.within(others), inflow[others]) if rates.size > 1 else None
-        )
+        return Resolvent(rates.within(others), inflow[others]) if rates.size > 1 else None
+
+    def _anchor_is_rare(self) -> bool:
+        if self._others is None:
+            return False
+        return self._others.is_stiff or self.log2_sizes()[self._anchor] < -_RARE_BITS
 
     def log2_sizes(self) -> np.ndarray:
         """The logarithms of the probabilities, roughly and cheaply."""

@@ -55,7 +55,9 @@ def dissection_order(points: np.ndarray, sources: np.ndarray, targets: np.ndarra
 
     In three dimensions it halves the time. A plane separates only if no transition jumps across it.
     """
-    wide = np.flatnonzero(np.ptp(points, axis=0) >= _THIN) if len(points) >= _LEAST_DISSECTED else []
+    if len(points) < _LEAST_DISSECTED:
+        return None
+    wide = np.flatnonzero(np.ptp(points, axis=0) >= _THIN)
     if len(wide) < 3:
         return None
     heights = [points[:, wide[i:j]].sum(axis=1) for i, j in combinations(range(len(wide) + 1), 2)]
@@ -76,8 +78,8 @@ def _pieces(planes: np.ndarray, states: np.ndarray) -> Iterator[np.ndarray]:
         below = np.cumsum(counts)
         merit = (below - counts) * (len(states) - below) / np.maximum(counts, 1)
         slices.append((merit.max(), heights - heights.min() - merit.argmax()))
-    merit, side = max(slices, key=lambda pair: pair[0], default=(0, states))
-    if merit:
+    best, side = max(slices, key=lambda pair: pair[0], default=(0, states))
+    if best:
         yield from _pieces(planes, states[side < 0])
         yield from _pieces(planes, states[side > 0])
-    yield states[side == 0] if merit else states
+    yield states[side == 0] if best else states

@@ -71,7 +71,7 @@ class Transfers(Model):
 
     @quantity("level", "n", routes=_ROUTES)
     def tail(self, query: Query) -> list[Result]:
-        """P(every level holds at least its entry of `n`), or with `level`, P(that level holds `n` or more)."""
+        """P(every level holds at least its entry of `n`), or with `level`, P(that level does)."""
         return self._probabilities("tail", query)
 
     @quantity("level", routes=_ROUTES)
@@ -180,7 +180,7 @@ def _transfer_rates(value: Any, levels: int) -> tuple[Fraction, ...]:
         listed *= levels - 1
     if len(listed) != levels - 1:
         raise InputError(
-            f"transfer needs a rate for each level below the first, {levels - 1} in all, but has {len(listed)}"
+            f"transfer needs a rate for each of the {levels - 1} lower levels, but has {len(listed)}"
         )
     return tuple(exact.positive(rate, f"transfer.{level}") for level, rate in enumerate(listed, 2))
 
@@ -191,7 +191,7 @@ def _routing(value: Any, levels: int) -> tuple[tuple[Fraction, ...], ...]:
     rows = exact.entries(value, "routing")
     if len(rows) != levels - 1:
         raise InputError(
-            f"routing needs a row for each level below the first, {levels - 1} in all, but has {len(rows)}"
+            f"routing needs a row for each of the {levels - 1} lower levels, but has {len(rows)}"
         )
     return tuple(_routing_row(row, level) for level, row in enumerate(rows, 2))
 

@@ -9,7 +9,7 @@ from flint import arb
 
 from prioq_sym.errors import InputError
 from prioq_sym.models.transfers.cut_law import CutLaw
-from prioq_sym.models.transfers.region import MAX_CROSS_SECTION, MAX_STATES, Region, poisson_bits
+from prioq_sym.models.transfers.region import MAX_STATES, Region, poisson_bits
 from prioq_sym.models.transfers.top_level import TopLevel
 from prioq_sym.numeric.balls import widened
 from prioq_sym.numeric.exact import log2
@@ -71,10 +71,10 @@ class PrioritySolver:
         while True:
             is_capped = 3 * cap < longest and not wanted.tilted
             region = replace(wanted, cap=cap) if is_capped else wanted
-            outer_states = _outer(region).states(top)
-            if outer_states is None:
+            inner_states, outer_states = region.states(top), _outer(region).states(top)
+            if inner_states is None or outer_states is None:
                 raise self._refusal(region, digits)
-            inner = CutLaw(top, region.states(top), bits)
+            inner = CutLaw(top, inner_states, bits)
             edges = [
                 inner.marginal("tail", level, top.system.servers + cap)
                 for level in range(1, top.system.levels)
@@ -92,8 +92,8 @@ class PrioritySolver:
         while high - low > 1:
             low, high = ((low + high) // 2, high) if fits((low + high) // 2) else (low, (low + high) // 2)
         return InputError(
-            f"{digits} digits need a cut past the limit of {MAX_STATES} states, and {MAX_CROSS_SECTION} in a "
-            f"cross-section; {f'about {low}' if low else 'no'} digits are within reach"
+            f"{digits} digits need a cut past the limit on states ({MAX_STATES}, and fewer for a wide cut); "
+            f"{f'about {low}' if low else 'no'} digits are within reach"
         )
 
 

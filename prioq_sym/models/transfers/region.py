@@ -16,8 +16,10 @@ from prioq_sym.models.transfers.top_level import TopLevel
 from prioq_sym.numeric.exact import log2
 
 MAX_STATES = 600_000
-# The most states with one count of the longest level. The factors of the matrix grow with its square.
-MAX_CROSS_SECTION = 3_000
+# A cross-section is the states with one count of the longest level. The memory that the factors of the
+# matrix take grows with its square, and with its product with the states; these keep it under 2 GiB.
+MAX_CROSS_SECTION = 2_200
+MAX_STATES_TIMES_CROSS_SECTION = 230_000_000
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,9 @@ class Region:
             parent = np.repeat(np.arange(len(states)), choices)
             counts = np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
             states, spent = np.column_stack([states[parent], counts]), spent[parent] + costs[counts]
-        cross_section = min(np.bincount(column).max() for column in states.T if column.any())
-        return states if cross_section * top.order <= MAX_CROSS_SECTION else None
+        across = top.order * int(min(np.bincount(column).max() for column in states.T if column.any()))
+        fits = across <= min(MAX_CROSS_SECTION, MAX_STATES_TIMES_CROSS_SECTION / (top.order * len(states)))
+        return states if fits else None
 
 
 def poisson_bits(log2_mean: float, counts: np.ndarray) -> np.ndarray:

@@ -83,7 +83,7 @@ class TopLevel:
         """
         system = self.system
         slowest = min(rate for rate, mean in zip(system.transfer, system.offered, strict=True) if mean)
-        goal = float(min(slowest / system.capacity, 10**12))
+        goal = float(min(slowest / system.capacity, Fraction(10**12)))
         up, hidden = (_floats(block / to_fmpq(system.capacity)) for block in (self.up, self.hidden))
         low, high = 0.0, 40.0
         while high - low > 1e-3 * high and high > 1e-12:

@@ -1,0 +1,120 @@
+"""The transition diagram of the states near a chain's start."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import sympy as sp
+from matplotlib.mathtext import MathTextParser
+from matplotlib.patches import Circle, FancyArrowPatch
+
+from prioq_sym.chain.rules import Rule, State
+from prioq_sym.errors import InputError
+
+MAX_DRAWN_STATES = 150
+
+_RADIUS = 0.17
+_BEND = 0.18
+_INCHES_A_STEP = 1.5
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#A66F00", "#3A8FBF", "#444444")
+
+Arrows = dict[tuple[State, State], sp.Expr]
+
+
+def draw(coordinates: Sequence[sp.Symbol], rules: Sequence[Rule], start: State, reach: int, axes: Any) -> Any:
+    """One or two coordinates are drawn as a lattice; more, in columns by the steps from the start."""
+    steps, arrows = _neighbourhood(coordinates, rules, start, reach)
+    places = _places(steps, arrows)
+    low, high = np.min(list(places.values()), axis=0) - 0.4, np.max(list(places.values()), axis=0) + 0.4
+    if axes is None:
+        axes = plt.subplots(figsize=_INCHES_A_STEP * (high - low) + (0, 0.3), layout="constrained")[1]
+    nodes = {}
+    for state in steps:
+        nodes[state] = axes.add_patch(
+            Circle(places[state], _RADIUS, facecolor="#EEF3F7", edgecolor="#333333")
+        )
+        axes.text(*places[state], ",".join(map(str, state)), ha="center", va="center", fontsize=9)
+    jumps = list(dict.fromkeys(rule.jump for rule in rules))
+    for (here, there), rate in arrows.items():
+        if there in places:
+            colour = _COLOURS[jumps.index(tuple(np.subtract(there, here))) % len(_COLOURS)]
+            style = {
+                "patchA": nodes[here],
+                "patchB": nodes.get(there),
+                "linestyle": "-" if there in nodes else ":",
+            }
+            _arrow(axes, places[here], places[there], _label(rate), colour, style)
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    axes.set_title(f"state: {', '.join(map(_label, coordinates))}", fontsize=10, loc="left")
+    axes.set_axis_off()
+    return axes.figure
+
+
+def _neighbourhood(
+    coordinates: Sequence[sp.Symbol], rules: Sequence[Rule], start: State, reach: int
+) -> tuple[dict[State, int], Arrows]:
+    """The states within `reach` of the start in each coordinate, with their steps from it, and the rates out."""
+    steps, queue, arrows = {start: 0}, [start], Arrows()
+    for here in queue:
+        at = dict(zip(coordinates, here, strict=True))
+        for number, (jump, rate, condition) in enumerate(rules, 1):
+            allowed = condition.subs(at)
+            if allowed not in (sp.true, sp.false):
+                raise InputError(f"the diagram needs to know whether {allowed} in rule {number}; use subs")
+            if allowed and (rate := rate.subs(at)) != 0:
+                there = tuple(x + step for x, step in zip(here, jump, strict=True))
+                arrows[here, there] = arrows.get((here, there), 0) + rate
+                if there not in steps and np.abs(np.subtract(there, start)).max() <= reach:
+                    steps[there] = steps[here] + 1
+                    queue.append(there)
+        if len(steps) > MAX_DRAWN_STATES:
+            raise InputError(
+                f"reach={reach} would draw more than {MAX_DRAWN_STATES} states, which is the limit"
+            )
+    return steps, arrows
+
+
+def _places(steps: dict[State, int], arrows: Arrows) -> dict[State, np.ndarray]:
+    if len(next(iter(steps))) <= 2:
+        return {
+            state: np.array([*state, 0][:2], dtype=float)
+            for state in [*steps, *(there for _, there in arrows)]
+        }
+    heights, filled, places = Counter(steps.values()), Counter[int](), {}
+    for state, column in steps.items():
+        places[state] = np.array([1.4 * column, filled[column] - (heights[column] - 1) / 2])
+        filled[column] += 1
+    return places
+
+
+def _arrow(
+    axes: Any, tail: np.ndarray, head: np.ndarray, label: str, colour: str, style: dict[str, Any]
+) -> None:
+    across, up = head - tail
+    # A longer arrow along a row or column must clear the states that it passes.
+    bend = _BEND * (1.8 if across * up == 0 and abs(across + up) > 1.5 else 1)
+    axes.add_patch(
+        FancyArrowPatch(
+            tail,
+            head,
+            connectionstyle=f"arc3,rad={-bend}",
+            arrowstyle="-|>",
+            mutation_scale=11,
+            color=colour,
+            **style,
+        )
+    )
+    middle = (tail + head) / 2 + bend / 2 * np.array([-up, across])
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+    axes.text(*middle, label, color=colour, ha="center", va="center", fontsize=9, bbox=backing)
+
+
+def _label(expr: sp.Expr) -> str:
+    typeset = f"${sp.latex(expr, fold_short_frac=True)}$"
+    try:
+        MathTextParser("path").parse(typeset)
+    except ValueError:
+        return str(expr).replace("$", r"\$")
+    return typeset
