@@ -57,6 +57,8 @@ def part(matrix: Matrix, rows: Sequence[int], columns: Sequence[int]) -> Matrix:
 
 def solve(matrix: Matrix, right: Matrix) -> Matrix:
     """matrix^-1 right. Balls too wide to invert give NaN, which makes the precision loop try again."""
+    if type(matrix) is not type(right):
+        matrix, right = map(_widest((matrix, right)), (matrix, right))
     if isinstance(matrix, fmpq_mat):
         return matrix.solve(right)
     return matrix.solve(right, nonstop=True)

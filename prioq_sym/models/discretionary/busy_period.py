@@ -1,0 +1,112 @@
+"""The busy period of level 1: the matrix G = E[exp((D + D1 G) X)], X being one service.
+
+D holds the moves without a level-1 arrival, marked by the variable of a transform. D + D1 must be dominated
+by a generator, so that no row of G sums to more than 1 in absolute value.
+"""
+
+from functools import cache
+
+from flint import acb_mat, arb, arb_mat, ctx, fmpq_mat
+
+from prioq_sym.models.discretionary.newton import newton
+from prioq_sym.models.discretionary.series import coefficient, lifted
+from prioq_sym.models.discretionary.system import Duration, polynomial
+from prioq_sym.numeric import dense, qbd
+from prioq_sym.numeric.dense import Matrix
+
+
+def busy_period(service: Duration, D: Matrix, D1: Matrix) -> Matrix:
+    """An enclosure of G."""
+    D = arb_mat(D) if isinstance(D, fmpq_mat) else D
+    guess = approximate(service, D, D1)
+    size = dense.norm(guess)
+    if size > 1:
+        guess = (guess * ((1 - arb(2) ** (8 - ctx.prec)) / size)).mid()
+    # The error is the residual plus the mean integral of exp(Q~ t) D1 error exp(Q (X - t)) over t < X.
+    feedback = service.during(_dominating(D) + D1 * _absolute(guess)) * D1
+    growth = dense.inverse_norm(dense.identity(D.nrows(), arb_mat) - feedback)
+    return dense.inflated(guess, growth * dense.norm(service.after(D + D1 * guess) - guess))
+
+
+def busy_period_series(service: Duration, D: fmpq_mat, slope: fmpq_mat, D1: fmpq_mat, terms: int) -> Matrix:
+    """G as a series in h for the moves D + h slope, where D + D1 is a generator. It is exact at order 1."""
+    order = D.nrows()
+    known = [dense.identity(1) if order == 1 else busy_period(service, D, D1)]
+    system = _newton_system(service, D + D1 * known[0], D1)[1]
+    for power in range(1, terms):
+        q = lifted([D, slope], power + 1) + lifted([D1], power + 1) * lifted(known, power + 1)
+        residual = coefficient(service.after(q), power, order)
+        known.append(_reshaped(dense.solve(system, _reshaped(residual, order**2)), order))
+    return lifted(known, terms)
+
+
+def approximate(service: Duration, D: Matrix, D1: Matrix) -> Matrix:
+    """Midpoints of G, by whichever quadratically convergent method has the smaller linear systems."""
+    order, kind = D.nrows(), type(D)
+    D1 = kind(D1)
+    if order > 2.5 * service.law.order:
+        return _by_cyclic_reduction(service, D, D1)
+
+    def improve(guess: Matrix) -> Matrix:
+        image, system = _newton_system(service, (D + D1 * guess).mid(), D1)
+        return guess + _reshaped(dense.solve_midpoints(system, _reshaped(image - guess, order**2)), order)
+
+    return newton(improve, kind(order, order))
+
+
+def _by_cyclic_reduction(service: Duration, D: Matrix, D1: Matrix) -> Matrix:
+    law, unit = service.law, dense.identity(D.nrows())
+    phases = dense.identity(law.order)
+    start = dense.kron(unit, dense.rational([law.initial]))
+    end = dense.kron(unit, dense.rational([law.exits]).transpose())
+    local = dense.kron(D, phases) + dense.kron(unit, dense.rational(law.generator))
+    passage = qbd.cyclic_reduction(dense.kron(D1, phases), local, type(D)(end * start))
+    return (start * passage * dense.kron(unit, dense.ones(law.order))).mid()
+
+
+def _newton_system(service: Duration, q: Matrix, D1: Matrix) -> tuple[Matrix, Matrix]:
+    """E[exp(Q X)], and I less its derivative by G for Q = D + D1 G, acting on G's entries row by row."""
+    order, kind = q.nrows(), type(q)
+    unit = dense.identity(order, kind)
+    inverse = dense.solve(polynomial(service.denominator, q), unit)
+    image = inverse * polynomial(service.end_numerator, q)
+    # The derivative in the direction E is the sum over i of lefts[i] E rights[i].
+    lefts, rights, right = [], [], kind(order, order)
+    for power in range(service.degree, 0, -1):
+        right = q * right + unit * service.end_numerator[power] - image * service.denominator[power]
+        rights.append(right.entries())
+        lefts.append((inverse * D1).entries())
+        inverse = inverse * q
+    products = (kind(lefts).transpose() * kind(rights[::-1])).entries()
+    derivative = kind(order**2, order**2, [products[index] for index in _kronecker_order(order)])
+    return image, dense.identity(order**2, kind) - derivative
+
+
+@cache
+def _kronecker_order(order: int) -> list[int]:
+    """For row (a, b) and column (c, d), the place of left[a, c] right[d, b] among the products."""
+    phases = range(order)
+    return [
+        ((a * order + c) * order + d) * order + b
+        for a in phases
+        for b in phases
+        for c in phases
+        for d in phases
+    ]
+
+
+def _reshaped(matrix: Matrix, rows: int) -> Matrix:
+    entries = matrix.entries()
+    return type(matrix)(rows, len(entries) // rows, entries)
+
+
+def _absolute(matrix: Matrix) -> arb_mat:
+    return arb_mat(matrix.nrows(), matrix.ncols(), [abs(entry) for entry in matrix.entries()])
+
+
+def _dominating(moves: arb_mat | acb_mat) -> arb_mat:
+    """The real matrix whose exponential bounds that of `moves`, entry by entry."""
+    bound = _absolute(moves)
+    for i in range(moves.nrows()):
+        bound[i, i] = moves[i, i].real
+    return bound

@@ -1,0 +1,260 @@
+"""One server and two levels; level 2 can be interrupted in the first of its two stages only."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+from typing import TYPE_CHECKING, Any
+
+from prioq_sym.errors import InputError, quoted, unknown
+from prioq_sym.models.base import Model, quantity
+from prioq_sym.models.discretionary import stability
+from prioq_sym.models.discretionary.system import System
+from prioq_sym.models.discretionary.transform_route import TransformRoute
+from prioq_sym.models.parameters import require_stable
+from prioq_sym.models.processes import MAP, PhaseType
+from prioq_sym.models.query import Query
+from prioq_sym.numeric import exact
+from prioq_sym.numeric.balls import working_bits
+from prioq_sym.numeric.laplace import DEEPEST_TAIL_BITS
+from prioq_sym.numeric.precision import bits_for, exact_result, settle
+from prioq_sym.numeric.quantile import quantiles
+from prioq_sym.numeric.result import Result
+
+if TYPE_CHECKING:
+    from prioq_sym.models.discretionary.qbd_route import QbdRoute
+
+    Route = TransformRoute | QbdRoute
+
+RESTART_RULES = ("resume", "stationary", "printed", "repeat")
+ROUTES = ("transform", "qbd")
+
+
+class Discretionary(Model):
+    """The MAP/PH/1 queue with discretionary priority of Zhao, Lian, Guo and Wang.
+
+    `arrival` holds a rate or a MAP for each of the two levels. `service` is level 1's rate or phase-type law,
+    and `stages` holds level 2's two. `restart` says how an interrupted first stage goes on: "resume" where it
+    stopped; "stationary" from the stationary law of its phase; "printed" likewise, but so does every stage 1
+    that follows a level-1 service; "repeat" from the beginning, with a new length.
+
+    >>> queue = Discretionary(arrival=["1/2", "1/3"], service=3, stages=[2, 4])
+    >>> queue.mean(level=2).exact
+    Fraction(59, 140)
+    >>> queue.sojourn_cdf(level=2, x=2, digits=15)
+    0.813289278616811
+    """
+
+    name = "discretionary"
+    levels = 2
+
+    def __init__(self, arrival: Any, service: Any, stages: Any, restart: str = "resume") -> None:
+        processes = _exactly(arrival, 2, "arrival", "a rate or a MAP for each of the two levels")
+        laws = _exactly(stages, 2, "stages", "a rate or a phase-type law for each of level 2's two stages")
+        (own,) = _exactly(service, 1, "service", "one rate or phase-type law, that of level 1")
+        if not isinstance(restart, str) or restart not in RESTART_RULES:
+            raise InputError(unknown("restart rule", restart, RESTART_RULES))
+        high, low = (MAP.read(entry, f"arrival.{i}") for i, entry in enumerate(processes, 1))
+        first, second = (PhaseType.read(entry, f"stages.{i}") for i, entry in enumerate(laws, 1))
+        third = PhaseType.read(own, "service")
+
+        self.arrival = tuple(process if process.order > 1 else process.rate for process in (high, low))
+        self.service, *stage_laws = (law if law.order > 1 else 1 / law.mean for law in (third, first, second))
+        self.stages, self.restart = tuple(stage_laws), restart
+        high, low = (process if process.rate else MAP.poisson(0) for process in (high, low))
+        self._parts = high, low, first, second, third, restart
+
+    @quantity("level", "n", routes=ROUTES)
+    def pmf(self, query: Query) -> list[Result]:
+        """P(N = n), joint or of one level."""
+        if query.level is not None:
+            route, level = self._route(query), query.level
+            return _settle(route, query, lambda: _marginal_pmf(route, level, query.counts))
+        route = self._route(query)
+        return _settle(route, query, lambda: _joint_pmf(route, query.states))
+
+    @quantity("level", "n", routes=ROUTES)
+    def tail(self, query: Query) -> list[Result]:
+        """P(N >= n), joint or of one level."""
+        route = self._route(query)
+        states = query.states or [(n, 0) if query.level == 1 else (0, n) for n in query.counts]
+        return _settle(route, query, lambda: _tails(route, states))
+
+    @quantity("level", routes=ROUTES)
+    def mean(self, query: Query) -> list[Result]:
+        route, level = self._route(query), _level(query)
+        return _settle(route, query, lambda: _moments(route, level, 1))
+
+    @quantity("level", routes=ROUTES)
+    def variance(self, query: Query) -> list[Result]:
+        route, level = self._route(query), _level(query)
+
+        def compute() -> list[Any]:
+            mean, pairs = _moments(route, level, 2)
+            return [pairs + mean - mean * mean]
+
+        return _settle(route, query, compute)
+
+    @quantity("level", routes=ROUTES)
+    def delay(self, query: Query) -> list[Result]:
+        """The probability that an arrival cannot start at once."""
+        route = self._route(query)
+        return _settle(route, query, lambda: [1 - route.immediate(_level(query))])
+
+    @quantity("level", routes=ROUTES)
+    def sojourn_mean(self, query: Query) -> list[Result]:
+        route = self._route(query)
+        return _settle(route, query, lambda: route.stay_and_service(_level(query))[:1])
+
+    @quantity("level", routes=ROUTES)
+    def wait_mean(self, query: Query) -> list[Result]:
+        """The mean time in the system and not in service; work that a restart undoes counts as service."""
+        route = self._route(query)
+
+        def compute() -> list[Any]:
+            stay, service = route.stay_and_service(_level(query))
+            return [stay - service]
+
+        return _settle(route, query, compute)
+
+    @quantity("level", "x", routes=ROUTES)
+    def sojourn_cdf(self, query: Query) -> list[Result]:
+        return self._sojourn_law(query, lambda survival: 1 - survival)
+
+    @quantity("level", "x", routes=ROUTES)
+    def sojourn_sf(self, query: Query) -> list[Result]:
+        return self._sojourn_law(query, lambda survival: survival)
+
+    @quantity("level", "p", routes=ROUTES)
+    def sojourn_quantile(self, query: Query) -> list[Result]:
+        route, level = self._route(query), _level(query)
+        (mean,) = settle(
+            lambda _: route.stay_and_service(level)[:1], 3, route.name, guard_bits=route.guard_bits
+        )
+
+        def cdf(x: Fraction, bits: int) -> Any:
+            with working_bits(bits + route.guard_bits):
+                return 1 - route.survival(level, [x])[0] if x else Fraction(0)
+
+        return quantiles(cdf, query.ps, query.digits, route.name, scale=Fraction(str(mean)), error="estimate")
+
+    def load(self, *, digits: int = exact.DEFAULT_DIGITS) -> Result:
+        """The share of time that both levels ask for, restarts included; level 2 needs it below 1."""
+        system = _system(*self._parts)
+        require_stable(system.high_load, "level 1")
+        count = exact.digit_count(digits)
+        return settle(lambda _: [stability.load(system)], count, "transform", guard_bits=system.guard_bits)[0]
+
+    def auxiliary_cap(self, tolerance: Any) -> int:
+        """The paper's cap on level 1: the least n with P(auxiliary queue > n) < `tolerance`.
+
+        It bounds level 1's tail only if no phase of stage 2 has more left than a fresh stage 2, so no route
+        relies on it.
+        """
+        from prioq_sym.models.discretionary.auxiliary import auxiliary_cap
+
+        return auxiliary_cap(_system(*self._parts), exact.positive(tolerance, "tolerance"))
+
+    def _route(self, query: Query) -> "Route":
+        """The route for a question, which is refused if it concerns an unstable level."""
+        return _stable_route(_system(*self._parts), query.level or 2, query.route or "transform")
+
+    def _sojourn_law(self, query: Query, shape: Callable[[Any], Any]) -> list[Result]:
+        route, level = self._route(query), _level(query)
+        answers = {Fraction(0): exact_result(shape(1), query.digits, route.name)}
+        xs = sorted(set(query.xs) - {0})
+
+        def settled(batch: list[Fraction]) -> list[Result]:
+            return settle(
+                lambda _: [shape(value) for value in route.survival(level, batch)],
+                query.digits,
+                route.name,
+                error="estimate",
+                guard_bits=route.guard_bits,
+                max_bits=bits_for(query.digits) + route.guard_bits + DEEPEST_TAIL_BITS,
+            )
+
+        # One uniformization serves every x; inversions share nothing, and each finds its own precision.
+        for batch in [xs] if route.name == "qbd" and xs else [[x] for x in xs]:
+            answers.update(zip(batch, settled(batch), strict=True))
+        return [answers[x] for x in query.xs]
+
+
+_system = lru_cache(maxsize=32)(System)
+
+
+@lru_cache(maxsize=8)
+def _stable_route(system: System, level: int, name: str) -> "Route":
+    stability.require_stable_level(system, level)
+    if name == "qbd":
+        from prioq_sym.models.discretionary.qbd_route import QbdRoute
+
+        stability.require_stable_level(system, 2)  # the level of its QBD is the number at level 2
+        return _shared(QbdRoute, system)
+    if level == 1 and system.high.order == 1:
+        # Poisson arrivals at level 1 feel level 2 only through its rate.
+        system = system.with_poisson_low(system.low.rate) if system.low.order > 1 else system
+    return _shared(TransformRoute, system)
+
+
+@lru_cache(maxsize=8)
+def _shared(route: Callable[[System], Any], system: System) -> Any:
+    """One route for both levels, so that they share its solution."""
+    return route(system)
+
+
+def _exactly(value: Any, count: int, name: str, what: str) -> list[Any]:
+    listed = exact.entries(value, name)
+    if len(listed) != count:
+        raise InputError(f"{name} needs {what}, but has {len(listed)}: {quoted(value)}")
+    return listed
+
+
+def _level(query: Query) -> int:
+    assert query.level is not None
+    return query.level
+
+
+def _settle(route: "Route", query: Query, compute: Callable[[], Sequence[Any]]) -> list[Result]:
+    return settle(
+        lambda _: compute(), query.digits, route.name, error=route.error, guard_bits=route.guard_bits
+    )
+
+
+def _moments(route: "Route", level: int, count: int) -> list[Any]:
+    return route.factorial_moments(level, count) if route.system.rate(level) else [0] * count
+
+
+def _possible(route: "Route", state: Sequence[int]) -> bool:
+    return all(route.system.rate(level) or not n for level, n in enumerate(state, 1))
+
+
+def _marginal_pmf(route: "Route", level: int, counts: Sequence[int]) -> list[Any]:
+    if not route.system.rate(level):
+        return [int(n == 0) for n in counts]
+    law = route.marginal(level, max(counts))
+    return [law[n] for n in counts]
+
+
+def _joint_pmf(route: "Route", states: Sequence[Sequence[int]]) -> list[Any]:
+    possible = [state for state in states if _possible(route, state)]
+    table = route.joint(*map(max, zip(*possible, strict=True))) if possible else []
+    return [table[state[0]][state[1]] if _possible(route, state) else 0 for state in states]
+
+
+def _tails(route: "Route", states: Sequence[Sequence[int]]) -> list[Any]:
+    """P(N1 >= i, N2 >= j) = 1 - P(N1 < i) - P(N2 < j) + P(N1 < i, N2 < j)."""
+    possible = [state for state in states if _possible(route, state)]
+    below = []
+    for level in (1, 2):
+        top = max((state[level - 1] for state in possible), default=0)
+        below.append(list(accumulate(route.marginal(level, top - 1) if top else [], initial=0)))
+    inner = [state for state in possible if all(state)]
+    table = route.joint(*(max(counts) - 1 for counts in zip(*inner, strict=True))) if inner else []
+    sums = [list(accumulate(row, initial=0)) for row in table]
+    return [
+        1 - below[0][i] - below[1][j] + (sum(row[j] for row in sums[:i]) if i and j else 0)
+        if _possible(route, (i, j))
+        else 0
+        for i, j in states
+    ]

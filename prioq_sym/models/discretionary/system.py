@@ -1,0 +1,135 @@
+"""The exact data of a discretionary queue, in the shape that the transform route needs."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+from flint import fmpq_mat, fmpq_poly
+
+from prioq_sym.models.processes import MAP, PhaseType
+from prioq_sym.numeric import dense
+from prioq_sym.numeric.dense import Matrix
+from prioq_sym.numeric.exact import log2
+
+
+class Duration:
+    """A phase-type time X, through rational functions that take a square matrix Q as their argument."""
+
+    def __init__(self, law: PhaseType) -> None:
+        self.law = law
+        generator = dense.rational(law.generator)
+        restarts = dense.ones(law.order) * dense.rational([law.initial])
+        # The determinant lemma: det(sI - S + e b) = det(sI - S) (1 + b (sI - S)^-1 e), at s = -Q.
+        bottom, shifted = (
+            matrix.charpoly()(fmpq_poly([0, -1])) for matrix in (generator, generator - restarts)
+        )
+        common = bottom.gcd(shifted)
+        self.denominator, self.numerator = bottom // common, (shifted - bottom) // common
+
+    def during(self, q: Matrix) -> Matrix:
+        """The mean of the integral of exp(Q t) over 0 < t < X."""
+        return dense.solve(polynomial(self.denominator, q), polynomial(self.numerator, q))
+
+    def after(self, q: Matrix) -> Matrix:
+        """The mean of exp(Q X); at Q = -s it is the Laplace-Stieltjes transform."""
+        return dense.solve(polynomial(self.denominator, q), polynomial(self.end_numerator, q))
+
+    @cached_property
+    def end_numerator(self) -> fmpq_poly:
+        return self.denominator + self.numerator * fmpq_poly([0, 1])
+
+    @property
+    def degree(self) -> int:
+        """1 for an exponential time, however many phases describe it."""
+        return self.denominator.degree()
+
+
+def polynomial(poly: fmpq_poly, q: Matrix) -> Matrix:
+    unit = dense.identity(q.nrows(), type(q))
+    *lower, top = poly.coeffs()
+    value = unit * top
+    for coefficient in reversed(lower):
+        value = value * q + unit * coefficient
+    return value
+
+
+@dataclass(frozen=True)
+class System:
+    """D0, D1 and D2 are the moves of both arrival processes with no, a level-1 and a level-2 arrival."""
+
+    high: MAP
+    low: MAP
+    first_stage: PhaseType
+    second_stage: PhaseType
+    service: PhaseType
+    restart: str
+
+    @property
+    def order(self) -> int:
+        return self.high.order * self.low.order
+
+    def rate(self, level: int) -> Fraction:
+        return (self.high, self.low)[level - 1].rate
+
+    @property
+    def high_load(self) -> Fraction:
+        return self.high.rate * self.service.mean
+
+    @property
+    def offered_load(self) -> Fraction:
+        """The load if no restart made or lost any work."""
+        return self.high_load + self.low.rate * (self.first_stage.mean + self.second_stage.mean)
+
+    def with_poisson_low(self, rate: Fraction) -> "System":
+        return replace(self, low=MAP.poisson(rate))
+
+    @cached_property
+    def rule(self) -> str:
+        """The restart rule, or "resume" where they all coincide."""
+        return self.restart if self.high.rate and self.first.degree > 1 else "resume"
+
+    @cached_property
+    def D0(self) -> fmpq_mat:
+        return self._of_high(self.high.D0) + self._of_low(self.low.D0)
+
+    @cached_property
+    def D1(self) -> fmpq_mat:
+        return self._of_high(self.high.D1)
+
+    @cached_property
+    def D2(self) -> fmpq_mat:
+        return self._of_low(self.low.D1)
+
+    @cached_property
+    def first(self) -> Duration:
+        return Duration(self.first_stage)
+
+    @cached_property
+    def restarted(self) -> Duration:
+        """Stage 1 after an interruption, under the rules that forget the phase."""
+        return self.first if self.rule == "repeat" else Duration(self.first_stage.residual)
+
+    @cached_property
+    def second(self) -> Duration:
+        return Duration(self.second_stage)
+
+    @cached_property
+    def third(self) -> Duration:
+        """The paper calls the service of level 1 stage 3."""
+        return Duration(self.service)
+
+    @cached_property
+    def guard_bits(self) -> int:
+        """A guess at the bits that the transform route loses."""
+        laws = (self.first_stage, self.second_stage, self.service)
+        matrices = (self.high.D0, self.low.D0, *(law.generator for law in laws))
+        sizes = [log2(abs(entry)) for rows in matrices for row in rows for entry in row if entry]
+        slack = sum(-log2(1 - load) for load in (self.high_load, self.offered_load) if load < 1)
+        return math.ceil(16 + 2 * (max(sizes) - min(sizes) + slack) + sum(law.order for law in laws))
+
+    def _of_high(self, rows: tuple[tuple[Fraction, ...], ...]) -> fmpq_mat:
+        return dense.kron(dense.rational(rows), dense.identity(self.low.order))
+
+    def _of_low(self, rows: tuple[tuple[Fraction, ...], ...]) -> fmpq_mat:
+        return dense.kron(dense.identity(self.high.order), dense.rational(rows))

@@ -1,0 +1,140 @@
+"""The route with no truncation. Each method answers at the working precision, exactly where it can."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
+
+from prioq_sym.errors import InputError
+from prioq_sym.models.discretionary import coefficients
+from prioq_sym.models.discretionary.cycle import Boundary
+from prioq_sym.models.discretionary.series import lifted
+from prioq_sym.models.discretionary.solution import Solution
+from prioq_sym.models.discretionary.spectral import ACCURACY
+from prioq_sym.models.discretionary.stability import decided_load
+from prioq_sym.models.discretionary.system import System
+from prioq_sym.numeric import dense
+from prioq_sym.numeric.balls import to_fmpq, working_bits
+from prioq_sym.numeric.laplace import inverse_balls
+from prioq_sym.numeric.result import ErrorKind
+
+MAX_ARRIVAL_PHASES = 16
+_MOST_EXACT_COUNTS = 64
+
+
+class TransformRoute:
+    name = "transform"
+    error: ErrorKind = "bound"
+
+    def __init__(self, system: System) -> None:
+        if system.order > MAX_ARRIVAL_PHASES:
+            raise InputError(
+                f"the arrival processes have {system.high.order} x {system.low.order} phases, "
+                f"and the limit on that product is {MAX_ARRIVAL_PHASES} for any number of digits"
+            )
+        self.system, self.guard_bits = system, system.guard_bits
+        self._finest: tuple[int, Solution] | None = None
+
+    def factorial_moments(self, level: int, count: int) -> list[Any]:
+        return self._values(level, lambda solution: solution.factorial_moments(level, count))
+
+    def stay_and_service(self, level: int) -> list[Any]:
+        """The mean time in the system, and the mean time in service."""
+        system, rate = self.system, to_fmpq(self.system.rate(level))
+        second, own = to_fmpq(system.second_stage.mean), to_fmpq(system.service.mean)
+
+        def means(solution: Solution) -> list[Any]:
+            if level == 2 and not rate:
+                return [second + time for time in solution.lone_low_means()]
+            if not rate:  # only the rest of a stage 2 stands in the way
+                blocking = dense.total(solution.overall.finishes) * to_fmpq(system.second_stage.moment(2)) / 2
+                return [own + blocking, own]
+            stay = solution.factorial_moments(level, 1)[0] / rate
+            return [stay, own if level == 1 else second + dense.total(solution.overall.first_stage) / rate]
+
+        return self._values(level, means)
+
+    def immediate(self, level: int) -> Any:
+        """The probability that an arrival starts at once."""
+
+        def chance(solution: Solution) -> list[Any]:
+            free = solution.overall.yielding if level == 1 else solution.boundary.empty
+            return [dense.total(free * solution.arrival_weights(level))]
+
+        return self._values(level, chance)[0]
+
+    def marginal(self, level: int, top: int) -> list[Any]:
+        if level == 2:
+            return coefficients.probabilities(lambda z: self._solution(2).low_count(z), top)
+        if self.system.order == 1 and top <= _MOST_EXACT_COUNTS:
+            w = lifted([fmpq_mat([[0]]), fmpq_mat([[1]])], top + 1)
+            return self._solution(1).overall.phases(w).entries()
+        return coefficients.probabilities(lambda w: self._count(self._solution(1).overall, w), top)
+
+    def joint(self, high_top: int, low_top: int) -> list[list[Any]]:
+        def section(z: acb) -> Callable[[acb], acb]:
+            at_z = self._solution(2).section(z)
+            return lambda w: self._count(at_z, w)
+
+        by_low = coefficients.joint_probabilities(section, low_top, high_top)
+        table = [list(row) for row in zip(*by_low, strict=True)]
+        table[0][0] = self._empty()
+        return table
+
+    def survival(self, level: int, xs: Sequence[Fraction]) -> list[arb]:
+        """P(sojourn > x) for x > 0. The inversion's error is an estimate."""
+
+        def transform(s: acb) -> list[acb]:
+            solution = self._solution(level)
+            return [(1 - (solution.high_sojourn(s) if level == 1 else solution.low_sojourn(s))) / s]
+
+        bits = ctx.prec - self.guard_bits
+        spectral = level == 2 and self.system.low.order > 1
+        guard_bits = self.guard_bits + (int(1.5 * ctx.prec * (1 / ACCURACY - 1)) if spectral else 0)
+        return [inverse_balls(transform, x, bits, guard_bits=guard_bits)[0] for x in xs]
+
+    def _empty(self) -> Any:
+        system = self.system
+        if system.rule == "resume" or (system.rule == "stationary" and system.high.order == 1):
+            return to_fmpq(1 - system.offered_load)  # no work is made or lost, on average
+        return self._values(2, lambda solution: [dense.total(solution.boundary.empty)])[0]
+
+    def _count(self, section: Any, w: acb) -> acb:
+        return dense.total(section.phases(dense.identity(self.system.order, acb_mat) * w))
+
+    def _values(self, level: int, read: Callable[[Solution], list[Any]]) -> list[Any]:
+        """`read` must give values that are linear in the solution."""
+        values = read(self._solution(level))
+        if self.system.order > 1 or all(isinstance(value, fmpq) for value in values):
+            return values
+        # The one irrational unknown enters through a Moebius map, which is constant if two values agree.
+        pairs = zip(values, *(read(solution) for solution in self._rational_solutions), strict=True)
+        return [one if one == other else value for value, one, other in pairs]
+
+    def _solution(self, level: int) -> Solution:
+        system = self.system
+        if system.order == 1 and (level == 1 or system.rule != "printed" or not system.low.rate):
+            return self._rational_solution
+        if self._finest is None or self._finest[0] < ctx.prec:
+            with working_bits(ctx.prec + ctx.prec // 8):
+                self._finest = ctx.prec, Solution(system, self._saturated)
+        return self._finest[1]
+
+    @cached_property
+    def _saturated(self) -> bool:
+        return decided_load(self.system) >= 1
+
+    @cached_property
+    def _rational_solution(self) -> Solution:
+        """With Poisson arrivals, the rate `cleared` matters only to level 2 under the printed rule."""
+        return Solution(self.system, self._saturated, Boundary(fmpq_mat([[1]]), self.system.D1))
+
+    @cached_property
+    def _rational_solutions(self) -> list[Solution]:
+        """Formal solutions for two values of `cleared`; the second is chosen to have a positive total."""
+        system = self.system
+        fresh, delayed = self._rational_solution.expansion.fresh, self._rational_solution.expansion.delayed
+        cleared = system.D1 * (2 if fresh[0, 1] > delayed[0, 1] else 0)
+        return [self._rational_solution, Solution(system, unscaled=Boundary(fmpq_mat([[1]]), cleared))]
