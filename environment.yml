@@ -19,7 +19,6 @@ dependencies:
       - matplotlib>=3.9
       - charset-normalizer>=3.3
       - openpyxl>=3.1
-      - lark>=1.2
       - distributed>=2025.1
       - jupyterlab>=4.2
       - ipywidgets>=8.1

@@ -8,7 +8,10 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
+from prioq_sym.symbolic.trees import replaced
+
 _PLACEHOLDER = re.compile(r"<(\w+)>")
+_NO_BRACES = str.maketrans("", "", "{}")
 
 
 class Named(sp.Expr):
@@ -31,7 +34,7 @@ class Named(sp.Expr):
         for parameter, value in zip(self.signature.parameters.values(), self.args, strict=True):
             if parameter.name in shown_names:
                 shown[parameter.name] = value
-            elif str(value) != str(parameter.default):
+            elif not _prints_alike(value, parameter.default):
                 changed[parameter.name] = value
         return shown, changed
 
@@ -42,7 +45,7 @@ class Named(sp.Expr):
             return f"{{{text}}}" if "^" in text else text
         labels = {name: self.signature.parameters[name].default for name in changed}
         settings = ",\\ ".join(
-            f"{printer._print(label if isinstance(label, sp.Symbol) else sp.Symbol(name))} = "
+            f"{printer._print(label if isinstance(label, sp.Symbol | Named) else sp.Symbol(name))} = "
             + printer._print(changed[name])
             for name, label in labels.items()
         )
@@ -64,13 +67,12 @@ class Form(Named):
     def definition(self) -> sp.Expr:
         """The formula, one level deep; the form itself if it has none for these arguments."""
         stand_ins = {symbol: sp.Dummy(symbol.name, **symbol.assumptions0) for symbol in self.free_symbols}
-        formula = type(self).body(*(arg.xreplace(stand_ins) for arg in self.args))
+        formula = type(self).body(*(replaced(arg, stand_ins.get) for arg in self.args))
         if formula is None:
             return self
         formula = sp.sympify(formula, strict=True)
-        return formula.xreplace(
-            _fresh_indices(formula, set(stand_ins.values())) | {new: old for old, new in stand_ins.items()}
-        )
+        back = _fresh_indices(formula, set(stand_ins.values())) | {new: old for old, new in stand_ins.items()}
+        return replaced(formula, back.get)
 
     def doit(self, **hints: Any) -> sp.Expr:
         return unfold(self)
@@ -121,7 +123,7 @@ def witness(notation: str) -> Callable[[Callable[..., Any]], type[Witness]]:
 def unfold(expr: Any, levels: int | None = None) -> Any:
     """Put definitions in the place of forms: all the way down, or for so many `levels`."""
     while levels is None or levels > 0:
-        opened = expr.replace(lambda part: isinstance(part, Form), lambda part: part.definition())
+        opened = replaced(expr, lambda part: part.definition() if isinstance(part, Form) else None)
         if opened == expr:
             break
         expr, levels = opened, None if levels is None else levels - 1
@@ -150,3 +152,10 @@ def _fresh_indices(formula: sp.Expr, arguments: set[sp.Dummy]) -> dict[sp.Symbol
             taken.add(name)
             renamed[index] = sp.Symbol(name, **index.assumptions0)
     return renamed
+
+
+def _prints_alike(value: sp.Expr, default: Any) -> bool:
+    """A symbol that stands in for a constant, under the constant's own notation, is no change."""
+    return value == default or sp.latex(value).translate(_NO_BRACES) == sp.latex(default).translate(
+        _NO_BRACES
+    )

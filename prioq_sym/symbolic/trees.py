@@ -1,0 +1,32 @@
+"""Rebuilding SymPy trees without freeing a bound variable."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy as sp
+
+BINDERS = (sp.Sum, sp.Product, sp.Integral)
+
+
+def binder(head: Any, body: sp.Expr, limits: Sequence[Any]) -> sp.Expr:
+    """`head(body, *limits)` for a sum, product or integral.
+
+    SymPy's own constructor lifts each Piecewise to the top of the body, even out of an inner sum on whose
+    index its condition depends.
+    """
+    if not body.has(sp.Piecewise):
+        return head(body, *limits)
+    shell = head(sp.Dummy(), *limits)
+    node = sp.Expr.__new__(head, body, *shell.limits)
+    node.is_commutative = body.is_commutative
+    return node
+
+
+def replaced(expr: Any, replacement: Callable[[Any], Any]) -> Any:
+    """`expr` with each outermost part for which `replacement` is not None replaced by that."""
+    if (new := replacement(expr)) is not None:
+        return new
+    args = [replaced(arg, replacement) for arg in expr.args]
+    if all(new is old for new, old in zip(args, expr.args, strict=True)):
+        return expr
+    return binder(expr.func, args[0], args[1:]) if isinstance(expr, BINDERS) else expr.func(*args)
