@@ -10,11 +10,12 @@ from sympy.core.relational import Relational
 
 from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.numeric.balls import to_ball, working_bits
-from prioq_sym.numeric.evaluate import DivergenceError, UndefinedError, evaluate
+from prioq_sym.numeric.evaluate import DivergenceError, UndefinedError
+from prioq_sym.numeric.interpreter import is_algebraic_zero
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.sequences import Point, Sequences
-from prioq_sym.symbolic.named import Witness
+from prioq_sym.symbolic.named import Named, Witness
 
 Outcome = Literal["holds", "fails", "vacuous", "undefined", "unknown"]
 
@@ -111,8 +112,9 @@ class Judge:
                     return Finding("unknown", reason=str(error))
             if finding.outcome != "unknown":
                 break
-        if finding.outcome == "unknown" and _exactly_equal(relation, point):
-            finding = replace(finding, outcome="holds" if relation.func(0, 0) else "fails", certain=True)
+        if finding.outcome == "unknown" and finding.left is not None and _exactly_equal(relation, point):
+            common = finding.left if isinstance(finding.left, Fraction) else finding.right
+            finding = Finding("holds" if relation.func(0, 0) else "fails", True, common, common)
         return replace(finding, relation=relation)
 
     def _compare_with(self, bits: int, relation: Relational, point: Point, last_try: bool) -> Finding:
@@ -174,14 +176,11 @@ class Judge:
 
 
 def _exactly_equal(relation: Relational, point: Point) -> bool:
-    """Balls cannot show that sqrt(2)**2 is 2, but the evaluator knows an algebraic zero."""
-    sides = sp.Add(relation.lhs, sp.Mul(-1, relation.rhs, evaluate=False), evaluate=False)
-    if sides.has(sp.Sum, sp.Integral, Witness):
+    """Balls cannot show that sqrt(2)**2 is 2."""
+    if relation.has(sp.Function, sp.Sum, sp.Product, sp.Integral, Named):
         return False
-    try:
-        return bool(evaluate(sides, point, digits=1).exact == 0)
-    except (InputError, PrecisionError):
-        return False
+    gap = (relation.lhs - relation.rhs).xreplace(point)
+    return gap == 0 or (gap.is_number and is_algebraic_zero(gap, {}))
 
 
 def _has_one_bare_limit(side: sp.Expr) -> bool:
