@@ -41,11 +41,12 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("xlsx needs a file: add -o FILE.xlsx")
     made = make_table(request, output, format, options.title, options.workers, options.scheduler)
     if output is None:
-        made.write(sys.stdout.buffer, format)
-    return report(made)
+        # As bytes, so that they are those of a file whatever the locale.
+        made.write(getattr(sys.stdout, "buffer", sys.stdout), format)
+    return _report(made)
 
 
-def report(made: Table) -> int:
+def _report(made: Table) -> int:
     """Say on standard error what was resumed or has no value, and return the exit status."""
     if made.resumed:
         print(f"prioq: resumed with {made.resumed} of {len(made)} cells finished", file=sys.stderr)

@@ -28,8 +28,9 @@ from prioq_sym.tables.judge import (
     verdicts,
 )
 from prioq_sym.tables.model_file import read_model
-from prioq_sym.tables.readers.entries import Entry, EntryReader, find_grid, is_blank
+from prioq_sym.tables.readers.entries import Entry, EntryReader, is_blank
 from prioq_sym.tables.readers.header import Vocabulary
+from prioq_sym.tables.readers.layout import find_layout
 from prioq_sym.tables.readers.sheet import Double
 from prioq_sym.tables.readers.source import MAX_BYTES, read_source
 from prioq_sym.tables.record import Record
@@ -75,14 +76,20 @@ def audit(
     ignored = [ignore] if isinstance(ignore, str) else ignore
     vocabulary = Vocabulary(subject.names, subject.quantity, columns or {}, ignored, down, across)
     with naming(path):
-        grid = find_grid(source, vocabulary, sheet)
-        in_table = [*grid.header.keys.values(), *(label[0] for label in grid.header.values.values() if label)]
-        reader = EntryReader(grid, vocabulary, lambda key: subject.is_list(key, in_table), decimal)
+        layout = find_layout(source, vocabulary, sheet)
+        reader = EntryReader(layout, vocabulary, partial(subject.is_list, layout.header.settings), decimal)
         entries = reader.entries()
         printed, questions = zip(*(_question(entry, subject, record) for entry in entries), strict=True)
         cells = true_cells(questions, workers, scheduler)
         findings = list(map(partial(_finding, strict=record is not None), entries, printed, questions, cells))
         notes = [*reader.notes, *_remarks(entries, cells, record)]
+    for place, key, value in reader.title_settings():
+        if not record and write_value(value).strip("[]") != write_value(subject.stored.get(key, "")).strip(
+            "[]"
+        ):
+            notes.append(
+                f"{place} says {write_settings({key: value})}, but only columns and arguments set anything"
+            )
     return Audit(subject.model.name, subject.quantity, record is not None, findings, notes)
 
 
@@ -95,7 +102,7 @@ class _Subject(NamedTuple):
     stored: dict[str, Any]
     given: dict[str, Any]
 
-    def is_list(self, key: str, in_table: Sequence[str]) -> bool:
+    def is_list(self, in_table: Sequence[str], key: str) -> bool:
         # A column of arrivals may hold any number of levels.
         columns = {name: ["", ""] if name == "arrival" else "" for name in in_table}
         return value_depth(self.model, key, self.stored | self.given | columns) > 0
@@ -200,7 +207,7 @@ def _remarks(entries: Sequence[Entry], cells: Sequence[Cell], record: Record | N
         ]
         made, present = math.prod(map(len, axes)), len({write_settings(entry.settings) for entry in entries})
         if len(entries) != made or present < math.prod(len(set(map(write_value, axis))) for axis in axes):
-            yield f"the table was made with {made} rows, but has {len(entries)}, of which {present} differ"
+            yield f"the table was made with {made} rows, but has {len(entries)} ({present} distinct)"
     if any(
         isinstance(entry.text, Double) and len(Decimal(entry.text).as_tuple().digits) > exact.DOUBLE_DIGITS
         for entry in entries
@@ -212,7 +219,7 @@ def _remarks(entries: Sequence[Entry], cells: Sequence[Cell], record: Record | N
         for entry, cell in zip(entries, cells, strict=True)
     ):
         yield "the values are complex, and only their real parts are printed and audited"
-    for entry in entries:
+    for entry in () if record else entries:
         for key, value in entry.settings.items():
             if isinstance(value, str) and _LOOKS_ROUNDED.fullmatch(value):
                 yield f"{entry.place}: {key}={value} looks rounded, and was taken as exactly that decimal"

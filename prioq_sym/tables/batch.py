@@ -16,6 +16,8 @@ POINT_KEYS = ("n", "x", "p")
 
 UNSTABLE, REFUSED, UNREACHED = "unstable", "refused", "unreached"
 
+LONG_CURVE = 32
+
 _MOST_CELLS = 1 << 14
 _MOST_DIGITS = 1 << 21
 
@@ -45,6 +47,10 @@ class Batch:
     @property
     def size(self) -> int:
         return (len(self.times) or 1) * (len(self.points) or 1)
+
+    @property
+    def is_long_curve(self) -> bool:
+        return max(len(self.times), 0 if self.point_key == "n" else len(self.points)) >= LONG_CURVE
 
     def compute(self) -> list[Cell]:
         """The cells. A failure is narrowed down by halving, so that it marks no other cell."""

@@ -26,7 +26,7 @@ _NUMBER_SIGNS = re.compile(r"[0-9]\s?[×·]\s?10|(?<![^\s,;^eE])[−–－][0-9]
 _HALF_A_LETTER = re.compile(r"[\x80-\u2fff][\\|{}\[\]]")
 _SAMPLE_BYTES = 1 << 16
 # Text in quotes is matched only so that it is passed over.
-_JSON_EXTRAS = re.compile(r'("(?:[^"\\\n]|\\.)*")|//[^\n]*|(?<=[^\s\[{,])\s*+,(?=\s*+[\]}])')
+_JSON_EXTRAS = re.compile(r'("(?:[^"\\\n]|\\.)*+"?)|//[^\n]*|(?<=[^\s\[{,])\s*+,(?=\s*+[\]}])')
 
 
 def read_bytes(path: FilePath, limit: int) -> bytes:
@@ -51,7 +51,7 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         raise InputError(f"the file is damaged: byte {error.start} is not valid {encoding}") from None
-    text = re.sub(r"\r*\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
+    text = re.sub(r"\r{0,2}\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
     text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)  # a fence around text that was copied from a page
     if not text.strip():
         raise InputError("the file is empty")

@@ -11,7 +11,7 @@ from typing import Any
 from prioq_sym.errors import InputError, UnstableError, unknown
 from prioq_sym.models.base import Model, quantity_method
 from prioq_sym.numeric import exact
-from prioq_sym.tables.batch import Batch, batch_limit, is_point_key, point_of
+from prioq_sym.tables.batch import LONG_CURVE, Batch, batch_limit, is_point_key, point_of
 from prioq_sym.tables.files import FilePath
 from prioq_sym.tables.grid import MAX_CELLS, Axis, read_grid
 from prioq_sym.tables.model_file import read_model
@@ -21,7 +21,6 @@ MAX_TOTAL_DIGITS = 2 * 10**9
 
 # A lone curve is cut into a few pieces, so that other cores and a resumed run have something to take.
 _WANTED_BATCHES = 8
-_SHORTEST_PIECE = 32
 
 
 @dataclass(frozen=True)
@@ -180,7 +179,7 @@ def _product(axes: Sequence[Axis]) -> Iterator[tuple[Any, ...]]:
 
 
 def _piece_length(length: int, wanted: int) -> int:
-    return -(-length // max(1, min(wanted, length // _SHORTEST_PIECE)))
+    return -(-length // max(1, min(wanted, length // LONG_CURVE)))
 
 
 def _spans(length: int, step: int) -> Iterator[range]:

@@ -57,7 +57,7 @@ class Table:
             write(self._contents, chosen, stream)
 
     def write(self, stream: Any, format: str = "text") -> None:
-        """Write the table to an open binary stream."""
+        """Write the table to an open stream, which for xlsx must be binary."""
         write(self._contents, choose_format(None, format, len(self)), stream)
 
     def to_pandas(self) -> Any:
@@ -82,9 +82,9 @@ class Table:
         return self._as("markdown") if len(self) <= _SHOWN_ROWS else None
 
     def _as(self, format: str) -> str:
-        stream = io.BytesIO()
+        stream = io.StringIO()
         self.write(stream, format)
-        return stream.getvalue().decode()
+        return stream.getvalue()
 
 
 def table(

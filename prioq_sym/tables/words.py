@@ -15,7 +15,7 @@ MAX_NESTING = 8
 
 _KEYWORD = re.compile(r"[A-Za-z][\w-]{0,60}", re.ASCII)
 # JSON text, a key before its colon, or a bare value, which may be a range with colons of its own.
-_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[A-Za-z_]\w*(?=\s*:)|[^\[\]{},:\s"][^\[\]{},\s"]*')
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[A-Za-z_]\w*(?=\s*:)|[^\[\]{},:\s"][^\[\]{},\s"]*')
 _READABLE_LENGTH = 24
 
 

@@ -7,7 +7,7 @@ import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -28,6 +28,8 @@ _SECONDS_ALONE = 0.5
 _SECONDS_A_TASK = 0.1
 _SECONDS_WITHOUT_CLUSTER = 30
 _TRIES = 3
+# A forked worker starts at once, and does not run the caller's script again.
+_FORKS = sys.platform == "linux"
 
 # The working precision is global to a process, and a Dask worker may run several threads.
 _precision_lock = threading.Lock()
@@ -59,6 +61,10 @@ def compute_all(
         job = next(waiting, None)
         if job is None:
             return
+        # A long curve may be a good part of all the work, too much to do alone just to time it.
+        if cores > 1 and _FORKS and job[1].is_long_curve:
+            waiting = chain([job], waiting)
+            break
         yield job[0], job[1].compute()
     first = list(islice(waiting, cores))
     if len(first) > 1:
@@ -131,8 +137,7 @@ def _core_count() -> int:
 def _processes(count: int) -> Iterator[_Pool]:
     from pebble import ProcessExpired, ProcessPool
 
-    # A forked worker starts at once, and does not run the caller's script again.
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    context: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
     pool = ProcessPool(count, initializer=_end_with_parent, context=context)
     try:
         yield _Pool(
@@ -182,5 +187,7 @@ def _cluster(address: str) -> Iterator[_Pool]:
                 count_workers,
                 KilledWorker,
             )
+        except CancelledError:
+            raise InputError(f"the Dask scheduler at {address} is gone, or has cancelled the work") from None
         except ImportError as error:
             raise InputError(f"the Dask workers need prioq_sym installed: {error}") from None

@@ -79,6 +79,15 @@ def test_a_long_list_of_values_stays_in_the_record(suffix):
     assert (found.counts, found.notes) == ({"rounded": 1200}, [])
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize(
+    "title", [r"a & b \\ \begin{tabular}{l}", "n,value", "digits: 3", "value of arrival n"]
+)
+def test_a_title_is_not_taken_for_the_table(suffix, title):
+    law(output=f"law.{suffix}", title=title, n="0:1")
+    assert audit(f"law.{suffix}").counts == {"rounded": 2, "undefined": 2}
+
+
 def test_the_record_makes_the_file_again(prioq):
     law(output="first.csv")
     record = dict(re.findall(r"# (\w+): (.*)", Path("first.csv").read_text()))

@@ -31,6 +31,8 @@ LONG_TABLES = {
     "titles": 'The value of n\n# it says, "hello\n\n,\n'
     + CLEAN.replace("\n1", "\n\n,\n1")
     + "Source: our code",
+    "title of known words": "Mean value for n at time t\n" + CLEAN,
+    "the same over spaces": "Mean value for n at time t\n" + CLEAN.replace(",", " "),
     "header": CLEAN.replace("n,value", " N , VALUE\u00a0"),
     "named after the quantity": CLEAN.replace("value", "PMF"),
     "reversed": "value,n\n0.6667,0\n0.2222,1.0\n0.002743,5e0",
@@ -176,7 +178,8 @@ def test_the_decimal_mark_is_taken_from_the_other_numbers_or_from_the_user(audit
 
 def test_the_table_is_found_among_sheets(audit_of):
     rows = [[], [None, "A title"], [None, "n", "value"], [None, 0, 0.6667]]
-    assert audit_of(workbook([["Read me"]], rows)).rows[0].place == "row 4"
+    found = audit_of(workbook([["Read me"]], rows, []))
+    assert (found.rows[0].place, found.notes) == ("row 4", ["not audited, for want of a header: 'part 1'"])
     with pytest.raises(InputError, match=r"several tables.*--sheet"):
         audit_of(workbook(rows, rows))
     assert audit_of(workbook(rows, [["n", "value"], [1, 0.9]]), sheet="Part 2").counts == {"wrong": 1}
@@ -208,6 +211,7 @@ def test_the_table_is_found_among_sheets(audit_of):
         ("n,result\n0,0.6667", "line 1: no column is named 'value'.*result=value"),
         ("n,arrival,value\n0,2,0.3", "line 2: arrival is 2 here"),
         ("n,3,4\n0,0.667,0.750", "line 1.*--across"),
+        (",t=1,,t=2\nn,start=0,start=1,start=0\n0,0.1,0.2,0.3", "line 2: two columns have the same label"),
         ("value\n0.6667", "line 2: pmf needs n="),
         ("0,0.6667\n1,0.2222", "found no header"),
         ("n,value\n", "no numbers"),
@@ -230,6 +234,15 @@ def test_the_table_is_found_among_sheets(audit_of):
 def test_what_is_doubtful_is_refused_with_its_place(audit_of, content, cause):
     with pytest.raises(InputError, match=f"theirs.csv: .*{cause}"):
         audit_of(content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["With μ = 4 and arrival = 1\n" + CLEAN, '{"service": 4, "arrival": 1, "rows": [{"n": 0, "value": 1}]}'],
+)
+def test_a_setting_that_only_a_title_states_is_pointed_out(audit_of, content):
+    (note,) = audit_of(content).notes
+    assert "says service=4" in note
 
 
 def test_a_file_past_the_limit_is_refused_unread():

@@ -1,21 +1,23 @@
 """From a file's sheets to its printed numbers, each with the settings that it stands for."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
-from itertools import chain, islice
+from itertools import chain
 from typing import Any, NamedTuple
 
-from prioq_sym.errors import InputError, quoted, unknown
+from prioq_sym.errors import InputError, quoted
 from prioq_sym.tables.files import naming
-from prioq_sym.tables.readers.header import Header, Vocabulary, find_header, unknown_column
-from prioq_sym.tables.readers.numerals import Numerals, looks_numeric, tidy
-from prioq_sym.tables.readers.sheet import Row, Sheet, Source, require_few_rows
+from prioq_sym.tables.readers.header import Vocabulary, unknown_column
+from prioq_sym.tables.readers.layout import Layout
+from prioq_sym.tables.readers.numerals import Numerals, looks_numeric
+from prioq_sym.tables.readers.sheet import Row, require_few_rows
 from prioq_sym.tables.words import canonical, complex_text, read_value
 
-MAX_ROWS_ABOVE_HEADER = 200
-
 _BLANK = re.compile(r"-*|n/?a|null|none", re.IGNORECASE)
+_STATED = re.compile(r"([\w.]+) ?= ?([0-9]+(?:[.,/][0-9]+)*)")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity|∞)|unstable|undefined|#[A-Z/0]+[!?]?", re.IGNORECASE)
 
 
@@ -30,92 +32,36 @@ class Entry(NamedTuple):
     parts: list[str]
 
 
-class Grid(NamedTuple):
-    """The one table of a file: its header, and the tidied rows above and below that."""
-
-    sheet: Sheet
-    header: Header
-    above: list[Row]
-    header_row: Row
-    below: list[Row]
-
-    def place(self, row: Row, column: int | None = None) -> str:
-        line = f"{self.sheet.unit} {row.number}" if row.number else "the keys"
-        return line if column is None else f"{line}, column {column + 1}"
-
-
-def find_grid(source: Source, vocabulary: Vocabulary, sheet_name: str | None) -> Grid:
-    sheets = source.sheets
-    if sheet_name is not None:
-        sheets = [sheet for sheet in sheets if sheet.name.casefold() == str(sheet_name).casefold()]
-        if not sheets:
-            raise InputError(
-                unknown("sheet", sheet_name, filter(None, (sheet.name for sheet in source.sheets)))
-            )
-    found, faults = [], []
-    for sheet in sheets:
-        rows = _tidied(sheet)
-        try:
-            head = list(islice(rows, MAX_ROWS_ABOVE_HEADER))
-        except InputError as error:
-            if not source.are_guesses:
-                raise
-            faults.append(error)
-            continue
-        if header := find_header(head, vocabulary):
-            found.append((header, sheet, chain(head, rows)))
-    if faults and not any(all(header.rank) for header, _, _ in found):
-        raise faults[0]
-    if not found:
-        raise InputError(
-            f"found no header: name the columns after settings ({', '.join(vocabulary.names)}) and 'value', "
-            "or for a two-way table add --down KEY --across KEY"
-        )
-    header, sheet, every_row = max(found, key=lambda choice: choice[0].rank)
-    rivals = [other.name for rival, other, _ in found if rival.rank[0] == header.rank[0]]
-    if len(rivals) > 1 and not source.are_guesses:
-        raise InputError(
-            f"there are several tables ({', '.join(map(quoted, rivals))}); choose one with --sheet"
-        )
-    listed = list(every_row)
-    grid = Grid(
-        sheet, header, listed[: header.position], listed[header.position], listed[header.position + 1 :]
-    )
-    if header.fault:
-        raise InputError(f"{grid.place(grid.header_row)}: {header.fault}")
-    return grid
-
-
 class EntryReader:
     """`is_list` tells whether one value of a key is a list. What is passed over is told in `notes`."""
 
     def __init__(
-        self, grid: Grid, vocabulary: Vocabulary, is_list: Callable[[str], bool], decimal: str | None
+        self, layout: Layout, vocabulary: Vocabulary, is_list: Callable[[str], bool], decimal: str | None
     ) -> None:
         self.notes: list[str] = []
-        self._grid, self._vocabulary, self._is_list = grid, vocabulary, is_list
+        self._layout, self._vocabulary, self._is_list = layout, vocabulary, is_list
         self._known: dict[tuple[str, str], Any] = {}
-        header = grid.header
+        header = layout.header
         columns = [*header.values, *(column for column, key in header.keys.items() if not is_list(key))]
         labels = [label[1] for label in header.values.values() if label and not is_list(label[0])]
-        texts = (_at(row, column) for row in grid.below if not row.is_comment for column in columns)
-        self._numerals = Numerals(chain(labels, texts), decimal, grid.sheet.separator)
+        texts = (_at(row, column) for row in layout.below if not row.is_comment for column in columns)
+        self._numerals = Numerals(chain(labels, texts), decimal, layout.sheet.separator)
 
     def entries(self) -> list[Entry]:
         self._check_above()
         data = list(self._data_rows())
         self._check_other_columns([row for row, _ in data])
-        grid, header = self._grid, self._grid.header
+        layout, header = self._layout, self._layout.header
         across = {}
         for column, label in header.values.items():
-            with naming(grid.place(grid.header_row, column)):
+            with naming(layout.place(layout.header_row, column)):
                 across[column] = {label[0]: self._setting(*label)} if label else {}
         entries, gaps = [], []
         for row, section in data:
-            with naming(grid.place(row)):
+            with naming(layout.place(row)):
                 settings = section | self._row_settings(row)
             for column, own in across.items():
-                place = grid.place(row, column if header.is_two_way else None)
+                place = layout.place(row, column if header.is_two_way else None)
                 if own.keys() & settings.keys():
                     raise InputError(f"{place}: {next(iter(own))} runs both down and across")
                 if header.is_two_way and _BLANK.fullmatch(_at(row, column)):
@@ -125,7 +71,7 @@ class EntryReader:
                     parts = self._printed(row, column)
                 number = column + 1 if header.is_two_way else 0
                 entries.append(Entry(place, row.number, number, settings | own, _at(row, column), parts))
-            require_few_rows(len(entries))
+            require_few_rows(len(entries) + len(gaps))
         if gaps:
             self.notes.append(f"empty cells were not audited: {_some(gaps)}")
         if not entries:
@@ -133,33 +79,47 @@ class EntryReader:
         return entries
 
     def _check_above(self) -> None:
-        for row in self._grid.above:
+        for row in self._layout.above:
             filled = [text for text in row.cells if text]
             if not row.is_comment and len(filled) > 1 and all(map(looks_numeric, filled)):
-                raise InputError(f"{self._grid.place(row)} holds numbers, but stands above the header")
+                raise InputError(f"{self._layout.place(row)} holds numbers, but stands above the header")
+        if self._layout.other_sheets:
+            self.notes.append(
+                f"not audited, for want of a header: {_some(list(map(quoted, self._layout.other_sheets)))}"
+            )
+
+    def title_settings(self) -> Iterator[tuple[str, str, Any]]:
+        """The place, key and value of each setting that the text above the header seems to state."""
+        for row in self._layout.above:
+            for cell in row.cells:
+                for name, text in _STATED.findall(cell[:1000]):
+                    key = self._vocabulary.key(name)
+                    if key and key not in self._layout.header.settings:
+                        with suppress(InputError):
+                            yield self._layout.place(row), key, self._setting(key, text)
 
     def _data_rows(self) -> Iterator[tuple[Row, dict[str, Any]]]:
         """Each row of numbers, with what the last heading such as `c = 2` above it has set."""
-        grid, header = self._grid, self._grid.header
+        layout, header = self._layout, self._layout.header
         section: dict[str, Any] = {}
         remarks: list[Row] = []
         commented = []
-        for row in grid.below:
+        for row in layout.below:
             filled = [text for text in row.cells if text]
             is_lone = len(filled) == 1 and len(header.keys) + len(header.values) > 1
             if row.is_comment:
-                commented += [grid.place(row)] * any(map(looks_numeric, filled))
+                commented += [layout.place(row)] * any(map(looks_numeric, filled))
             elif filled == [text for text in header.names if text] or set(filled) <= {"…", "⋮", r"\vdots"}:
                 continue
             elif is_lone and (heading := self._heading(filled[0])):
-                with naming(grid.place(row)):
+                with naming(layout.place(row)):
                     section = section | {heading[0]: self._setting(*heading)}
             elif is_lone and re.search(r"[^\W\d]{3}", filled[0]):
                 remarks.append(row)
             elif remarks:
                 text = next(filter(None, remarks[0].cells))
                 raise InputError(
-                    f"{grid.place(remarks[0])}: {quoted(text)} is neither a row nor a heading like t = 1"
+                    f"{layout.place(remarks[0])}: {quoted(text)} is neither a row nor a heading like t = 1"
                 )
             else:
                 yield row, section
@@ -167,42 +127,50 @@ class EntryReader:
             self.notes.append(f"comments were not audited: {_some(commented)}")
         if remarks:
             self.notes.append(
-                f"text below the table was not audited: {_some(list(map(grid.place, remarks)))}"
+                f"text below the table was not audited: {_some(list(map(layout.place, remarks)))}"
             )
 
     def _heading(self, text: str) -> tuple[str, str] | None:
         heading = self._vocabulary.assignment(text)
-        if heading and heading[0] in self._grid.header.keys.values():
+        if heading and heading[0] in self._layout.header.keys.values():
             return None
         return heading
 
     def _check_other_columns(self, rows: Sequence[Row]) -> None:
         """A column of numbers that we do not know may be a misspelt setting, so it is never just dropped."""
-        grid, header = self._grid, self._grid.header
+        layout, header = self._layout, self._layout.header
         known = {*header.keys, *header.values, header.imag, *header.ignored}
-        width = max((len(row.cells) for row in rows), default=0)
-        for column in sorted(set(range(width)) - known):
-            filled = [row for row in rows if _at(row, column)]
+        others = defaultdict(list)
+        for row in rows:
+            for column, text in enumerate(row.cells):
+                if text and column not in known:
+                    others[column].append(row)
+        for column, filled in sorted(others.items()):
             texts = [row.cells[column] for row in filled]
             name = header.names[column] if column < len(header.names) else ""
-            if not filled or (not name and not column and _counts_rows(texts, len(rows))):
+            if not name and not column and _counts_rows(texts, len(rows)):
                 continue
             if column >= len(header.names) and self._vocabulary.meaning("", column) is None:
                 raise InputError(
-                    f"{grid.place(filled[0])} has more cells than the header"
-                    + ("; a decimal comma needs quotes" if grid.sheet.separator == "," else "")
+                    f"{layout.place(filled[0])} has more cells than the header"
+                    + ("; a decimal comma needs quotes" if layout.sheet.separator == "," else "")
                 )
-            near = get_close_matches(name.lower(), [*self._vocabulary.names, "model", "quantity"], cutoff=0.8)
-            if any(looks_numeric(text) or text[0] in "[(" for text in texts) or (
-                near and (near[0] in self._vocabulary.names or len(set(texts)) > 1)
-            ):
-                with naming(grid.place(grid.header_row if name else filled[0])):
+            if self._may_matter(name, texts):
+                with naming(layout.place(layout.header_row if name else filled[0])):
                     raise unknown_column(name, column, self._vocabulary)
             self.notes.append(f"column {quoted(name or column + 1)} holds text, and was passed over")
 
+    def _may_matter(self, name: str, texts: list[str]) -> bool:
+        word = name[:100].lower()
+        return (
+            any(looks_numeric(text) or text[0] in "[(" for text in texts)
+            or bool(get_close_matches(word, self._vocabulary.names, cutoff=0.8))
+            or (word in ("model", "quantity") and len(set(texts)) > 1)
+        )
+
     def _row_settings(self, row: Row) -> dict[str, Any]:
         settings = {}
-        for column, key in self._grid.header.keys.items():
+        for column, key in self._layout.header.keys.items():
             text = _at(row, column)
             own = self._vocabulary.assignment(text) if "=" in text else None
             if own and key in ("", own[0]):
@@ -232,7 +200,7 @@ class EntryReader:
             return complex_text(self._numerals.parts(text))
 
     def _printed(self, row: Row, column: int) -> list[str]:
-        text, imag_column = _at(row, column), self._grid.header.imag
+        text, imag_column = _at(row, column), self._layout.header.imag
         if _BLANK.fullmatch(text) or _NOT_FINITE.fullmatch(text):
             return []
         if self._spills_over(row, column):
@@ -245,9 +213,9 @@ class EntryReader:
 
     def _spills_over(self, row: Row, column: int) -> bool:
         """Whether the decimals of a number seem to have landed in a column of remarks."""
-        neighbour = "".join(self._grid.header.names[column + 1 : column + 2]).lower()
+        neighbour = "".join(self._layout.header.names[column + 1 : column + 2]).lower()
         return (
-            self._grid.sheet.separator == ","
+            self._layout.sheet.separator == ","
             and neighbour.startswith(("note", "comment"))
             and re.fullmatch(r"-?[0-9]+,[0-9]+", ",".join(row.cells[column : column + 2])) is not None
         )
@@ -255,15 +223,6 @@ class EntryReader:
 
 def is_blank(text: str) -> bool:
     return _BLANK.fullmatch(text) is not None
-
-
-def _tidied(sheet: Sheet) -> Iterator[Row]:
-    for row in sheet.rows:
-        cells = [tidy(text) for text in row.cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield row._replace(cells=cells)
 
 
 def _at(row: Row, column: int) -> str:

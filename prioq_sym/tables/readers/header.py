@@ -86,21 +86,32 @@ class Header:
     imag: int | None = None
     ignored: set[int] = field(default_factory=set)
     fault: str = ""
+    heads_numbers: bool = False
+
+    @property
+    def settings(self) -> list[str]:
+        """The keys that run down or across."""
+        return [*self.keys.values(), *(label[0] for label in self.values.values() if label)]
 
     @property
     def is_two_way(self) -> bool:
         return any(self.values.values())
 
     @property
-    def rank(self) -> tuple[bool, bool, int]:
+    def rank(self) -> tuple[bool, bool, bool, int]:
         """How sure we are that this row is the header, and not a title that happens to hold a known word."""
         named = any(self.keys.values()) or not self.fault
-        return bool(self.keys and self.values) and named, not self.fault, len(self.keys) + bool(self.values)
+        complete = bool(self.keys and self.values) and named
+        return complete, self.heads_numbers, not self.fault, len(self.keys) + bool(self.values)
+
+    @property
+    def is_sure(self) -> bool:
+        return all(self.rank)
 
 
 def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
     """The likeliest header among the first rows, which are tidied and not empty."""
-    found = []
+    found: list[Header] = []
     for position, row in enumerate(rows):
         header = _long(position, row.cells, vocabulary)
         if not header.values:
@@ -110,9 +121,10 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Header | None:
             )
         if not found and not header.values and _lacks_corner(rows, position):
             header = _two_way(position, ["", *row.cells], [], vocabulary) or header
+        header.heads_numbers = _heads_numbers(header, rows)
         if header.keys or header.values:
             found.append(header)
-        if header.rank[:2] == (True, True) and not row.is_comment and _precedes_numbers(rows, position):
+        if header.is_sure and not row.is_comment:
             break
     return max(found, key=lambda header: header.rank, default=None)
 
@@ -168,6 +180,8 @@ def _two_way(position: int, cells: list[str], above: list[str], vocabulary: Voca
             header.ignored.add(column)
         elif text:
             header.values[column] = vocabulary.assignment(text) or (across or "", text)
+    if len(set(header.values.values())) < len(header.values):
+        header.fault = "two columns have the same label; a table can have only one setting across"
     unnamed = any(label and not label[0] for label in header.values.values())
     if not header.keys:
         if unnamed and any(cells[:first]) and not re.search(r"[\\/]", cells[first - 1]):
@@ -186,8 +200,15 @@ def _lacks_corner(rows: Sequence[Row], position: int) -> bool:
     return widths[-1] == widths[0] + 1 and all(map(looks_numeric, rows[position].cells))
 
 
-def _precedes_numbers(rows: Sequence[Row], position: int) -> bool:
-    return position + 1 < len(rows) and any(map(looks_numeric, rows[position + 1].cells))
+def _heads_numbers(header: Header, rows: Sequence[Row]) -> bool:
+    """Whether a number stands below it, in a column that it has a meaning for. A heading may come between."""
+    columns = {*header.keys, *header.values}
+    below = [row.cells for row in rows[header.position + 1 : header.position + 3]]
+    if below and len(below[0]) > 1:
+        del below[1:]
+    return any(
+        looks_numeric(text) for cells in below for column, text in enumerate(cells) if column in columns
+    )
 
 
 def unknown_column(name: str, column: int, vocabulary: Vocabulary) -> InputError:

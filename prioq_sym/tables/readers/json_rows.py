@@ -1,11 +1,12 @@
 """JSON: a list of rows, an object of columns, or one row a line."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from prioq_sym.errors import InputError
 from prioq_sym.tables.files import naming, parse_json
-from prioq_sym.tables.readers.sheet import MAX_COLUMNS, Row, Sheet, Source, require_few_rows
+from prioq_sym.tables.readers.sheet import Row, Sheet, Source, require_few_cells, require_few_rows
 from prioq_sym.tables.record import read_record_document
 from prioq_sym.tables.words import canonical, write_value
 
@@ -15,17 +16,21 @@ def read_json(text: str) -> Source:
     if len(lines) > 1 and all(line[0] == "{" and line[-1] == "}" for line in lines):
         text = "[" + text.strip().replace("}\n", "},\n") + "]"
     document = parse_json(text)
-    record = None
+    record, titles = None, []
     if isinstance(document, dict):
         members = {key.strip().lower(): value for key, value in document.items()}
         record = read_record_document(members)
+        if record is None and ("rows" in members or "data" in members):
+            titles = [
+                Row(0, [f"{key} = {value}"]) for key, value in members.items() if isinstance(value, str)
+            ]
         document = _rows_of(members, record is not None)
     if not all(isinstance(row, dict) for row in document) and not all(
         isinstance(row, list) for row in document
     ):
         raise InputError("the rows of a JSON table must all be objects, or all be lists")
     require_few_rows(len(document))
-    return Source([Sheet("", "row", _rows(document))], record)
+    return Source([Sheet("", "row", chain(titles, _rows(document)))], record)
 
 
 def _rows_of(members: dict[str, Any], is_ours: bool) -> list[Any]:
@@ -50,8 +55,7 @@ def _rows_of(members: dict[str, Any], is_ours: bool) -> list[Any]:
 def _rows(listed: list[Any]) -> Iterator[Row]:
     if listed and isinstance(listed[0], dict):
         names = list(dict.fromkeys(key for row in listed for key in row))
-        if len(names) > MAX_COLUMNS:
-            raise InputError(f"there are more than {MAX_COLUMNS} columns, which is the limit")
+        require_few_cells(len(names) * len(listed))
         yield Row(0, names)
         listed = [[row.get(name) for name in names] for row in listed]
     for number, row in enumerate(listed, 1):

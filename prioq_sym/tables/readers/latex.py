@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from prioq_sym.errors import InputError
-from prioq_sym.tables.readers.sheet import MAX_COLUMNS, Row, Sheet, Source
+from prioq_sym.tables.readers.sheet import Row, Sheet, Source, require_few_cells
 from prioq_sym.tables.record import read_record_lines
 
 _ARGUMENT = r"\s*+\{((?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+)\}"
@@ -15,6 +15,7 @@ _NAME = r"\s*\{(?:tabular[*xy]?|longtable|array|tblr)\}"
 _ENVIRONMENT = re.compile(
     rf"\\begin{_NAME}(?:(?<=[*xy]\}})(?<!array\}}){_ARGUMENT})?{_OPTION}{_ARGUMENT}|(?P<end>\\end{_NAME})"
 )
+_SIGN_OF_LATEX = rf"(?m)^[^#\n]*?\\begin{_NAME}|^[^#\n&]*+&.*\\\\ *+(\\[a-z]++ *+)*+$"
 _STRUCTURE = re.compile(
     r"(?P<row>\\\\\*?(?:\s*\[\s*-?[\d.]+\s*[a-z]{2}\s*\])?|\\tabularnewline\b|\\cr\b)|\\.|[{}&]", re.DOTALL
 )
@@ -53,13 +54,17 @@ _REWRITES: list[tuple[re.Pattern[str], Any]] = [
 
 def is_latex(text: str) -> bool:
     """Whether there is a tabular, or rows that were copied out of one."""
-    return bool(re.search(r"(?m)^[^#\n]*?\\begin\s*\{(tabular|longtable|array|tblr)|^[^#\n&]*+&.*\\\\", text))
+    return re.search(_SIGN_OF_LATEX, text) is not None
 
 
 def read_latex(text: str) -> Source:
     record = read_record_lines(line for line in text.split("\n") if line.startswith("%"))
     text = re.sub(r"(\\.)|%.*", lambda found: found[1] or "", text)
-    tables = [list(_rows(text, start, end)) for start, end in _bodies(text)]
+    require_few_cells(sum(int(found[1]) for found in _MULTICOLUMN.finditer(text)))
+    tables, line, counted = [], 1, 0
+    for start, end in _bodies(text):
+        line, counted = line + text.count("\n", counted, start), start
+        tables.append(list(_rows(text, start, end, line)))
     if record:  # one table of ours, in pieces of a page each
         tables = [[row for rows in tables for row in rows]]
     return Source([Sheet(str(number), "line", rows) for number, rows in enumerate(tables, 1)], record)
@@ -79,8 +84,7 @@ def _bodies(text: str) -> list[tuple[int, int]]:
     return bodies or [(0, len(text))]
 
 
-def _rows(text: str, start: int, end: int) -> Iterator[Row]:
-    line = _line(text, start)
+def _rows(text: str, start: int, end: int, line: int) -> Iterator[Row]:
     spanning: dict[int, tuple[int, str]] = {}
     for raw in _raw_rows(text, start, end):
         joined = "&".join(raw)
@@ -98,8 +102,6 @@ def _rows(text: str, start: int, end: int) -> Iterator[Row]:
                 content = above
                 spanning[len(cells)] = left - 1, above
             cells += [content, *[""] * (int(columns[1]) - 1 if columns else 0)]
-            if len(cells) > MAX_COLUMNS:
-                raise InputError(f"line {number} has more than {MAX_COLUMNS} columns, which is the limit")
         yield Row(number, cells)
 
 

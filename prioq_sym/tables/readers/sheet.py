@@ -7,7 +7,7 @@ from prioq_sym.errors import InputError
 from prioq_sym.tables.record import Record
 
 MAX_ROWS = 2_000_000
-MAX_COLUMNS = 20_000
+MAX_CELLS = 20_000_000
 
 
 class Double(str):
@@ -40,3 +40,9 @@ class Source(NamedTuple):
 def require_few_rows(count: int) -> None:
     if count > MAX_ROWS:
         raise InputError(f"there are more than {MAX_ROWS} rows, which is the limit")
+
+
+def require_few_cells(count: int) -> None:
+    """A short file can describe a great many empty cells."""
+    if count > MAX_CELLS:
+        raise InputError(f"there are more than {MAX_CELLS} cells, which is the limit")

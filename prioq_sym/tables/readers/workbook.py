@@ -11,7 +11,7 @@ from typing import Any
 
 from prioq_sym.errors import InputError
 from prioq_sym.numeric.exact import DOUBLE_DIGITS
-from prioq_sym.tables.readers.sheet import Double, Row, Sheet, Source, require_few_rows
+from prioq_sym.tables.readers.sheet import Double, Row, Sheet, Source, require_few_cells, require_few_rows
 from prioq_sym.tables.record import read_record_lines
 
 MAX_UNPACKED_BYTES = 500 * 10**6
@@ -56,8 +56,11 @@ def _sheets(data: bytes) -> list[Sheet]:
 def _rows(results: Any, formulas: Any) -> Iterator[Row]:
     for sheet in (results, formulas):
         sheet.reset_dimensions()  # some programs declare too few rows
+    count = 0
     for number, (cells, typed) in enumerate(zip(results.rows, formulas.values, strict=True), 1):
+        count += len(cells)
         require_few_rows(number)
+        require_few_cells(count)
         yield Row(number, [_text(cell, source) for cell, source in zip(cells, typed, strict=True)])
 
 

@@ -1,15 +1,16 @@
 """The formats by name and by suffix."""
 
 import io
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.tables.files import FilePath
 from prioq_sym.tables.writers import latex, plain, workbook
 from prioq_sym.tables.writers.contents import Contents
 
-_TEXT_WRITERS = {
+_TEXT_WRITERS: dict[str, Callable[[Contents, Any], None]] = {
     "text": plain.write_text,
     "csv": plain.write_csv,
     "tsv": plain.write_tsv,
@@ -36,11 +37,14 @@ def choose_format(path: FilePath | None, format: str | None, rows: int) -> str:
     return _SUFFIXES[word]
 
 
-def write(contents: Contents, format: str, stream: IO[bytes]) -> None:
+def write(contents: Contents, format: str, stream: Any) -> None:
     if format == "xlsx":
         workbook.write_xlsx(contents, stream)
         return
-    text = io.TextIOWrapper(stream, encoding="utf-8", newline="")  # type: ignore[type-var]
+    if isinstance(stream, io.TextIOBase):
+        _TEXT_WRITERS[format](contents, stream)
+        return
+    text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
     try:
         _TEXT_WRITERS[format](contents, text)
     finally:
