@@ -30,7 +30,10 @@ def select(target: str) -> Sequence[Entry]:
 
 def add_checking_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--timeout", metavar="SECONDS", default=DEFAULT_TIMEOUT, help="for each claim (default %(default)s)"
+        "--timeout",
+        metavar="SECONDS",
+        default=DEFAULT_TIMEOUT,
+        help="CPU time for each claim (default %(default)s)",
     )
     parser.add_argument(
         "--memory", metavar="MIB", default=DEFAULT_MEMORY, help="for each claim (default %(default)s)"

@@ -14,6 +14,7 @@ from sympy.functions.special.hyper import TupleArg
 from sympy.logic.boolalg import BooleanFunction
 
 from prioq_sym.errors import InputError
+from prioq_sym.symbolic.trees import binder
 
 MAX_NUMBER_DIGITS = 4_000
 MAX_FACTORIAL = 10**6
@@ -44,6 +45,8 @@ def construct(head: Any, args: Sequence[Any]) -> Any:
         return _evaluated_if_faithful(head, args)
     if head in _COUNTING and all(arg.is_Integer and 0 <= arg <= _SMALL for arg in args):
         return head(*args)
+    if head in (sp.Sum, sp.Product, sp.Integral):
+        return binder(head, args[0], args[1:])
     if head in (sp.hyper, sp.And, sp.Or, sp.Implies):
         return _untouched(head, args)
     if issubclass(head, Application | Relational | sp.Piecewise) and not issubclass(head, AppliedUndef):

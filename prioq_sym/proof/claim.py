@@ -26,7 +26,7 @@ from prioq_sym.proof.writing.saved import read_proofs
 
 ORIGINS = ("printed", "rebuilt", "new")
 EXPECTATIONS = ("proved", "checked", "refuted")
-MAX_TIMEOUT = 1_000_000
+MAX_TIMEOUT = 500_000
 MAX_MEMORY = 1 << 30
 
 
@@ -106,7 +106,7 @@ class Claim(Entry):
         return unfolded(self.written)
 
     def check(self, *, timeout: float = DEFAULT_TIMEOUT, memory: int = DEFAULT_MEMORY) -> Verdict:
-        """The verdict, or `undecided` if it takes more than `timeout` seconds or `memory` MiB."""
+        """The verdict, or `undecided` if it takes more than `timeout` seconds of CPU time or `memory` MiB."""
         [verdict] = check_all([self], timeout=timeout, memory=memory)
         return verdict
 

@@ -45,29 +45,29 @@ def decide(
     goal: Goal, seconds: float, supplied: Step | None, *, prove: bool, repair: bool
 ) -> Iterator[Verdict]:
     """Ever better verdicts for `goal`, planned to end within `seconds`."""
-    deadline = time.monotonic() + seconds
+    deadline = time.process_time() + seconds
 
     def share(fraction: float) -> float:
-        return fraction * (deadline - time.monotonic())
+        return fraction * (deadline - time.process_time())
 
     require_integer_limits(goal)
     has_points = Sampler(goal).confirm_not_empty()
     refuter = Refuter(Sampler(testable(goal)))
-    with budget(cpu=_GLANCE_SECONDS, clock=share(0.2)):
+    with budget(min(_GLANCE_SECONDS, share(0.2))):
         refuter.glance()
 
     suspects: list[dict] = []
     notes = [] if has_points else ["no point of the domain was found, so it may be empty"]
     stages, proof = [], None
     if prove and not refuter.failure:
-        with budget(clock=share(_SEARCH_SHARE)) as search:
+        with budget(share(_SEARCH_SHARE)) as search:
             proof = _proof(goal, supplied, suspects, notes)
         stages.append(search)
     if proof and has_points:
         yield replace(proof, notes=tuple(notes))
         return
     if not refuter.failure:
-        with budget(cpu=seconds / 4, clock=share(_HUNT_SHARE)) as hunt:
+        with budget(min(seconds / 3, share(_HUNT_SHARE))) as hunt:
             refuter.hunt(suspects)
         stages.append(hunt)
     if not refuter.failure:
@@ -78,13 +78,13 @@ def decide(
         return
 
     yield refuter.verdict()
-    with budget(cpu=_SHRINK_SECONDS, clock=share(0.5)):
+    with budget(min(_SHRINK_SECONDS, share(0.5))):
         refuter.shrink()
     verdict = refuter.verdict()
     yield verdict
     if repair:
         hints: list[str] = []
-        with budget(cpu=_REPAIR_SECONDS, clock=share(0.8)):
+        with budget(min(_REPAIR_SECONDS, share(0.8))):
             hints.extend(repairs(refuter.sampler, refuter.failure[0], _is_provable))
         yield replace(verdict, hints=tuple(hints))
 

@@ -13,7 +13,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from math import ceil, inf
 from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
 from types import FrameType
@@ -27,6 +26,8 @@ DEFAULT_MEMORY = 2048
 # A job yields ever better answers, so that the last one stands if the job is stopped.
 Job = Callable[[], Iterable[Any]]
 
+# Limits count CPU time, so that a busy machine changes no verdict. The clock only stops a job that waits.
+_CLOCK_ALLOWANCE = 4
 _TICK_SECONDS = 0.02
 _RECURSION_LIMIT = 5000
 
@@ -41,7 +42,7 @@ class Outcome:
 
 
 def run_limited(jobs: Sequence[Job], seconds: float, megabytes: int, workers: int = 1) -> Iterator[Outcome]:
-    """The outcomes of `jobs`, in order. Each job has `seconds` on the clock, and `megabytes` to allocate."""
+    """The outcomes of `jobs`, in order. Each job has `seconds` of CPU time, and `megabytes` to allocate."""
     if not hasattr(os, "fork"):
         warnings.warn("this system cannot fork, so time and memory are not limited", stacklevel=2)
         yield from (_run(job, lambda answer: None) for job in jobs)
@@ -83,13 +84,12 @@ class _Worker:
     def start(self, job: int) -> None:
         if not self.pid:
             self._fork()
-        self.job, self.answer, self.deadline = job, None, time.monotonic() + self.seconds
+        self.job, self.answer, self.deadline = job, None, time.monotonic() + _CLOCK_ALLOWANCE * self.seconds
         self.pipe.send(job)
 
     def collect(self) -> dict[int, Outcome]:
         """The outcome of the current job, if it has one by now."""
-        stopped = f"stopped at the time limit of {self.seconds:g} s"
-        try:
+        with suppress(EOFError, OSError):
             while self.pipe.poll():
                 message = self.pipe.recv()
                 if isinstance(message, Outcome):
@@ -97,19 +97,21 @@ class _Worker:
                 self.answer = message
             if time.monotonic() < self.deadline:
                 return {}
-        except (EOFError, OSError):
-            if time.monotonic() < self.deadline:
-                stopped = f"the computation died, most likely at the memory limit of {self.megabytes} MiB"
-        self.kill()
+        stopped = f"the computation died, most likely at the memory limit of {self.megabytes} MiB"
+        if self.kill() == signal.SIGVTALRM or time.monotonic() >= self.deadline:
+            stopped = f"stopped at the time limit of {self.seconds:g} s"
         return self._finish(Outcome(self.answer, stopped))
 
-    def kill(self) -> None:
+    def kill(self) -> int:
+        """End the process, and tell by which signal it ended: it may have died already."""
+        status = 0
         if self.pid:
             with suppress(ProcessLookupError, ChildProcessError):
                 os.kill(self.pid, signal.SIGKILL)
-                os.waitpid(self.pid, 0)
+                status = os.waitpid(self.pid, 0)[1]
             self.pipe.close()
             self.pid = 0
+        return os.WTERMSIG(status)
 
     def _finish(self, outcome: Outcome) -> dict[int, Outcome]:
         job, self.job = self.job, None
@@ -132,16 +134,18 @@ class _Worker:
 
     def _serve(self, pipe: Connection) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
+        _open_budgets.clear()
         sys.setrecursionlimit(_RECURSION_LIMIT)
         sys.set_int_max_str_digits(0)
         sys.stdout = sys.stderr
         while True:
             job = self.jobs[pipe.recv()]
             _limit_memory(self.megabytes)
-            signal.alarm(ceil(self.seconds) + 5)  # in case the parent is gone and cannot stop us
+            # This signal ends the process even inside a library's C code, and even if the parent is gone.
+            signal.setitimer(signal.ITIMER_VIRTUAL, self.seconds)
             outcome = _run(job, pipe.send)
-            signal.alarm(0)
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
             pipe.send(outcome)
 
 
@@ -175,8 +179,7 @@ def _limit_memory(megabytes: int) -> None:
 
 @dataclass(eq=False)
 class Budget:
-    cpu_deadline: float
-    clock_deadline: float
+    deadline: float
     ran_out: bool = False
 
 
@@ -188,9 +191,9 @@ _open_budgets: list[Budget] = []
 
 
 @contextmanager
-def budget(cpu: float = inf, clock: float = inf) -> Iterator[Budget]:
-    """Abandon the block after `cpu` seconds of work or `clock` seconds of waiting. Budgets may nest."""
-    own = Budget(time.process_time() + cpu, time.monotonic() + clock)
+def budget(cpu: float) -> Iterator[Budget]:
+    """Abandon the block after `cpu` seconds of work. Budgets may nest."""
+    own = Budget(time.process_time() + cpu)
     can_tick = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
     ticks = can_tick and not _open_budgets
     if ticks:
@@ -211,8 +214,8 @@ def budget(cpu: float = inf, clock: float = inf) -> Iterator[Budget]:
 
 
 def _tick(_signal: int, frame: FrameType | None) -> None:
-    cpu, clock = time.process_time(), time.monotonic()
-    spent = [each for each in _open_budgets if cpu > each.cpu_deadline or clock > each.clock_deadline]
+    now = time.process_time()
+    spent = [each for each in _open_budgets if now > each.deadline]
     if spent and frame and _can_be_abandoned(frame):
         raise _Expired(spent[0])
 

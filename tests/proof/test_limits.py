@@ -20,8 +20,9 @@ def claim_that(action):
     return Claim("test", sp.Eq(witness("W")(body)(), 1), cases=[{}])
 
 
-def test_a_claim_past_its_time_is_undecided_and_the_next_is_still_checked():
-    stuck, fine = check_all([claim_that(lambda: time.sleep(1000)), claim_that(int)], timeout=2)
+@pytest.mark.parametrize("action", [lambda: time.sleep(1000), lambda: sum(range(10**15))])
+def test_a_claim_past_its_time_is_undecided_and_the_next_is_still_checked(action):
+    stuck, fine = check_all([claim_that(action), claim_that(int)], timeout=1)
     assert stuck == "undecided" and "time limit" in stuck.notes[-1]
     assert fine == "checked"
 

@@ -107,6 +107,7 @@ def test_a_pole_is_not_cancelled(text):
         ("binomial(-1, n)", 1),
         ("binomial(-1, -1)", 0),
         ("0^0", 1),
+        ("Sum(n*Sum(Piecewise((1, k > 1), (0, True)), (k, 0, j)), (j, 0, 3))", 6),
         ("Sum(k, (k, 3, 0))", 0),
         ("hyper([-n], [-n], 1)", 2.5),
     ],

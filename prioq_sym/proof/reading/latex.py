@@ -290,7 +290,9 @@ class _LatexParser(Parser):
         self.indices[-1] = index.name
         term = value(self.product())
         self.indices.pop()
-        return head(term, (index, construct(sp.Add, [first, sp.Integer(sign.text in "<>")]), last))
+        return construct(
+            head, [term, (index, construct(sp.Add, [first, sp.Integer(sign.text in "<>")]), last)]
+        )
 
     def _integral(self) -> sp.Expr:
         limits = {}
@@ -308,7 +310,7 @@ class _LatexParser(Parser):
             terms.append(value(self.product()) if sign.text == "+" else negative(value(self.product())))
         variable: Any = self.differentials.pop()
         integrand = substitute(construct(sp.Add, terms), {self._symbol(variable.name): variable})
-        return sp.Integral(integrand, (variable, limits["_"], limits["^"]))
+        return construct(sp.Integral, [integrand, (variable, limits["_"], limits["^"])])
 
     def _differential_follows(self) -> bool:
         return bool(self.differentials) and self.tokens.peek().text == "d" and _is_letter(self.tokens.peek(1))

@@ -123,7 +123,7 @@ def _over_ranges(head: Any) -> Callable[[str, Sequence[Any]], sp.Expr]:
                 formula = substitute(formula, {constant: variable})
             if not isinstance(variable, sp.Symbol):
                 raise InputError(f"the variable of {name} must be a name")
-            formula = head(formula, (variable, value(first), value(last)))
+            formula = construct(head, [formula, (variable, value(first), value(last))])
         return formula
 
     return build
