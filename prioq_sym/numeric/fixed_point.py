@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from gmpy2 import mpz
@@ -37,6 +38,26 @@ class IntegerMatrix:
         return matrix
 
     @cached_property
+    def _doubles(self) -> np.ndarray | sparse.csr_array:
+        dense = 8 * len(self.entries) > self.shape[0] * self.shape[1]
+        return (self.words.toarray() if dense else self.words).astype(float)
+
+    def times_words(self, head: np.ndarray) -> list[int]:
+        """The product with a vector of words that is zero after `head`, for a row sum below 2**37.
+
+        The words are cut into pieces so short that doubles add their products without rounding.
+        """
+        bits = 32 if self.row_sum < 1 << 21 else 16
+        pieces = head.view(f"<u{bits // 8}").reshape(len(head), 64 // bits)
+        if isinstance(self._doubles, np.ndarray):
+            sums = self._doubles[:, : len(head)] @ pieces.astype(float)
+        else:
+            padded = np.zeros((self.shape[1], 64 // bits))
+            padded[: len(head)] = pieces
+            sums = self._doubles @ padded
+        return [sum(int(part) << bits * k for k, part in enumerate(row)) for row in sums.tolist()]
+
+    @cached_property
     def _long_entries(self) -> np.ndarray:
         return np.array([mpz(int(entry)) for entry in self.entries], dtype=object)
 
@@ -47,12 +68,15 @@ class IntegerMatrix:
 
 
 class LongVector:
-    """One long integer for each entry. It works for any matrix, but is slow."""
+    """One long integer for each entry, all zero at first. It works for any matrix, but is slow."""
 
-    def __init__(self, step: IntegerMatrix, start: Mapping[int, int]) -> None:
+    def __init__(self, step: IntegerMatrix) -> None:
         self.step = step
         self.entries = np.zeros(step.shape[0], dtype=object)
-        self.entries[list(start)] = list(start.values())
+
+    def add(self, amounts: Mapping[int, int]) -> None:
+        for index, amount in amounts.items():
+            self.entries[index] += amount
 
     def advance(self, shift: int) -> None:
         """Multiply by the matrix, and divide by 2**shift, rounding down."""
@@ -65,75 +89,95 @@ class LongVector:
         return int(self.entries.sum())
 
 
+class _Limb:
+    """One word of every entry. Only the first `len(self.active)` can be other than zero."""
+
+    def __init__(self, matrix: sparse.csr_array, place: int) -> None:
+        self.matrix, self.place = matrix, place
+        self.words = np.zeros(matrix.shape[0], dtype="<i8")
+        self.active = self.frontier = self.words[:0]
+        self.rows = matrix
+
+    def cover(self, count: int) -> None:
+        if count <= len(self.active):
+            return
+        matrix = self.matrix
+        self.active = self.words[: count + count // 12 + 128]
+        count = len(self.active)
+        end = matrix.indptr[count]
+        parts = matrix.data[:end], matrix.indices[:end], matrix.indptr[: count + 1]
+        self.rows = sparse.csr_array(parts, shape=(count, matrix.shape[1]))
+        # The active entries that feed an inactive one.
+        self.frontier = self.active[matrix.indices[end:].min(initial=count) :]
+
+
 class LimbVector:
-    """The same in machine words: a row of limbs for each entry, the most significant first.
+    """The same in machine words. A more significant limb is zero for more entries, which then cost nothing.
 
     Limbs may grow past their width, and are carried only when the next product could overflow.
     """
 
-    def __init__(self, step: IntegerMatrix, start: Mapping[int, int], bits: int) -> None:
-        self.step = step
-        count = -(-(bits + 1) // (62 - step.row_sum.bit_length()))
-        self.width = max(-(-(bits + 1) // count), 32)
+    def __init__(self, step: IntegerMatrix, count: int, bits: int) -> None:
+        self.row_sum = step.row_sum
+        self.width = max(-(-bits // count), 32)
         self.mask = (1 << self.width) - 1
-        self.places = [self.width * limb for limb in reversed(range(count))]
-        self.limbs = np.zeros((step.shape[0], count), dtype=np.int64)
-        for index, value in start.items():
-            self.limbs[index] = [value >> place & self.mask for place in self.places]
-        self.largest_limb = self.mask
-        # The last limb's remainder is dropped, and must not spill into the next entry.
-        self.remainder_masks = np.tile([self.mask] * (count - 1) + [0], step.shape[0])
-        self._activate(max(start) + 1)
+        self.limbs = [_Limb(step.words, self.width * limb) for limb in reversed(range(count))]
+        self.largest_word = 0
 
-    def _activate(self, count: int) -> None:
-        """Work on the first `count` entries, until one that feeds a later entry is no longer zero."""
-        matrix = self.step.words
-        self.active = min(count, matrix.shape[0])
-        end = matrix.indptr[self.active]
-        parts = matrix.data[:end], matrix.indices[:end], matrix.indptr[: self.active + 1]
-        self.active_rows = sparse.csr_array(parts, shape=(self.active, matrix.shape[1]))
-        self.frontier = int(matrix.indices[end:].min(initial=self.active))
+    def add(self, amounts: Mapping[int, int]) -> None:
+        for limb in self.limbs:
+            for index, amount in amounts.items():
+                if amount >> limb.place:
+                    limb.cover(index + 1)
+                    limb.words[index] += amount >> limb.place & self.mask
+        self.largest_word += self.mask
 
     def advance(self, shift: int) -> None:
-        while self.frontier < self.active and self.limbs[self.frontier : self.active].any():
-            self._activate(self.active + self.active // 8 + 256)
-        flat = self.limbs[: self.active].reshape(-1)
-        if self.largest_limb * self.step.row_sum >> 63:
-            carries = flat >> self.width
-            flat &= self.mask
-            flat[:-1] += carries[1:]
-            self.largest_limb = self.mask + (self.largest_limb >> self.width)
-        product = (self.active_rows @ self.limbs).reshape(-1)
-        np.right_shift(product, shift, out=flat)
-        product <<= self.width - shift
-        product &= self.remainder_masks[: len(flat)]
-        flat[1:] += product[:-1]
-        self.largest_limb = (self.largest_limb * self.step.row_sum >> shift) + self.mask
+        if self.largest_word * self.row_sum >> 63:
+            self._carry()
+        remainder = self.limbs[0].words[:0]
+        for limb in self.limbs:
+            while np.count_nonzero(limb.frontier):
+                limb.cover(len(limb.active) + 1)
+            limb.cover(len(remainder))
+            if len(limb.active):
+                product = limb.rows @ limb.words
+                np.right_shift(product, shift, out=limb.active)
+                limb.active[: len(remainder)] += remainder
+                if limb.place:
+                    product &= (1 << shift) - 1
+                    product <<= self.width - shift
+                    remainder = product
+        self.largest_word = (self.largest_word * self.row_sum >> shift) + self.mask
+
+    def _carry(self) -> None:
+        for lower, upper in pairwise(reversed(self.limbs)):
+            carries = lower.active >> self.width
+            lower.active &= self.mask
+            beyond = np.flatnonzero(carries[len(upper.active) :])
+            if len(beyond):
+                upper.cover(len(upper.active) + int(beyond[-1]) + 1)
+            upper.active[: len(carries)] += carries[: len(upper.active)]
+        self.largest_word = self.mask
 
     def read(self, reader: IntegerMatrix) -> list[int]:
-        room = 63 - reader.row_sum.bit_length()
-        if room < 8:
-            return [int(value) for value in reader.times_long(self._joined(self.limbs))]
-        values = np.zeros(reader.shape[0], dtype=object)
-        for low in range(0, self.largest_limb.bit_length(), room):
-            values += self._joined(reader.words @ (self.limbs >> low & (1 << room) - 1)) << low
-        return values.tolist()
+        if reader.row_sum >> 37:
+            entries = sum(limb.words.astype(object) << limb.place for limb in self.limbs)
+            return [int(value) for value in reader.times_long(entries)]
+        parts = [[part << limb.place for part in reader.times_words(limb.active)] for limb in self.limbs]
+        return [sum(column) for column in zip(*parts, strict=True)]
 
     def total(self) -> int:
-        columns = self.limbs[: self.active].T
         return sum(
-            (int((limb >> 32).sum()) << 32) + int((limb & 0xFFFFFFFF).sum()) << place
-            for limb, place in zip(columns, self.places, strict=True)
+            (int((limb.active >> 32).sum()) << 32) + int((limb.active & 0xFFFFFFFF).sum()) << limb.place
+            for limb in self.limbs
         )
 
-    def _joined(self, limbs: np.ndarray) -> np.ndarray:
-        return limbs.astype(object) @ np.array([1 << place for place in self.places], dtype=object)
 
-
-def fixed_point_vector(
-    step: IntegerMatrix, start: Mapping[int, int], bits: int, longest_shift: int
-) -> LimbVector | LongVector:
-    """A vector whose entries stay below 2**(bits + 1), in limbs if the matrix allows."""
-    if max(step.row_sum.bit_length(), longest_shift) <= LIMB_ROW_SUM_BITS:
-        return LimbVector(step, start, bits)
-    return LongVector(step, start)
+def fixed_point_vector(step: IntegerMatrix, bits: int, longest_shift: int) -> LimbVector | LongVector:
+    """A vector whose entries will stay below 2**bits, in limbs if the matrix allows and that is faster."""
+    sum_bits = step.row_sum.bit_length()
+    if max(sum_bits, longest_shift) > LIMB_ROW_SUM_BITS:
+        return LongVector(step)
+    count = -(-bits // (61 - sum_bits))
+    return LimbVector(step, count, bits) if step.shape[0] > min(16 * count, 400) else LongVector(step)

@@ -24,7 +24,7 @@ Method = Literal["cohen", "euler"]
 
 # How far below its size a value may lie: about 1e-1200.
 DEEPEST_TAIL_BITS = 4_000
-_TERMS_PER_BIT = {"cohen": 0.42, "euler": 0.9}
+_TERMS_PER_BIT = {"cohen": 0.5, "euler": 0.9}
 _COMPARED_ORDERS = 3
 _MOST_EXTRA_TERMS = 4_000
 _MOST_LOST_BITS = 1 << 16

@@ -5,7 +5,7 @@ down. Steps never enlarge an error's 1-norm: after k steps on n states it is bel
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -73,54 +73,82 @@ def transient(
     >>> transient(switch, 0, [{1: 2}], [Fraction(1)], 100)[0].values[0].str(25, radius=False)  # 1 - 1/e
     '0.6321205588285576784044762'
     """
-    step, speed = _uniformized(generator)
-    means = [speed * generator.unit * t for t in times]
-    windows = [poisson_window(mean, bits + 2) for mean in means]
-    first, last = min(low for low, _ in windows), max(high for _, high in windows)
-    places = bits + 2 + (generator.size * (last + 1)).bit_length()
     reader, units, largest = _reward_matrix(rewards, generator.size)
-    law = {start: 1} if isinstance(start, int) else start
-    vector = fixed_point_vector(
-        step, {state: int(p * 2**places) for state, p in law.items()}, places, speed.bit_length()
-    )
-    leaks = bool(np.any((generator.targets == OUTSIDE) & (generator.rates != 0)))
-
-    # After k steps the vector holds the law times 2**places * speed**k / 2**shift(k): about 2**places.
-    def shift(k: int) -> int:
-        return math.ceil(k * math.log2(speed))
-
-    readings, masses = [], {}
-    weighings = {*range(last, first, -max((last - first) // 64, 4)), first} if leaks else set()
-    for k in range(last + 1):
-        if k:
-            vector.advance(shift(k) - shift(k - 1))
-        if k >= first:
-            readings.append(vector.read(reader))
-        if k in weighings:
-            masses[k] = vector.total()
-
-    with working_bits(places + 2 * last.bit_length() + 16):
-        factors = [arb(2) ** (shift(first) - places) / (arb(speed) ** first * arb.fac_ui(first))]
-        for k in range(first + 1, last + 1):
-            factors.append(factors[-1] * (1 << shift(k) - shift(k - 1)) / (speed * k))
-        series = [
-            arb_poly([factor * value for factor, value in zip(factors, column, strict=True)])
-            for column in zip(*readings, strict=True)
-        ]
-        lost = {k: 1 - mass * factors[k - first] * arb.fac_ui(k) for k, mass in masses.items()}
-        escape = _escape_series(lost, first, last)
+    walk = _Walk(generator, {start: 1} if isinstance(start, int) else start, times, bits)
+    with working_bits(walk.places + 2 * walk.last.bit_length() + 16):
         # Rounding takes at most 2**-(bits+1), and each end of the Poisson law 2**-(bits+2).
         error = arb(2) ** -bits
         snapshots = []
-        for mean in means:
-            x = to_ball(mean)
-            front = (-x).exp() * x**first
+        for sums, lost in [walk.at_one_time(reader)] if len(times) == 1 else walk.at_many_times(reader):
             values = [
-                widened(front * terms(x) * to_ball(unit), error * to_ball(top))
-                for terms, unit, top in zip(series, units, largest, strict=True)
+                widened(total * to_ball(unit), error * to_ball(top))
+                for total, unit, top in zip(sums, units, largest, strict=True)
             ]
-            snapshots.append(Snapshot(values, (front * escape(x) + error).upper() if leaks else arb(0)))
+            snapshots.append(Snapshot(values, (lost + error).upper() if walk.leaks else arb(0)))
     return snapshots
+
+
+class _Walk:
+    """The uniformized chain's steps `first` to `last`, which hold nearly all of each time's Poisson law.
+
+    k steps multiply the vector by the k-th power of the jump matrix, and by `gain(k)`, which is in (1/2, 1].
+    """
+
+    def __init__(self, generator: Generator, law: Weights, times: Sequence[Fraction], bits: int) -> None:
+        step, self.speed = _uniformized(generator)
+        self.law = law
+        self.leaks = bool(np.any((generator.targets == OUTSIDE) & (generator.rates != 0)))
+        self.means = [self.speed * generator.unit * t for t in times]
+        self.first = poisson_window(min(self.means), bits + 2)[0]
+        self.last = poisson_window(max(self.means), bits + 2)[1]
+        self.places = bits + 2 + ((generator.size + 2 * len(law)) * (self.last + 1)).bit_length()
+        self.vector = fixed_point_vector(step, self.places + 2, self.speed.bit_length())
+
+    def shift(self, k: int) -> int:
+        return math.ceil(k * math.log2(self.speed))
+
+    def gain(self, k: int) -> arb:
+        return arb(self.speed) ** k * arb(2) ** -self.shift(k)
+
+    def advance(self, k: int) -> None:
+        self.vector.advance(self.shift(k) - self.shift(k - 1))
+
+    def add_start(self, weight: int) -> None:
+        self.vector.add({state: weight * p.numerator // p.denominator for state, p in self.law.items()})
+
+    def at_one_time(self, reader: IntegerMatrix) -> tuple[list[arb], arb]:
+        """Horner's rule: the start goes in with each Poisson weight, so the vector is read only once."""
+        x, one = to_ball(self.means[0]), arb(2) ** self.places
+        weight = one * (-x).exp() * x**self.last / (arb.fac_ui(self.last) * self.gain(self.last))
+        for k in range(self.last, -1, -1):
+            if k >= self.first:
+                self.add_start(int(weight.mid().floor().unique_fmpz()))
+            if k > self.first:
+                weight *= k * self.speed / (x * (1 << self.shift(k) - self.shift(k - 1)))
+            if k:
+                self.advance(k)
+        return [total / one for total in self.vector.read(reader)], 1 - self.vector.total() / one
+
+    def at_many_times(self, reader: IntegerMatrix) -> Iterator[tuple[list[arb], arb]]:
+        """The vector is read at every step, and each time sums the readings with its own weights."""
+        first, last = self.first, self.last
+        weighings = {*range(last, first, -max((last - first) // 64, 4)), first}
+        readings, lost = [], {}
+        self.add_start(1 << self.places)
+        for k in range(last + 1):
+            if k:
+                self.advance(k)
+            if k >= first:
+                scale = arb(2) ** -self.places / self.gain(k)
+                factor = scale / arb.fac_ui(k)
+                readings.append([factor * total for total in self.vector.read(reader)])
+                if k in weighings:
+                    lost[k] = 1 - scale * self.vector.total()
+        series = [arb_poly(list(column)) for column in zip(*readings, strict=True)]
+        escape = _escape_series(lost, first, last)
+        for x in map(to_ball, self.means):
+            front = (-x).exp() * x**first
+            yield [front * terms(x) for terms in series], front * escape(x)
 
 
 def poisson_window(mean: Fraction, bits: int) -> tuple[int, int]:

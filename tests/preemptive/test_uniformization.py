@@ -10,10 +10,11 @@ from prioq_sym.numeric.precision import settle
 from prioq_sym.numeric.uniformization import OUTSIDE, Generator, poisson_window, transient
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(40))
 def test_balls_hold_the_matrix_exponential_and_are_narrow(seed):
     rng = random.Random(seed)
     size, bits = rng.randint(1, 9), rng.choice([20, 124, 700])
+    unvisited = rng.choice([0, 500])  # with many states, the vector is held in limbs
     scale = rng.choice([1, 7, 10**4, 10**7, 10**32])
     jumps = [
         (rng.randrange(size), rng.randrange(-1, size), Fraction(rng.randint(0, 3 * scale), scale))
@@ -23,7 +24,7 @@ def test_balls_hold_the_matrix_exponential_and_are_narrow(seed):
     rewards = [{state: Fraction(rng.randint(-heaviest, heaviest), 3) for state in range(size)}, {0: 1}, {}]
     start = {0: Fraction(1, 3), size - 1: Fraction(2, 3)} if size > 1 else {0: 1}
     times = rng.choice([[Fraction(0), Fraction(1, 3), Fraction(9)], [Fraction(40)]])
-    snapshots = transient(Generator.from_transitions(size, jumps), start, rewards, times, bits)
+    snapshots = transient(Generator.from_transitions(size + unvisited, jumps), start, rewards, times, bits)
     with flint.ctx.workprec(bits + 300):
         q = arb_mat(size, size)
         for source, target, rate in jumps:

@@ -129,7 +129,7 @@ class _Descents:
     def __init__(self, solution: MatrixSolution, lift: int, phase: int, busy_periods: int) -> None:
         self.solution, self.lift = solution, lift
         self.landing = acb_mat([[int(j == phase) for j in range(solution.c)]])
-        self.weights = _arrival_weights(solution, busy_periods)
+        self.weights = arrival_weights(solution, busy_periods)
         self.known: dict[tuple[int, int], acb_mat] = {}
 
     def reaching(self, level: int, source: int) -> acb_mat:
@@ -152,7 +152,7 @@ class _Descents:
         return row
 
 
-def _arrival_weights(solution: MatrixSolution, busy_periods: int) -> list[acb]:
+def arrival_weights(solution: MatrixSolution, busy_periods: int) -> list[acb]:
     """The coefficients of y(z)**busy_periods, up to where even their majorants at Re alpha are negligible."""
     rates = solution.rates
 

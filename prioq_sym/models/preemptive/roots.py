@@ -13,7 +13,7 @@ from flint import acb, arb, ctx
 from prioq_sym.models.preemptive.system import Rates
 from prioq_sym.numeric.balls import widened
 
-_SEPARATED_BITS = 32
+_FLOAT_BITS = 44
 
 
 def characteristic_roots(rates: Rates, alpha: arb | acb) -> list[Any] | None:
@@ -21,7 +21,9 @@ def characteristic_roots(rates: Rates, alpha: arb | acb) -> list[Any] | None:
     if rates.c == 1 and alpha.is_zero():
         return []
     guesses = _float_roots(rates, alpha)
-    return _certified(rates, alpha, guesses) or _certified(rates, alpha, _separated(rates, alpha, guesses))
+    return _certified(rates, alpha, [_sharpened(rates, alpha, guess) for guess in guesses]) or _certified(
+        rates, alpha, _separated(rates, alpha, guesses)
+    )
 
 
 def minors(rates: Rates, alpha: Any, kappa: Any) -> list[Any]:
@@ -115,7 +117,7 @@ def _separated(rates: Rates, alpha: arb | acb, guesses: list[Any]) -> list[Any]:
             value, slope = _value_and_slope(rates, alpha, kappa)
             repulsion = sum(1 / (kappa - other) for other in [*known, *kappas[:k], *kappas[k + 1 :]])
             step = (value.mid() / (slope - value * repulsion).mid()).mid()
-            if not step.is_finite() or abs(step) < abs(kappa) * arb(2) ** -(ctx.prec // 3):
+            if value.contains(0) or not abs(step) > abs(kappa) * arb(2) ** -ctx.prec:
                 moving.remove(k)
             else:
                 kappa = (kappa - step).mid()
@@ -135,23 +137,32 @@ def _certified(rates: Rates, alpha: arb | acb, guesses: list[Any]) -> list[Any] 
     return None if any(one.overlaps(other) for one, other in combinations(roots, 2)) else roots
 
 
+def _sharpened(rates: Rates, alpha: arb | acb, kappa: Any) -> Any:
+    """Newton's method up to half the working precision, each step with no more bits than it can use."""
+    bits, correct, spare = ctx.prec, _FLOAT_BITS, 2 * rates.c + 64
+    try:
+        for _ in range(bits.bit_length() + 4):
+            ctx.prec = min(bits, 2 * correct + spare)
+            value, slope = _value_and_slope(rates, alpha, kappa)
+            step = value / slope.mid()
+            kappa = (kappa - step).mid()
+            spare += max(2 * correct - widened(kappa, step.rad()).rel_accuracy_bits(), 0)
+            correct = min(2 * widened(kappa, step).rel_accuracy_bits(), ctx.prec)
+            if not 0 < 2 * correct < bits:
+                break
+    finally:
+        ctx.prec = bits
+    return kappa
+
+
 def _enclosed(rates: Rates, alpha: arb | acb, kappa: Any) -> Any:
     """If kappa - F(kappa)/F'(X) lies in a ball X around kappa, then it holds a root (Brouwer)."""
-    bits, correct = ctx.prec, _SEPARATED_BITS
-    for _ in range(bits.bit_length() + 4):
-        ctx.prec = min(bits, 3 * correct + 2 * rates.c + 32)
-        try:
-            value, slope = _value_and_slope(rates, alpha, kappa)
-            step = value.mid() / slope.mid()
-            kappa = (kappa - step).mid()
-        finally:
-            ctx.prec = bits
-        correct = min(2 * widened(kappa, step).rel_accuracy_bits(), 3 * correct)
-        if correct <= 0:
-            return None
-        if 2 * correct >= bits:
-            break
     value = minors(rates, alpha, kappa)[0]
-    around = widened(kappa, 4 * value / slope.mid() + kappa * arb(2) ** (2 - bits))
-    root = kappa - value / _value_and_slope(rates, alpha, around)[1]
-    return root if around.real > 0 and root.is_finite() and around.contains(root) else None
+    reach = kappa * arb(2) ** (16 - ctx.prec // 2)
+    for _ in range(2):
+        around = widened(kappa, reach)
+        step = value / _value_and_slope(rates, alpha, around)[1]
+        if around.real > 0 and step.is_finite() and around.contains(kappa - step):
+            return kappa - step
+        reach = 4 * value / _value_and_slope(rates, alpha, kappa)[1] + kappa * arb(2) ** (2 - ctx.prec)
+    return None

@@ -38,7 +38,7 @@ def values(
     system: System, measures: Sequence[Measure], times: Sequence[Fraction], bits: int
 ) -> list[list[arb]]:
     """For each time, balls of radius about 2**-bits that hold the measures."""
-    bits += _weight_bits(system, measures, max(times))
+    bits += _spare_bits(measures)
     cut = _likely_states(system, max(times), bits)
     assert cut is not None, "the caller has asked for the cost"
     low, high, generator = _chain(system, cut)
@@ -64,7 +64,7 @@ def values(
 
 def seconds(system: System, measures: Sequence[Measure], times: Sequence[Fraction], bits: int) -> float:
     """A rough forecast of the time that `values` takes; infinite if it would not fit in memory."""
-    bits += _weight_bits(system, measures, max(times))
+    bits += _spare_bits(measures)
     cut = _likely_states(system, max(times), bits)
     if cut is None:
         return math.inf
@@ -85,10 +85,9 @@ def _speed(system: System) -> Fraction:
     return system.lam1 + system.lam2 + system.c * max(system.mu1, system.mu2)
 
 
-def _weight_bits(system: System, measures: Sequence[Measure], t: Fraction) -> int:
-    """Spare bits for rewards above 1, which magnify the error."""
-    powers = [measure.power for measure in measures if isinstance(measure, Moment)]
-    return 5 * max(powers, default=0)
+def _spare_bits(measures: Sequence[Measure]) -> int:
+    """A small probability needs more bits than the precision loop's first guess, and a mean fewer."""
+    return max(6 * measure.power - 8 if isinstance(measure, Moment) else 12 for measure in measures)
 
 
 def _outside_part(system: System, measure: Measure, t: Fraction, escaped: arb, bits: int) -> arb:
