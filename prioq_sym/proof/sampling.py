@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +11,14 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from prioq_sym.errors import InputError
+from prioq_sym.proof.building import substitute
 from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.points import Judge
 from prioq_sym.proof.sequences import Point
 from prioq_sym.proof.solver import NoSuchPoint, find_point
 from prioq_sym.proof.statement import in_order, parameters
 from prioq_sym.proof.writing.formulas import shown_domain
+from prioq_sym.symbolic.named import Named
 
 
 def _fractions(text: str) -> list[sp.Rational]:
@@ -92,11 +95,12 @@ class Sampler:
         others = {other: value for other, value in point.items() if other != symbol}
         found: set[sp.Rational] = set()
         for formula in (*self._boundaries, *extra):
-            if formula.free_symbols - others.keys() == {symbol}:
-                line = formula.xreplace(others)
-                if line not in self._roots:
-                    self._roots[line] = _real_roots(line, symbol)
-                found.update(self._roots[line])
+            if formula.free_symbols - others.keys() == {symbol} and _is_elementary(formula):
+                with suppress(InputError):
+                    line = substitute(formula, others)
+                    if line not in self._roots:
+                        self._roots[line] = _real_roots(line, symbol)
+                    found.update(self._roots[line])
         return sorted(found)
 
     @cached_property
@@ -132,7 +136,8 @@ class Sampler:
         """The one value that an equation of the domain leaves to `symbol`, if it is linear in it."""
         others = {other: value for other, value in point.items() if other != symbol}
         for condition in self.goal.domain.conditions:
-            if isinstance(condition, sp.Eq) and condition.free_symbols - others.keys() == {symbol}:
+            is_equation = isinstance(condition, sp.Eq) and _is_elementary(condition)
+            if is_equation and condition.free_symbols - others.keys() == {symbol}:
                 line = (condition.lhs - condition.rhs).xreplace(others)
                 slope = line.diff(symbol) if line.is_polynomial(symbol) else sp.S.Zero
                 if slope.is_number and slope.is_finite and slope.is_zero is False:
@@ -167,6 +172,12 @@ def _compositions(total: int, sizes: Sequence[int]) -> Iterator[tuple[int, ...]]
         return
     for first in range(min(total + 1, sizes[0])):
         yield from ((first, *rest) for rest in _compositions(total - first, sizes[1:]))
+
+
+def _is_elementary(formula: sp.Basic) -> bool:
+    """Whether `formula` is free of series and special functions, which SymPy is slow to approximate."""
+    calls = formula.atoms(sp.Function, sp.Sum, sp.Product, sp.Integral, Named)
+    return all(isinstance(call, sp.Abs | sp.exp | sp.log | sp.re | sp.im) for call in calls)
 
 
 def _real_roots(formula: sp.Expr, symbol: sp.Symbol) -> list[sp.Rational]:
