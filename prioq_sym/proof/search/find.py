@@ -1,7 +1,14 @@
-"""Look for a certificate. Nothing here is trusted."""
+"""Look for a certificate. Nothing here is trusted: the kernel checks whatever is found."""
+
+from contextlib import suppress
 
 from prioq_sym.proof.goal import Goal
-from prioq_sym.proof.kernel.certificate import Step
+from prioq_sym.proof.kernel.certificate import Rejected, Step
+from prioq_sym.proof.kernel.check import PRELIMINARY, first_task, subtasks
+from prioq_sym.proof.kernel.rules import Task
+from prioq_sym.proof.search.plan import Plan
+from prioq_sym.proof.search.strategy import Exhausted, Search
+from prioq_sym.proof.search.writing import written
 
 
 def find_certificate(goal: Goal, suspects: list[dict]) -> Step | None:
@@ -10,5 +17,46 @@ def find_certificate(goal: Goal, suspects: list[dict]) -> Step | None:
 
 
 def complete(goal: Goal, step: Step, suspects: list[dict] | None = None) -> Step | None:
-    """`step` with every `Step("search")` in it replaced by a proof, if they are all found."""
+    """`step` with a proof for each `Step("search")`, and for the first goals of a step that lacks children."""
+    with suppress(Rejected):
+        return fill(goal, step, suspects)
     return None
+
+
+def fill(goal: Goal, step: Step, suspects: list[dict] | None = None) -> Step:
+    """Like `complete`, but raises `Rejected` with the goal that could not be proved."""
+    return _fill(first_task(goal)[0], step, [] if suspects is None else suspects, has_value=False)
+
+
+def _fill(task: Task, step: Step, suspects: list[dict], has_value: bool) -> Step:
+    if step.rule == "search":
+        search = Search(suspects)
+        try:
+            return written(search.prove(Plan(task, search.prove)) if has_value else search.start(task))
+        except (Rejected, Exhausted) as error:
+            where = ", ".join(map(str, task.context.conditions))
+            raise Rejected(f"no proof found of {task.statement} where {where}. {error}") from None
+    if not has_value and step.rule not in PRELIMINARY:
+        task.checked()
+    remaining = subtasks(task, step, has_value)
+    children = [*[Step("search")] * (len(remaining) - len(step.children)), *step.children]
+    if len(children) > len(remaining):
+        raise Rejected(f"{step.rule} leaves {len(remaining)} goals, not {len(children)}")
+    filled = (
+        _fill(new, child, suspects, known) for (new, known), child in zip(remaining, children, strict=True)
+    )
+    data = {
+        key: tuple(value.items()) if isinstance(value, dict) else value for key, value in step.data.items()
+    }
+    return Step(step.rule, data, tuple(filled))
+
+
+def steps(*chain: Step) -> Step:
+    """Each step, with the next as its last child. The search is left whatever goals remain."""
+    first, *rest = chain
+    return Step(first.rule, first.data, (*first.children, steps(*rest))) if rest else first
+
+
+def by(rule: str, *children: Step, **data: object) -> Step:
+    """A step for a certificate that is written by hand."""
+    return Step(rule, data, children)

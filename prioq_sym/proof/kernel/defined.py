@@ -1,0 +1,272 @@
+"""Where a term has a value, and where it is analytic. Every term passes here before a proof may use it."""
+
+from functools import lru_cache
+
+import sympy as sp
+
+from prioq_sym.proof.kernel import growth
+from prioq_sym.proof.kernel.algebra import algebra_of
+from prioq_sym.proof.kernel.calculus import derivative
+from prioq_sym.proof.kernel.certificate import Rejected
+from prioq_sym.proof.kernel.context import Context, Symbols
+from prioq_sym.proof.kernel.facts import POLYNOMIALS
+from prioq_sym.proof.kernel.terms import (
+    BINDERS,
+    Call,
+    Term,
+    at_most,
+    body_at,
+    call,
+    equal,
+    fresh,
+    is_call,
+    is_users,
+    less,
+    negate,
+    parts_of,
+    substitute,
+    symbols_of,
+)
+
+NONE: Symbols = frozenset()
+LOGARITHM = sp.Rational(1, 100)  # a power that outgrows any logarithm
+
+
+def require_statement(context: Context, statement: Term) -> None:
+    match statement:
+        case Call("and" | "or", parts):
+            for part in parts:
+                require_statement(context, part)
+        case Call("implies", (premise, conclusion)):
+            require_statement(context, premise)
+            require_statement(context.assume(premise), conclusion)
+        case Call("==" | "!=" | "<" | "<=" as name, sides):
+            for side in sides:
+                require_value(context, side)
+                if name in ("<", "<=") and not context.is_real(side):
+                    raise Rejected(f"{side} is compared by size, but may not be real")
+        case _:
+            raise Rejected(f"{statement} is not a statement")
+
+
+def require_value(context: Context, term: Term, moving: Symbols = NONE) -> None:
+    """`term` has a value at each point of `context`, and there is analytic in the symbols `moving`."""
+    if (flaw := flaw_in(context, term, moving)) is not None:
+        raise Rejected(f"{flaw} may {'not be analytic' if moving else 'have no value'} on the domain")
+
+
+@lru_cache(maxsize=1 << 16)
+def flaw_in(context: Context, term: Term, moving: Symbols = NONE) -> Term | None:
+    """An innermost part of `term` that `require_value` cannot accept."""
+    moving &= symbols_of(term)
+    if term.is_Rational or term.is_Symbol or term in (sp.pi, sp.I):
+        return None
+    if is_call(term, "if"):
+        condition, then, otherwise = term.operands
+        require_statement(context, condition)
+        if symbols_of(condition) & moving:
+            return term
+        branches = [(context.assume(condition), then), (context.assume(negate(condition)), otherwise)]
+        return _first(flaw_in(where, value, moving) for where, value in branches if not where.is_empty())
+    operands = (
+        [part for part in term.operands[2:] if part is not sp.oo]
+        if is_call(term, *BINDERS)
+        else parts_of(term)
+    )
+    flat = [inner for part in operands for inner in (part.operands if is_call(part, "list") else [part])]
+    if (flaw := _first(flaw_in(context, part, moving) for part in flat)) is not None:
+        return flaw
+    if is_call(term, *BINDERS):
+        return _binder_flaw(context, term, moving)
+    return None if term.is_Add or term.is_Mul or _within_domain(context, term, moving) else term
+
+
+def _first(flaws: Term) -> Term | None:
+    return next((flaw for flaw in flaws if flaw is not None), None)
+
+
+def _within_domain(context: Context, term: Term, moving: Symbols) -> bool:
+    """For moving operands each condition is an open one, so that it holds nearby too."""
+    holds, nonzero = context.implies, algebra_of(context).is_nonzero
+
+    def fixed(*parts: Term) -> bool:
+        return not symbols_of(*parts) & moving
+
+    def whole(part: Term) -> bool:
+        return fixed(part) and context.is_integer(part)
+
+    def natural(part: Term) -> bool:
+        return whole(part) and holds(at_most(0, part))
+
+    def off_cut(part: Term) -> bool:
+        return holds(call("or", less(0, call("re", part)), call("!=", call("im", part), 0)))
+
+    if term.is_Pow:
+        base, exponent = term.args
+        if whole(exponent):
+            return (
+                natural(exponent)
+                or nonzero(base)
+                or holds(call("or", at_most(0, exponent), call("!=", base, 0)))
+            )
+        if not fixed(base):
+            return off_cut(base)
+        return holds(call("<=" if fixed(exponent) else "<", 0, exponent)) or nonzero(base)
+    match term:
+        case Call("exp" | "sin" | "cos" | "erf" | "rgamma", _):
+            return True
+        case Call("Abs" | "re" | "im", (x,)):
+            return fixed(x)
+        case Call("floor", (x,)):
+            return fixed(x) and context.is_real(x)
+        case Call("log", (x,)):
+            return nonzero(x) if fixed(x) else off_cut(x)
+        case Call("atan", (x,)):
+            return context.is_real(x)
+        case Call("asin", (x,)):
+            return holds(call("<=" if fixed(x) else "<", x**2, 1))
+        case Call("gamma", (x,)):
+            return context.is_regular(x)
+        case Call("binomial", (a, b)):
+            return whole(b) or context.is_regular(a + 1)
+        case Call("RisingFactorial", (x, count)):
+            return natural(count) or context.is_regular(x + count)
+        case Call("fibonacci", (n,)):
+            return whole(n)
+        case Call(name, (n, *_)) if name in POLYNOMIALS or name == "harmonic":
+            return natural(n)
+        case Call("besseli" | "besselj", (order, x)):
+            return whole(order) or off_cut(x) or (fixed(order, x) and holds(at_most(0, order)))
+        case Call("lowergamma" | "uppergamma" as name, (a, x)):
+            inside = holds(less(0, x)) or (fixed(x) and holds(at_most(0, x)) and holds(less(0, a)))
+            return inside and (name == "uppergamma" or holds(less(0, a)))
+        case Call("hyper", (Call(_, upper), Call(_, lower), z)):
+            for end in (-a for a in upper if natural(-a)):
+                if all(context.is_regular(b) or holds(less(b + end, 1)) for b in lower):
+                    return True
+            if not all(map(context.is_regular, lower)) or len(upper) > len(lower) + 1:
+                return False
+            at_one = fixed(z) and holds(equal(z, 1)) and holds(less(sp.Add(*upper), sp.Add(*lower)))
+            return len(upper) <= len(lower) or at_one or off_cut(1 - z)
+        case Call("appellf1", (_, _, _, c, x, y)):
+            return context.is_regular(c) and off_cut(1 - x) and off_cut(1 - y)
+        case Call("humbert_phi1", (_, _, c, x, _)):
+            return context.is_regular(c) and off_cut(1 - x)
+    return is_users(term) and fixed(term)
+
+
+def _binder_flaw(context: Context, term: Term, moving: Symbols) -> Term | None:
+    if term.name == "derivative":
+        (point,) = term.operands[2:]
+        if not point.is_Symbol or point in symbols_of(term.operands[1]):
+            variable = fresh(context.symbols | symbols_of(term))
+            context = context.declare([variable], [], [] if context.is_real(point) else [variable])
+            context, point = context.assume(equal(variable, point)), variable
+        return flaw_in(context, body_at(term, point), moving | {point})
+    lower, upper = term.operands[2:]
+    limits = [lower] if upper is sp.oo else [lower, upper]
+    if lower is sp.oo or not all(
+        map(context.is_real if term.name == "integral" else context.is_integer, limits)
+    ):
+        return term
+    inner, variable, body = context.inside(term)
+    if term.name == "integral":
+        return _integral_flaw(context, term, moving)
+    if symbols_of(*limits) & moving or (
+        upper is sp.oo and (term.name == "product" or moving & context.integers)
+    ):
+        return term
+    if (flaw := flaw_in(inner, body, moving)) is not None:
+        return None if inner.is_empty() else flaw
+    return (
+        None
+        if upper is not sp.oo or growth.decays(inner, body, variable, summably=True, moving=moving)
+        else term
+    )
+
+
+def _integral_flaw(context: Context, term: Term, moving: Symbols) -> Term | None:
+    """The integrand is analytic between the limits, and at each is analytic too or small enough."""
+    inner, variable, body = context.inside(term)
+    lower, upper = term.operands[2:]
+    if (flaw := flaw_in(inner, body, moving | {variable})) is not None:
+        return flaw
+    for end in (lower, upper):
+        if end is sp.oo or flaw_in(_at(context, variable, end), body, moving | {variable}) is not None:
+            proper = upper is sp.oo or context.implies(less(lower, upper))
+            if moving or not proper or not is_small(context, body, variable, end, integrably=True):
+                return term
+    return None
+
+
+def _at(context: Context, variable: sp.Symbol, point: Term) -> Context:
+    return context.declare([variable]).assume(equal(variable, point))
+
+
+def limit(context: Context, term: Term, variable: sp.Symbol, end: Term) -> Term:
+    """The limit of `term`, which is analytic on one side of `end`."""
+    if variable not in symbols_of(term):
+        return term
+    if end is not sp.oo and flaw_in(_at(context, variable, end), term, frozenset([variable])) is None:
+        return substitute(term, {variable: end})
+    if is_small(context, term, variable, end, integrably=False):
+        return sp.S.Zero
+    if term.is_Add or term.is_Mul:
+        return term.func(*(limit(context, part, variable, end) for part in term.args))
+    raise Rejected(f"the limit of {term} at {end} is not known")
+
+
+def is_small(context: Context, term: Term, variable: sp.Symbol, end: Term, integrably: bool) -> bool:
+    """Whether `term` tends to 0 at `end`, or else is `integrably` small there."""
+    bound = 0 if not integrably else -1 if end is sp.oo else 1
+    sizes = _sizes(context, term, variable, end)
+    return sizes is not None and all(
+        context.implies(call("or", less(rate, 0), call("and", at_most(rate, 0), less(power, bound))))
+        for rate, power in sizes
+    )
+
+
+def _sizes(context: Context, term: Term, variable: sp.Symbol, end: Term) -> list[tuple[Term, Term]] | None:
+    """Pairs (a, p) with term = O(sum of exp(a v) v**p), where v is the variable, or 1/|variable - end|."""
+    zero = sp.S.Zero
+    if variable not in symbols_of(term):
+        return [(zero, zero)]
+    if (order := _exact_order(context, term, variable, end)) is not None:
+        return [(zero, order)]
+    if end is not sp.oo and flaw_in(_at(context, variable, end), term, frozenset([variable])) is None:
+        return [(zero, zero)]
+    if term.is_Add or term.is_Mul:
+        parts = [_sizes(context, part, variable, end) for part in term.args]
+        return growth.combined(parts, term.is_Add, lambda a, b: (a[0] + b[0], a[1] + b[1]))
+    if term.is_Pow and variable not in symbols_of(term.exp) and context.is_real(term.exp):
+        exact = _exact_order(context, term.base, variable, end) is not None
+        sizes = (
+            _sizes(context, term.base, variable, end)
+            if exact or context.implies(at_most(0, term.exp))
+            else None
+        )
+        return sizes and [(rate * term.exp, power * term.exp) for rate, power in sizes]
+    match term:
+        case Call("log", (x,)) if _exact_order(context, x, variable, end) is not None:
+            return [(zero, LOGARITHM)]
+        case Call(name, (*rest, x)) if end is sp.oo and variable not in symbols_of(*rest):
+            return growth.size_at_infinity(context, name, rest, x, variable)
+    return None
+
+
+def _exact_order(context: Context, term: Term, variable: sp.Symbol, end: Term) -> Term | None:
+    """The p with |term| between two constant multiples of v**p."""
+    if end is sp.oo:
+        coefficients = growth.coefficients(context, term, variable)
+        nonzero = coefficients and algebra_of(context).is_nonzero(coefficients[-1])
+        return sp.Integer(len(coefficients) - 1) if coefficients and nonzero else None
+    if flaw_in(_at(context, variable, end), term, frozenset([variable])) is not None:
+        return None
+    for order in range(3):
+        value = substitute(term, {variable: end})
+        if flaw_in(context, value) is not None:
+            return None
+        if algebra_of(context).of(value):
+            return sp.Integer(-order) if algebra_of(context).is_nonzero(value) else None
+        term = derivative(term, variable)
+    return None

@@ -1,0 +1,136 @@
+"""Sequences given by recurrences. Their clauses become facts only if some sequence satisfies them all."""
+
+import itertools
+from collections.abc import Iterator
+
+import sympy as sp
+
+from prioq_sym.proof.goal import Definition
+from prioq_sym.proof.kernel.certificate import Rejected
+from prioq_sym.proof.kernel.context import Context, Fact
+from prioq_sym.proof.kernel.defined import require_statement, require_value
+from prioq_sym.proof.kernel.reading import read
+from prioq_sym.proof.kernel.terms import (
+    BINDERS,
+    Term,
+    at_most,
+    call,
+    equal,
+    fresh,
+    is_call,
+    is_users,
+    less,
+    negate,
+    parts_of,
+    substitute,
+    symbols_of,
+)
+
+LOWEST_INDEX = -1000  # a recursion must stop before it passes this
+
+
+def define(context: Context, given: tuple[Definition, ...]) -> Context:
+    """Clause i becomes the fact 'given i', counted from 1. Clauses must not overlap, and recursion must end."""
+    facts, clauses = [], []
+    for number, definition in enumerate(given, 1):
+        indices, conditions = read(definition.indices), read(definition.where)
+        statement = equal(read(definition.term), read(definition.value))
+        facts.append(
+            Fact(f"given {number}", indices, frozenset(indices), conditions, statement, partial=True)
+        )
+    taken = context.symbols.union(*(symbols_of(f.statement, *f.conditions, *f.variables) for f in facts))
+    for fact in facts:
+        renamed = {}
+        for index in fact.variables:
+            renamed[index] = fresh(taken)
+            taken |= {renamed[index]}
+        clauses.append(_clause(context, fact, renamed))
+    for (first, head, _), (second, other, _) in itertools.combinations(clauses, 2):
+        if head.name == other.name and len(head.operands) == len(other.operands):
+            both = first.declare(second.integers - first.integers, second.integers - first.integers)
+            same = (equal(*pair) for pair in zip(head.operands, other.operands, strict=True))
+            if not both.assume(*second.conditions, *same).is_empty():
+                raise Rejected(f"two clauses may define the same value of {head.name[1:]}")
+    _require_descent(clauses)
+    real = context.real_functions and all(where.is_real(value) for where, _, value in clauses)
+    return Context(
+        context.integers, context.complexes, frozenset(), context.conditions, (), tuple(facts), real
+    )
+
+
+def _clause(context: Context, fact: Fact, renamed: dict[sp.Symbol, sp.Symbol]) -> tuple[Context, Term, Term]:
+    indices = list(renamed.values())
+    context = context.declare(indices, indices)
+    for condition in (substitute(condition, renamed) for condition in fact.conditions):
+        require_statement(context, condition)
+        context = context.assume(condition)
+    head, value = substitute(fact.statement, renamed).operands
+    if not is_users(head):
+        raise Rejected(f"{fact.statement.operands[0]} is not a sequence")
+    require_value(context, head)
+    if any(_uses(context, part) for part in (*head.operands, *context.conditions)):
+        raise Rejected("a sequence appears in a condition or an index")
+    if not all(
+        any(not symbols_of(part - index) & set(indices) for part in head.operands) for index in indices
+    ):
+        raise Rejected(f"{fact.statement.operands[0]} does not determine its indices")
+    return context, head, value
+
+
+def _uses(context: Context, term: Term) -> list[tuple[Context, Term]]:
+    """Each value of a sequence in `term`, with what is known where it stands."""
+    if is_call(term, "if"):
+        condition, then, otherwise = term.operands
+        branches = _uses(context.assume(condition), then) + _uses(
+            context.assume(negate(condition)), otherwise
+        )
+        return _uses(context, condition) + branches
+    if is_call(term, *BINDERS):
+        if term.name == "derivative":
+            return _uses(context, term.operands[1]) + _uses(context, term.operands[2])
+        inner, _, body = context.inside(term)
+        return _uses(inner, body) + [use for limit in term.operands[2:] for use in _uses(context, limit)]
+    found = [use for part in parts_of(term) for use in _uses(context, part)]
+    return [*found, (context, term)] if is_users(term) else found
+
+
+def _require_descent(clauses: list[tuple[Context, Term, Term]]) -> None:
+    """Sequences are settled in groups. Within a group, each use lowers a tuple of integers, in dictionary order."""
+    uses = [(where, head, use) for context, head, value in clauses for where, use in _uses(context, value)]
+    waiting = sorted({head.name for _, head, _ in clauses})
+    while waiting:
+        groups = [[name] for name in waiting] + (
+            list(map(list, itertools.permutations(waiting))) if len(waiting) < 5 else []
+        )
+        for group in groups:
+            open_uses = [item for item in uses if item[1].name in group and item[2].name in waiting]
+            if all(use.name in group for _, _, use in open_uses) and _descends(open_uses, group):
+                waiting = [name for name in waiting if name not in group]
+                break
+        else:
+            raise Rejected(f"the recursion that defines {waiting[0][1:]} may not end")
+
+
+def _descends(uses: list[tuple[Context, Term, Term]], group: list[str]) -> bool:
+    terms = [(where, term) for where, *pair in uses for term in pair]
+    width = min((len(term.operands) for _, term in terms), default=0)
+    places = [(i,) for i in range(width) if all(where.is_integer(term.operands[i]) for where, term in terms)]
+
+    def ranks(term: Term, order: tuple[tuple[int, ...], ...]) -> list[Term]:
+        return [
+            *(sp.Add(*(term.operands[i] for i in added)) for added in order),
+            sp.Integer(group.index(term.name)),
+        ]
+
+    def lower(new: list[Term], old: list[Term]) -> Iterator[Term]:
+        for place in range(len(new)):
+            ties = (equal(a, b) for a, b in zip(new[:place], old, strict=False))
+            yield call("and", *ties, less(new[place], old[place]), at_most(LOWEST_INDEX, old[place]))
+
+    return any(
+        all(
+            where.implies(call("or", *lower(ranks(use, order), ranks(head, order))))
+            for where, head, use in uses
+        )
+        for order in itertools.permutations([*places, sum(places, ())], len(places))
+    )

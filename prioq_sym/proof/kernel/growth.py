@@ -1,0 +1,182 @@
+"""How fast terms grow, for the convergence of series and integrals."""
+
+import itertools
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+
+from prioq_sym.proof.kernel.algebra import algebra_of
+from prioq_sym.proof.kernel.context import Context, Symbols
+from prioq_sym.proof.kernel.field import Quotient
+from prioq_sym.proof.kernel.terms import (
+    RELATIONS,
+    Call,
+    Term,
+    at_most,
+    call,
+    is_call,
+    less,
+    outer_parts,
+    parts_of,
+    slope,
+    substitute,
+    symbols_of,
+)
+
+Size = tuple[
+    Any, Term, Term
+]  # (d, r, p) stands for k!**d r**k k**p. If p is oo, r is only a limit from above.
+ZERO, ONE = sp.S.Zero, sp.S.One
+
+
+def decays(context: Context, term: Term, k: sp.Symbol, summably: bool, moving: Symbols = frozenset()) -> bool:
+    """Whether `term` tends to 0 as k grows, or else is `summably` small, uniformly for nearby `moving`."""
+    sizes = _sizes(_eventually(context, term, k), term, k, moving)
+
+    def is_small(factorials: Any, rate: Term, power: Term) -> bool:
+        if factorials or context.implies(less(rate, 1)):
+            return factorials <= 0
+        on_edge = not moving and not power.has(sp.oo) and context.implies(at_most(rate, 1))
+        return on_edge and context.implies(less(power, -1 if summably else 0))
+
+    return sizes is not None and all(is_small(*size) for size in sizes)
+
+
+def _eventually(context: Context, term: Term, k: sp.Symbol) -> Context:
+    """Assume what holds for all large k: each linear operand in `term` is far from 0."""
+    for part in outer_parts(term):
+        if isinstance(part, Call) or part.is_Pow:
+            operands = [part.operands[0] - part.operands[1]] if is_call(part, *RELATIONS) else parts_of(part)
+            for x in [*operands, *([operands[0] - operands[1]] if is_call(part, "binomial") else [])]:
+                rate = slope(x, k)
+                if rate and rate.is_Rational and x.is_polynomial() and context.is_real(x):
+                    context = context.assume(less(3, x / rate))
+    return context
+
+
+def combined(parts: list[Any], add: bool, multiply: Callable[[Any, Any], Any]) -> list[Any] | None:
+    """Bounds for a sum or a product, from those of its parts."""
+    if None in parts:
+        return None
+    sizes = (
+        itertools.chain(*parts) if add else (reduce(multiply, choice) for choice in itertools.product(*parts))
+    )
+    return list(dict.fromkeys(sizes))
+
+
+def _sizes(context: Context, term: Term, k: sp.Symbol, moving: Symbols) -> list[Size] | None:
+    if k not in symbols_of(term):
+        return [(0, ONE, ZERO)]
+    if (by_ratio := _ratio_size(context, term, k)) is not None:
+        return by_ratio
+    if term.is_Add or term.is_Mul:
+        alone = [part for part in term.args if term.is_Add or _ratio_size(context, part, k) is None]
+        together = [] if term.is_Add else [sp.Mul(*(part for part in term.args if part not in alone))]
+        parts = [_sizes(context, part, k, moving) for part in alone] + [
+            _ratio_size(context, t, k) for t in together
+        ]
+        return combined(parts, term.is_Add, lambda a, b: (a[0] + b[0], a[1] * b[1], a[2] + b[2]))
+    for fact in context.facts:
+        if is_call(fact.statement, "grows") and not fact.symbols & moving:
+            for shift in range(-3, 4):
+                sequence, rate = substitute(fact.statement, {fact.variables[0]: k + shift}).operands
+                if sequence == term:
+                    return [(0, rate, sp.oo)]
+    if term.is_Pow and k not in symbols_of(term.exp) and context.is_real(term.exp):
+        base = coefficients(context, term.base, k)
+        if base and algebra_of(context).is_nonzero(base[-1]):
+            return [(0, ONE, (len(base) - 1) * term.exp)]
+        sizes = _sizes(context, term.base, k, moving) if term.exp.is_Integer and term.exp > 0 else None
+        return sizes and [(d * term.exp, rate**term.exp, power * term.exp) for d, rate, power in sizes]
+    return _named_sizes(context, term, k, moving)
+
+
+def _named_sizes(context: Context, term: Term, k: sp.Symbol, moving: Symbols) -> list[Size] | None:
+    match term:
+        case Call("if", (condition, then, otherwise)) if (taken := context.decide(condition)) is not None:
+            return _sizes(context, then if taken else otherwise, k, moving)
+        case Call("sin" | "cos", (x,)) if slope(x, k) is not None and context.is_real(x):
+            return [(0, ONE, ZERO)]
+        case Call(name, (n, *rest)) if (step := slope(n, k)) and step.is_Integer and step > 0:
+            if k in symbols_of(*rest):
+                return None
+            if name == "harmonic" and context.implies(at_most(1, rest[0])):
+                return [(0, ONE, sp.Rational(1, 100))]
+            if name == "fibonacci":
+                return [(0, ((1 + sp.sqrt(5)) / 2) ** step, ZERO)]
+            if name in ("besseli", "besselj"):
+                return [(-step, (call("Abs", rest[0]) / (2 * step)) ** step, sp.oo)]
+            if name in ("hermite", "assoc_laguerre"):
+                return [(step * sp.Rational(2, 3), ONE, sp.oo) if name == "hermite" else (0, ONE, sp.oo)]
+            if name in ("legendre", "chebyshevt", "chebyshevu", "gegenbauer", "jacobi") and context.is_real(
+                x := rest[-1]
+            ):
+                outside = call("Abs", x) + sp.sqrt(call("Abs", x**2 - 1))
+                return [(0, (ONE if context.implies(at_most(x**2, 1)) else outside) ** step, sp.oo)]
+    return None
+
+
+def _ratio_size(context: Context, term: Term, k: sp.Symbol) -> list[Size] | None:
+    """Gauss's test, if the ratio of successive terms is a rational function of k."""
+    algebra = algebra_of(context)
+    if not algebra.of(term):
+        return []
+    ratio = algebra.of(substitute(term, {k: k + 1})) / algebra.of(term)
+    top, bottom = (_coefficients(part, algebra.of(k)) for part in (ratio.numerator, ratio.denominator))
+    if not top or not bottom or not algebra.is_nonzero(bottom[-1]):
+        return None
+    power = sp.oo
+    if algebra.is_nonzero(top[-1]):
+        following = [(part[-2] / part[-1] if len(part) > 1 else ZERO) for part in (top, bottom)]
+        power = call("re", following[0] - following[1]) - (len(top) - len(bottom))
+    return [(len(top) - len(bottom), call("Abs", top[-1] / bottom[-1]), power)]
+
+
+def coefficients(context: Context, term: Term, variable: sp.Symbol) -> list[Term] | None:
+    """Those of `term` as a polynomial in `variable`, from the constant up; None if it is no polynomial."""
+    if not _is_polynomial(term, variable):
+        return None
+    algebra = algebra_of(context)
+    value = algebra.of(term)
+    found = _coefficients(value.numerator, algebra.of(variable))
+    if found is None or not value.is_plain() or not algebra.is_nonzero(value.denominator.term()):
+        return None
+    return [coefficient / value.denominator.term() for coefficient in found]
+
+
+def _is_polynomial(term: Term, variable: sp.Symbol) -> bool:
+    if term == variable or variable not in symbols_of(term):
+        return True
+    if term.is_Pow:
+        return term.exp.is_Integer and term.exp > 0 and _is_polynomial(term.base, variable)
+    return (term.is_Add or term.is_Mul) and all(_is_polynomial(part, variable) for part in term.args)
+
+
+def _coefficients(polynomial: Quotient, variable: Quotient) -> list[Term] | None:
+    (atom,) = variable.atoms()
+    if not all(a is atom or (a.plain and atom.term not in symbols_of(a.term)) for a in polynomial.atoms()):
+        return None
+    found = {degree: part.term() for (degree,), part in polynomial.collect([atom]).items()}
+    return [found.get(degree, ZERO) for degree in range(max(found, default=-1) + 1)]
+
+
+def size_at_infinity(
+    context: Context, name: str, rest: list[Term], x: Term, u: sp.Symbol
+) -> list[Any] | None:
+    """Pairs (a, p) with name(*rest, x) = O(exp(a u) u**p) as the real u grows."""
+    line = coefficients(context, x, u)
+    if not line or len(line) < 2:
+        return None
+    if name == "exp" and len(line) > 2:
+        return [(-ONE, ZERO)] if context.implies(less(call("re", line[-1]), 0)) else None
+    if name == "exp":
+        return [(call("re", line[1]), ZERO)]
+    if name in ("sin", "cos", "erf", "atan") and all(map(context.is_real, line)):
+        return [(ZERO, ZERO)]
+    if name in ("besseli", "besselj") and len(line) == 2 and context.implies(less(0, line[1])):
+        return [(line[1] if name == "besseli" else ZERO, -sp.S.Half)]
+    if name in ("legendre", "jacobi", "assoc_laguerre", "hermite"):
+        return [(ZERO, rest[0] * (len(line) - 1))]
+    return None

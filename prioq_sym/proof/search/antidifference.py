@@ -1,0 +1,195 @@
+"""Combinations of summands that telescope, and of integrands that are derivatives."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from prioq_sym.proof.kernel.algebra import Algebra
+from prioq_sym.proof.kernel.calculus import derivative
+from prioq_sym.proof.kernel.field import Atom, Quotient
+from prioq_sym.proof.kernel.terms import Call, Term, call, is_call, slope, substitute, symbols_of
+from prioq_sym.proof.search.gosper import Line
+from prioq_sym.proof.search.linear import Vector, combination, dependencies, independent_places
+from prioq_sym.proof.search.matching import named_parts, reduced
+from prioq_sym.proof.search.spelling import by_monomials, monomial, spell
+
+Moving = Callable[[Atom], bool]
+MOST_CANDIDATES = 260
+
+
+@dataclass
+class Solution:
+    """The bodies, with these weights, are the difference or the derivative of the sum of `pieces`."""
+
+    weights: Vector
+    pieces: dict[Term, Quotient]  # each term with its coefficient
+
+    def term(self, algebra: Algebra) -> Term:
+        return sp.Add(*(stem * spell(algebra, multiple) for stem, multiple in self.pieces.items()))
+
+
+def mixed(weights: Vector, solutions: list[Solution]) -> Solution:
+    zero = weights[0] * 0
+    stems = dict.fromkeys(stem for solution in solutions for stem in solution.pieces)
+    return Solution(
+        [combination(weights, column) for column in zip(*(s.weights for s in solutions), strict=True)],
+        {stem: combination(weights, [s.pieces.get(stem, zero) for s in solutions]) for stem in stems},
+    )
+
+
+def cancelling(algebra: Algebra, bodies: list[Term], k: sp.Symbol, is_moving: Moving) -> list[Solution]:
+    values = [algebra.of(body) for body in reduced(algebra.context, bodies)]
+    return [Solution(weights, {}) for weights in dependencies(values, _or_depends(is_moving, k))]
+
+
+def _or_depends(is_moving: Moving, k: sp.Symbol) -> Moving:
+    return lambda atom: is_moving(atom) or k in symbols_of(atom.term)
+
+
+def hypergeometric(
+    algebra: Algebra, bodies: list[Term], k: sp.Symbol, is_moving: Moving
+) -> list[Solution] | None:
+    """Gosper's algorithm on each kind of term in turn, harmonic numbers first. None if they are of no such kind."""
+    line, zero = Line(algebra, k), algebra.of(0)
+    rests = [algebra.of(body) for body in bodies]
+    solutions = [Solution([zero + int(i == j) for j in range(len(bodies))], {}) for i in range(len(bodies))]
+    for _ in range(40):
+        if not any(rests):
+            return [solution for solution in solutions if any(solution.weights)]
+        present = [atom for atom in algebra.field.atoms if any(atom in rest.atoms() for rest in rests)]
+        atoms = [
+            atom
+            for atom in present
+            if atom is not line.atom
+            and (
+                k in symbols_of(atom.term)
+                or (is_moving(atom) and all(by_monomials(r, [atom]) is not None for r in rests))
+            )
+        ]
+        tables = [table for rest in rests if (table := by_monomials(rest, atoms)) is not None]
+        if len(tables) < len(rests):
+            return None
+        slow = [is_call(atom.term, "harmonic") for atom in atoms]
+        powers = max(
+            (key for table in tables for key in table),
+            key=lambda key: (sum(itertools.compress(key, slow)), key),
+        )
+        images = [
+            algebra.of(substitute(atom.term, {k: k + 1})) ** power
+            for atom, power in zip(atoms, powers, strict=True)
+        ]
+        fast = monomial(
+            algebra,
+            atoms,
+            tuple(0 if is_slow else power for power, is_slow in zip(powers, slow, strict=True)),
+        )
+        ratio = (
+            math.prod(
+                (image for image, is_slow in zip(images, slow, strict=True) if not is_slow), start=zero + 1
+            )
+            / fast
+        )
+        if not ratio or not line.is_rational(ratio):
+            return None
+        term, following = monomial(algebra, atoms, powers), math.prod(images, start=zero + 1)
+        found = line.telescope(ratio, [table.get(powers, zero) for table in tables])
+        found = [(weights, multiple) for weights, multiple in found if any(weights) or any(slow)]
+        rests = [combination(w, rests) - line.shift(r, 1) * following + r * term for w, r in found]
+        solutions = [mixed(weights, solutions) for weights, _ in found]
+        for solution, (_, multiple) in zip(solutions, found, strict=True):
+            solution.pieces[sp.S.One] = solution.pieces.get(sp.S.One, zero) + multiple * term
+    return None
+
+
+def by_ansatz(
+    algebra: Algebra, bodies: list[Term], k: sp.Symbol, is_moving: Moving, name: str
+) -> list[Solution]:
+    """Try polynomial multiples of the parts of the bodies."""
+    stems = list(
+        dict.fromkeys(v for body in bodies for piece in pieces(body, k) for v in _variants(piece, k, name))
+    )
+    waves = any(
+        part.operands[0] == k for body in bodies for part in body.atoms(Call) if is_call(part, "sin", "cos")
+    )
+    multipliers = [k**power for power in range(4)]
+    if waves and name == "integral":
+        cosine, sine = call("cos", k), call("sin", k)
+        outside = any(
+            k in symbols_of(substitute(body, {cosine: 0, sine: 1}).replace(_is_wave, lambda _: 1))
+            for body in bodies
+        )
+        multipliers = [
+            cosine**a * sine**b * k**c for c in range(3 if outside else 1) for a in range(3) for b in (0, 1)
+        ]
+        stems.append(k)
+    candidates = [(stem, multiplier) for multiplier in multipliers for stem in stems][:MOST_CANDIDATES]
+    if name == "sum":
+        images = [substitute(stem * power, {k: k + 1}) - stem * power for stem, power in candidates]
+    else:
+        images = [derivative(stem * power, k) for stem, power in candidates]
+    values = [algebra.of(term) for term in reduced(algebra.context, [*images, *bodies])]
+    moving = _or_depends(lambda atom: is_moving(atom) or atom.term is sp.I, k)
+    independent = independent_places(values[: len(images)], moving)
+    solutions = []
+    for vector in dependencies([*(-values[i] for i in independent), *values[len(images) :]], moving):
+        found: dict[Term, Quotient] = {}
+        for weight, (stem, power) in zip(vector, (candidates[i] for i in independent), strict=False):
+            if weight:
+                polynomial = power.is_polynomial(k)
+                key = stem if polynomial else stem * power
+                found[key] = weight * algebra.of(power if polynomial else 1) + found.get(key, 0)
+        solutions.append(Solution(vector[len(independent) :], found))
+    return solutions
+
+
+def _is_wave(term: Term) -> bool:
+    return is_call(term, "sin", "cos")
+
+
+def pieces(term: Term, k: sp.Symbol) -> list[Term]:
+    """The products that `term` is made of, without their constant and polynomial factors."""
+    if k not in symbols_of(term) or term == k:
+        return [sp.S.One]
+    if term.is_Add:
+        return list(dict.fromkeys(piece for part in term.args for piece in pieces(part, k)))
+    if term.is_Mul or (term.is_Pow and term.exp.is_Integer and 0 < term.exp < 5):
+        parts = term.args if term.is_Mul else [term.base] * term.exp
+        return list(
+            dict.fromkeys(sp.Mul(*choice) for choice in itertools.product(*(pieces(p, k) for p in parts)))
+        )
+    return [term]
+
+
+def _variants(piece: Term, k: sp.Symbol, name: str) -> Iterator[Term]:
+    choices = []
+    for factor in sp.Mul.make_args(piece):
+        base, times = factor.as_base_exp()
+        if times.is_Integer and times > 0:
+            choices += [_neighbours(base, k, name)] * int(times)
+        elif name == "integral" and k in symbols_of(base):
+            choices.append(
+                [base ** (times + 1), factor, *([call("log", base)] if factor == piece == 1 / base else [])]
+            )
+        else:
+            choices.append(
+                [factor, substitute(factor, {k: k - 1})] if name == "sum" and times.is_Integer else [factor]
+            )
+    return (sp.Mul(*choice) for choice in itertools.product(*choices))
+
+
+def _neighbours(factor: Term, k: sp.Symbol, name: str) -> list[Term]:
+    if _is_wave(factor):
+        return [call(wave, *factor.operands) for wave in ("sin", "cos")]
+    if name == "sum":
+        is_sequence = named_parts(factor) or is_call(factor, "sum", "integral")
+        return [factor, substitute(factor, {k: k - 1})] if is_sequence else [factor]
+    if is_call(factor, "besseli", "besselj") or (named_parts(factor) and slope(factor.operands[-1], k)):
+        return (
+            [factor, call(factor.name, factor.operands[0] + 1, *factor.operands[1:])]
+            if factor.name != "hyper"
+            else [factor]
+        )
+    return [factor, sp.S.One] if is_call(factor, "log", "atan", "erf") else [factor]

@@ -1,0 +1,181 @@
+"""Proofs by induction."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import sympy as sp
+
+from prioq_sym.proof.kernel.certificate import Rejected, Step
+from prioq_sym.proof.kernel.terms import (
+    BINDERS,
+    Call,
+    Term,
+    at_most,
+    equal,
+    is_call,
+    is_users,
+    outer_parts,
+    slope,
+    substitute,
+    symbols_of,
+)
+from prioq_sym.proof.search.bounds import lowest, start_of
+from prioq_sym.proof.search.matching import clauses, match, named_parts
+from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
+from prioq_sym.proof.search.rewriting import apply_lemmas, combine, peel, reduce, rewrite, use
+from prioq_sym.proof.search.spelling import spell
+from prioq_sym.proof.search.telescoping import binders, relation
+
+HIGHEST_ORDER = 4
+FAR = 8  # a recurrence is looked for this far from the start, where no term is special
+
+
+def _variables(plan: Plan) -> list[tuple[sp.Symbol, Term]]:
+    """The integers that have a least value, those in the limits of sums first."""
+    limits = [part.operands[2:] for part in outer_parts(plan.statement) if is_call(part, *BINDERS)]
+    in_upper, in_lower = (symbols_of(*(pair[place] for pair in limits)) for place in (-1, 0))
+    candidates = symbols_of(plan.statement) & plan.context.integers
+    ordered = sorted(candidates, key=lambda n: (n not in in_upper, n not in in_lower, n.name))
+    starts = [(n, start_of(plan.context, n)) for n in ordered if ("induction", n) not in plan.tried]
+    return [(n, start) for n, start in starts if start is not None]
+
+
+def _begin(plan: Plan, n: sp.Symbol, start: Term, order: int) -> list[Term]:
+    """Start an induction, set the first values aside, and learn the goal at the `order` values before n."""
+    plan.once("induction", n)
+    goal, name = plan.statement, f"hypothesis on {n}"
+    plan.then("induction", on=n, start=start, name=name)
+    plan.need(at_most(start + order, n))
+    for condition in [c for c in plan.context.facts[-1].conditions[:-2]]:
+        for back in range(1, order + 1):
+            plan.need(substitute(condition, {plan.context.facts[-1].variables[0]: n - back}))
+    for back in range(1, order + 1):
+        plan.then("use", fact=name, at=((n, n - back),))
+    return [substitute(goal, {n: n - back}) for back in range(1, order + 1)]
+
+
+def by_recurrence(plan: Plan, deep: bool) -> Step:
+    """The difference of the sides obeys a linear recurrence, and starts with enough zeros."""
+    difference, variables = plan.task.difference, _variables(plan)
+    insist(deep <= bool(binders(difference)) and sum(mark[0] == "induction" for mark in plan.tried) < 3)
+    for order in range(1, HIGHEST_ORDER + 1):
+        for n, start in list(variables):
+            terms = [substitute(difference, {n: n - back}) for back in range(order + 1)]
+            far = plan.context.assume(at_most(start + order + FAR, n))
+            try:
+                insist(not far.is_empty())
+                weights = relation(far, terms, partial(_moves_with, n), deep)
+            except Rejected:
+                continue
+            if weights is None:
+                continue
+            variables.remove((n, start))
+            with plan.attempt():
+                equations = _begin(plan, n, start, order)
+                plan.tried |= {("spent", equation) for equation in equations}
+                combine(plan, equations, weights)
+                plan.tried |= {("step",)}
+                return plan.finish()
+    raise Stuck
+
+
+def _moves_with(n: sp.Symbol, atom: Term) -> bool:
+    return not atom.term.is_Symbol and n in symbols_of(atom.term)
+
+
+def by_unfolding(plan: Plan) -> Step:
+    """Induction along the recursion that defines a user's sequence."""
+    terms = [
+        term
+        for term in named_parts(plan.statement)
+        if is_users(term) and symbols_of(term) & plan.context.integers
+    ]
+    insist(terms and any(fact.partial for fact in plan.context.facts))
+    plan.once("unfolding")
+    indices = [index for index in terms[0].operands if plan.context.is_integer(index) and symbols_of(index)]
+    return first_of(
+        *(partial(_unfold_along, terms, on) for on in dict.fromkeys([*indices, sp.Add(*indices)]))
+    )(plan)
+
+
+def _unfold_along(terms: list[Term], on: Term, plan: Plan) -> Step:
+    start = lowest(plan.context, on)
+    insist(start is not None)
+    variables = tuple(sorted(symbols_of(*terms) & plan.context.integers, key=str))
+    parameters = frozenset().union(*(fact.symbols for fact in plan.context.facts if fact.partial))
+    generalize = tuple(n for n in variables if n not in parameters)
+    plan.then("induction", on=on, start=sp.Integer(start), generalize=generalize, name="hypothesis")
+    return _unfold(plan, [term.name for term in terms])
+
+
+def _unfold(plan: Plan, names: list[str]) -> Step:
+    """Unfold the highest value of each sequence once, in each case of its definition."""
+    hypothesis = next(fact for fact in plan.context.facts if fact.name == "hypothesis")
+    patterns = [term for term in named_parts(hypothesis.statement) if is_users(term)]
+    for term in [term for term in named_parts(plan.statement) if term.name in names and is_users(term)]:
+        for condition in _clause_conditions(plan, term):
+            if plan.context.decide(condition) is None:
+                again: Tactic = partial(_unfold, names=names)
+                return plan.then("cases", again, condition=condition).finish(again)
+    for term in [term for term in named_parts(plan.statement) if term.name in names and is_users(term)]:
+        for found in list(clauses(plan.context, term))[:1]:
+            for part in named_parts(found.value):
+                for pattern in patterns:
+                    earlier = match(plan.context, hypothesis, pattern, part)
+                    if earlier and plan.context.decide(earlier.condition) is not False:
+                        with plan.attempt():
+                            use(plan, earlier)
+            if plan.statement.has(term):
+                rewrite(plan, found)
+    apply_lemmas(plan)
+    return plan.finish()
+
+
+def _clause_conditions(plan: Plan, term: Term) -> Iterator[Term]:
+    for fact in plan.context.facts:
+        head = fact.statement.operands[0]
+        if fact.partial and head.name == term.name:
+            for wanted, given in zip(head.operands, term.operands, strict=False):
+                if not symbols_of(wanted).intersection(fact.variables) and plan.context.is_integer(
+                    wanted - given
+                ):
+                    yield equal(given, wanted)
+    for found in clauses(plan.context, term):
+        yield from map(found.instance, found.fact.conditions)
+
+
+def by_monotony(plan: Plan) -> Step:
+    """An inequality follows from the one before, once its parts are tied to theirs."""
+    insist(not any(mark[0] == "induction" for mark in plan.tried))
+    return first_of(*(partial(_monotone_step, n, start) for n, start in _variables(plan)))(plan)
+
+
+def _monotone_step(n: sp.Symbol, start: Term, plan: Plan) -> Step:
+    _begin(plan, n, start, 1)
+    for part in dict.fromkeys(outer_parts(plan.statement)):
+        if n not in symbols_of(part) or not (isinstance(part, Call) or part.is_Pow) or part == plan.statement:
+            continue
+        earlier = substitute(part, {n: n - 1})
+        with plan.attempt():
+            if is_call(part, "sum", "product"):
+                lower, upper = part.operands[2:]
+                insist(earlier.operands[1] == part.operands[1] and slope(lower, n) == 0)
+                plan.then("split", term=part, lower=lower, upper=earlier.operands[3])
+            elif not (part.is_Pow and part.exp.is_Rational) and plan.algebra.of(earlier):
+                now, before = plan.algebra.of(part), plan.algebra.of(earlier)
+                simple = [
+                    value
+                    for value in (now / before, now - before)
+                    if all(a.term.is_Symbol for a in value.atoms())
+                ]
+                insist(simple)
+                step = spell(plan.algebra, simple[0])
+                plan.then(
+                    "rewrite",
+                    by_algebra,
+                    old=part,
+                    new=earlier + step if not simple[0] - now + before else earlier * step,
+                )
+    reduce(plan)
+    peel(plan)
+    return plan.close("arithmetic")

@@ -1,0 +1,90 @@
+"""Tactics for inequalities, and for equations that rest on signs."""
+
+import sympy as sp
+
+from prioq_sym.proof.kernel.certificate import Step
+from prioq_sym.proof.kernel.terms import (
+    RELATIONS,
+    Call,
+    at_most,
+    call,
+    equal,
+    is_call,
+    less,
+    substitute,
+    symbols_of,
+)
+from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
+from prioq_sym.proof.search.rewriting import peel, reduce
+from prioq_sym.proof.search.spelling import spell
+from prioq_sym.proof.search.sums import close_sums
+from prioq_sym.proof.search.telescoping import align, binders, common_span
+
+
+def by_arithmetic(plan: Plan) -> Step:
+    insist(
+        plan.context.known
+        or plan.statement.atoms(Call) - {plan.statement}
+        or _has_radicals(plan)
+        or _has_equations(plan)
+    )
+    return plan.close("arithmetic")
+
+
+def _has_radicals(plan: Plan) -> bool:
+    return any(not power.exp.is_Integer for power in plan.statement.atoms(sp.Pow))
+
+
+def _has_equations(plan: Plan) -> bool:
+    return any(condition.name != "<" for condition in plan.context.conditions)
+
+
+def by_squaring(plan: Plan) -> Step:
+    """Sides of one sign are equal if their squares are."""
+    left, right = plan.statement.operands
+    insist(_has_radicals(plan) and left != 0 and right != 0)
+    plan.once("squaring")
+    insist(plan.algebra.is_nonzero(left + right) or plan.context.implies(less(0, left * right)))
+    return plan.then("combine", scale=left + right).finish()
+
+
+def by_normal_form(plan: Plan) -> Step:
+    """Compare the factored difference of the sides with 0."""
+    insist(is_call(plan.statement, *RELATIONS))
+    plan.once("normal form")
+    reduce(plan)
+    peel(plan)
+    difference = plan.task.difference
+    spelt = spell(plan.algebra, plan.algebra.of(difference))
+    plan.then("lemma", statement=call(plan.statement.name, spelt, 0))
+    return plan.then("lemma", by_algebra, statement=equal(difference, spelt)).close("arithmetic")
+
+
+def by_closed_forms(plan: Plan) -> Step:
+    insist(close_sums(plan))
+    return plan.finish()
+
+
+def by_terms(plan: Plan) -> Step:
+    """Compare sums or integrals term by term."""
+    insist(is_call(plan.statement, "<", "<=") and (found := binders(plan.task.difference)))
+    span = common_span(found)
+    align(plan, span)
+    rule = "telescope" if span.name == "sum" else "integrate"
+    return plan.then(rule, index=plan.symbol("k"), lower=span.lower, upper=span.upper).finish()
+
+
+def by_derivative(plan: Plan) -> Step:
+    """The difference of the sides starts on the right side of 0, and moves away from it."""
+    insist(is_call(plan.statement, "<", "<=") and sum(mark[0] == "derivative" for mark in plan.tried) < 4)
+    context = plan.context
+    for x in sorted(symbols_of(plan.statement) - context.integers - context.complexes, key=str):
+        for point in (sp.S.Zero, sp.S.One):
+            with plan.attempt():
+                plan.once("derivative", plan.statement)
+                insist(
+                    not plan.algebra.of(substitute(plan.task.difference, {x: point}))
+                    or context.implies(at_most(point, x))
+                )
+                return plan.then("monotone", variable=x, point=point, along=plan.symbol("t")).finish()
+    raise Stuck

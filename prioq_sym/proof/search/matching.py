@@ -1,0 +1,194 @@
+"""Which facts speak of a term, and what they rewrite it to."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from prioq_sym.proof.kernel.algebra import algebra_of
+from prioq_sym.proof.kernel.context import Context, Fact
+from prioq_sym.proof.kernel.facts import TEXTBOOK
+from prioq_sym.proof.kernel.terms import (
+    BINDERS,
+    Call,
+    Term,
+    at_most,
+    call,
+    is_call,
+    is_users,
+    less,
+    outer_parts,
+    slope,
+    substitute,
+    symbols_of,
+)
+
+_BY_HEAD: dict[str, list[Fact]] = {}
+for _fact in TEXTBOOK.values():
+    _BY_HEAD.setdefault(_fact.statement.operands[0].name, []).append(_fact)
+
+
+@dataclass(frozen=True)
+class Match:
+    """An instance of `fact` that speaks of `term`."""
+
+    term: Term
+    fact: Fact
+    values: tuple[tuple[sp.Symbol, Term], ...]
+
+    def instance(self, term: Term) -> Term:
+        return substitute(term, dict(self.values))
+
+    @property
+    def value(self) -> Term:
+        return self.instance(self.fact.statement.operands[1])
+
+    @property
+    def condition(self) -> Term:
+        return call("and", *map(self.instance, self.fact.conditions))
+
+    @property
+    def at(self) -> tuple[tuple[sp.Symbol, Term], ...]:
+        words = dict(zip(self.fact.variables, self.fact.spelt or self.fact.variables, strict=True))
+        return tuple((words[variable], value) for variable, value in self.values)
+
+
+def flat_operands(term: Term) -> list[Term]:
+    return [inner for part in term.operands for inner in (part.operands if is_call(part, "list") else [part])]
+
+
+def _shape(term: Term) -> tuple[object, ...]:
+    return term.name, *(len(part.operands) if is_call(part, "list") else None for part in term.operands)
+
+
+def match(context: Context, fact: Fact, pattern: Term, term: Term, **extra: Term) -> Match | None:
+    """Solve the operands of `pattern` for the fact's variables. Those left over keep their own names."""
+    if not isinstance(pattern, Call) or is_call(pattern, *BINDERS) or _shape(pattern) != _shape(term):
+        return None
+    values = {variable: extra[variable.name] for variable in fact.variables if variable.name in extra}
+    pairs = list(zip(flat_operands(pattern), flat_operands(term), strict=True))
+    for wanted, given in pairs * 2:
+        unknown = list(symbols_of(wanted) & set(fact.variables) - set(values))
+        if len(unknown) == 1 and (rate := slope(wanted, unknown[0])) and rate.is_Rational:
+            values[unknown[0]] = (given - substitute(wanted, values | {unknown[0]: 0})) / rate
+    words = zip(fact.variables, fact.spelt or fact.variables, strict=True)
+    found = Match(term, fact, tuple((variable, values.get(variable, word)) for variable, word in words))
+    if not all(context.is_integer(value) for variable, value in found.values if variable in fact.integers):
+        return None
+    gaps = [gap for wanted, given in pairs if (gap := found.instance(wanted) - given) != 0]
+    # An operand that is fixed, as in f(0), may equal the term's only in one case.
+    open_gaps = [gap for gap in gaps if algebra_of(context).of(gap)]
+    if not open_gaps:
+        return found
+    if not is_users(term) or not all(map(context.is_integer, open_gaps)):
+        return None
+    return found if all(context.implies(call("==", gap, 0)) for gap in open_gaps) else None
+
+
+def textbook(context: Context, term: Term, *endings: str, **extra: Term) -> Iterator[Match]:
+    for fact in _BY_HEAD.get(term.name, []):
+        if fact.name.endswith(endings) and (
+            found := match(context, fact, fact.statement.operands[0], term, **extra)
+        ):
+            yield found
+
+
+def clauses(context: Context, term: Term, given: bool = True) -> Iterator[Match]:
+    """The definitions, or else the lemmas, that give a value for `term` and are not ruled out."""
+    for fact in context.facts:
+        if fact.partial == given and is_call(fact.statement, "=="):
+            found = match(context, fact, fact.statement.operands[0], term)
+            if found and context.decide(found.condition) is not False:
+                yield found
+
+
+def named_parts(*terms: Term) -> list[Term]:
+    """The values of functions that have recurrences or series, outside all binders."""
+    parts = (part for term in terms for part in outer_parts(term) if isinstance(part, Call))
+    plain = (*BINDERS, "harmonic")
+    return list(
+        dict.fromkeys(p for p in parts if is_users(p) or (p.name in _BY_HEAD and p.name not in plain))
+    )
+
+
+def shifts(term: Term, other: Term) -> list[sp.Integer] | None:
+    """By how much each operand of `term` exceeds that of `other`, if all do by fixed integers."""
+    if _shape(term) != _shape(other):
+        return None
+    gaps = [
+        a - b if a == b else sp.expand(a - b)
+        for a, b in zip(flat_operands(term), flat_operands(other), strict=True)
+    ]
+    return gaps if all(gap.is_Integer for gap in gaps) else None
+
+
+def _is_above(term: Term, other: Term) -> bool:
+    gaps = shifts(term, other)
+    return gaps is not None and min(gaps, default=0) >= 0
+
+
+def _height(term: Term) -> sp.Rational:
+    return sum((operand.as_coeff_Add()[0] for operand in flat_operands(term)), sp.S.Zero)
+
+
+def next_reduction(context: Context, terms: Sequence[Term]) -> Match | None:
+    """A recurrence that brings a function's value nearer to the lowest of its kind in `terms`."""
+    present = named_parts(*terms)
+    for term in sorted(present, key=_height, reverse=True):
+        for found in _reductions(context, term):
+            family = [part for part in named_parts(found.value) if part.name == term.name]
+            if any(part.has(sp.Symbol) for part in flat_operands(term)[:1]) or not is_users(term):
+                nested = any(
+                    is_call(part, *BINDERS) and _mentions(part, term.name)
+                    for part in outer_parts(found.value)
+                )
+                if nested or not all(any(_is_above(part, low) for low in present) for part in family):
+                    continue
+            return found
+        for found in _evaluations(context, term):
+            return found
+    return None
+
+
+def _mentions(term: Term, name: str) -> bool:
+    return any(part.name == name for part in term.atoms(Call))
+
+
+def _reductions(context: Context, term: Term) -> Iterator[Match]:
+    if is_users(term):
+        yield from clauses(context, term)
+    elif not term.operands[0].is_Integer or term.name in ("besseli", "besselj") or term.operands[0] > 12:
+        yield from textbook(context, term, "recurrence", "differential equation")
+
+
+def _evaluations(context: Context, term: Term) -> Iterator[Match]:
+    """Facts that make `term` simpler in every way."""
+    first = term.operands[0] if term.operands else None
+    if term.name == "hyper":
+        for end in sorted((-a for a in first.operands if a.is_Integer and a <= 0)):
+            yield from textbook(context, term, "as a sum", n=end)
+        yield from textbook(context, term, "exponential", "a power")
+        yield from (m for m in textbook(context, term, "Gauss's sum") if context.implies(m.condition))
+    elif term.name in ("besseli", "besselj"):
+        if (
+            context.is_integer(first)
+            and context.implies(at_most(first, 0))
+            and not context.implies(at_most(0, first))
+        ):
+            yield from textbook(context, term, "negative order")
+    elif term.name == "uppergamma":
+        if context.implies(less(0, first)):
+            yield from textbook(context, term, "by lowergamma")
+    elif first is not None and first.is_Integer:
+        yield from textbook(context, term, "as a sum", "at 1", *(["recurrence"] if first > 1 else []))
+    yield from (m for m in textbook(context, term, "on an axis") if context.implies(m.condition))
+
+
+def reduced(context: Context, terms: Sequence[Term]) -> list[Term]:
+    """`terms` after all reductions, with no regard to their conditions."""
+    result = list(terms)
+    for _ in range(200):
+        if (found := next_reduction(context, result)) is None:
+            break
+        result = [substitute(term, {found.term: found.value}) for term in result]
+    return result

@@ -1,0 +1,245 @@
+"""Tactics for series, integrals and analytic functions."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import sympy as sp
+
+from prioq_sym.proof.kernel import growth
+from prioq_sym.proof.kernel.algebra import Algebra, algebra_of
+from prioq_sym.proof.kernel.calculus import derivative
+from prioq_sym.proof.kernel.certificate import Rejected, Step
+from prioq_sym.proof.kernel.context import Context
+from prioq_sym.proof.kernel.defined import flaw_in
+from prioq_sym.proof.kernel.facts import TEXTBOOK
+from prioq_sym.proof.kernel.field import Quotient
+from prioq_sym.proof.kernel.terms import (
+    Call,
+    Term,
+    at_most,
+    call,
+    is_call,
+    is_users,
+    less,
+    outer_parts,
+    slope,
+    substitute,
+    symbols_of,
+)
+from prioq_sym.proof.search.antidifference import pieces
+from prioq_sym.proof.search.gosper import Line
+from prioq_sym.proof.search.matching import Match, clauses, named_parts
+from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
+from prioq_sym.proof.search.rewriting import by_known, use
+from prioq_sym.proof.search.spelling import factored
+from prioq_sym.proof.search.telescoping import binders, relation
+from prioq_sym.proof.search.writing import new_symbol
+
+HIGHEST_ORDER = 4
+
+
+def _entry(binder: Term, name: str, **values: Term) -> Match:
+    fact = TEXTBOOK[name]
+    return Match(binder, fact, tuple((variable, sp.S(values[variable.name])) for variable in fact.variables))
+
+
+def table_entries(context: Context, binder: Term) -> list[Match]:
+    """The series and integrals of the textbook that `binder` may be a combination of."""
+    inner, k, body = context.inside(binder, new_symbol(context.symbols | symbols_of(binder)))
+    found: list[Match] = []
+    for piece in pieces(body, k):
+        if binder.name == "integral":
+            found += _integrals_like(inner, binder, piece, k)
+        elif binder.operands[3] is sp.oo and binder.operands[2].is_Integer:
+            found += _series_like(inner.assume(at_most(binder.operands[2] + 5, k)), binder, piece, k)
+    return [entry for entry in dict.fromkeys(found) if context.decide(entry.condition) is not False]
+
+
+def _series_like(context: Context, binder: Term, term: Term, k: sp.Symbol) -> Iterator[Match]:
+    algebra = Algebra(context)
+    line = Line(algebra, k)
+    if not algebra.of(term) or not line.is_rational(
+        ratio := algebra.of(substitute(term, {k: k + 1})) / algebra.of(term)
+    ):
+        return
+    above, below = (
+        [f for f, times in ratio.factors()[1] for _ in range(sign * times) if line.degree(f)]
+        for sign in (1, -1)
+    )
+    for factor in list(above):
+        if partner := next((other for other in below if line.offset(factor, other) is not None), None):
+            above.remove(factor)
+            below.remove(partner)
+    x = factored(_leading(line, ratio.numerator) / _leading(line, ratio.denominator))
+    if not above and not below:
+        yield _entry(binder, "Basel sum") if x == 1 else _entry(binder, "logarithmic series", x=x)
+    elif len(below) == 1 and line.offset(below[0], algebra.of(k)) is not None:
+        if not above:
+            yield _entry(binder, "exponential series", x=x)
+        elif len(above) == 1 and line.degree(above[0]) == 1:
+            yield _entry(
+                binder,
+                "binomial series",
+                x=x,
+                a=factored(line.coefficient(above[0], 0) / _leading(line, above[0])),
+            )
+
+
+def _leading(line: Line, polynomial: Quotient) -> Quotient:
+    return line.coefficient(polynomial, line.degree(polynomial))
+
+
+def _integrals_like(context: Context, binder: Term, term: Term, u: sp.Symbol) -> Iterator[Match]:
+    algebra, limits = algebra_of(context), binder.operands[2:]
+    if limits == (0, sp.pi):
+        waves = [part.operands[0] for part in outer_parts(term) if is_call(part, "sin", "cos")]
+        speeds = [rate for wave in waves if (rate := slope(wave, u)) is not None and not rate.is_Integer]
+        for factor in sp.Mul.make_args(term):
+            base, times = factor.as_base_exp()
+            a, b = (substitute(base, {call("cos", u): value}) for value in (0, 1))
+            if times.is_Integer and times < 0 and u not in symbols_of(a, b):
+                for m in [m for speed in speeds for m in (speed, speed + 1, speed - 1)] or [0]:
+                    yield _entry(binder, "Poisson integral", a=a, b=a - b, m=m)
+    elif limits in ((0, sp.oo), (0, 1)) and algebra.of(term):
+        rate = (
+            algebra.of(derivative(term, u))
+            / algebra.of(term)
+            * algebra.of(u if limits[1] is sp.oo else u * (1 - u))
+        )
+        line = growth.coefficients(context, rate.term(), u)
+        if line is not None and len(line) <= 2:
+            constant, linear = [*line, 0, 0][:2]
+            if limits[1] is sp.oo:
+                yield _entry(binder, "gamma integral", a=constant + 1, b=-linear)
+            else:
+                yield _entry(binder, "beta integral", a=constant + 1, b=1 - constant - linear)
+
+
+def by_table(plan: Plan) -> Step:
+    plan.once("table")
+    before = plan.context
+    for binder in binders(plan.task.difference):
+        for entry in table_entries(plan.context, binder):
+            with plan.attempt():
+                use(plan, entry)
+    insist(plan.context != before)
+    return by_known(plan)
+
+
+def by_ode(plan: Plan) -> Step:
+    """The difference of the sides solves a linear differential equation, and starts with enough zeros."""
+    plan.once("ode")
+    context = plan.context
+    inside = [
+        part.operands[-2:] if not is_call(part, "sum", "integral") else part.operands[1:]
+        for part in outer_parts(plan.statement)
+        if is_call(part, "sum", "integral", "log", "atan", "asin", "erf") or part in named_parts(part)
+    ]
+    variables = (
+        symbols_of(*(term for terms in inside for term in terms)) - context.integers - context.complexes
+    )
+    attempts = [(x, sp.Integer(point)) for point in (0, 1) for x in sorted(variables, key=str, reverse=True)]
+    return first_of(*(partial(_ode_from, x, point) for x, point in attempts))(plan)
+
+
+def _ode_from(x: sp.Symbol, point: Term, plan: Plan) -> Step:
+    t = plan.symbol("t")
+    line = plan.context.declare([t]).between(t, point, x, "<=")
+    _clear_pole(plan, line, x, t, point)
+    function, terms = substitute(plan.task.difference, {x: t}), []
+    between = plan.context.declare([t]).between(t, point, x, "<")
+    for _ in range(HIGHEST_ORDER + 1):
+        terms.append(derivative(terms[-1], t) if terms else function)
+        weights = (
+            relation(between, terms[::-1], lambda a: not a.term.is_Symbol and t in symbols_of(a.term))
+            if terms[1:]
+            else None
+        )
+        if weights is not None:
+            break
+    insist(weights)
+    assert weights is not None
+    for count in range(1, len(weights) + 4):
+        before = plan.links
+        with plan.attempt():
+            for series in dict.fromkeys(outer_parts(plan.statement)):
+                if is_call(series, "sum") and series.operands[3] is sp.oo and x in symbols_of(series):
+                    plan.then(
+                        "split", term=series, lower=series.operands[2] + max(count, len(weights)), upper=sp.oo
+                    )
+            plan.then(
+                "ode",
+                variable=x,
+                point=point,
+                along=t,
+                coefficients=tuple(weights[::-1]),
+                count=sp.Integer(count),
+            )
+        if plan.links != before:
+            return plan.finish()
+    raise Stuck
+
+
+def _clear_pole(plan: Plan, line: Context, x: sp.Symbol, t: sp.Symbol, point: Term) -> None:
+    """Multiply the equation by a power of x that makes it analytic at the point."""
+    if flaw_in(line, substitute(plan.task.difference, {x: t}), frozenset([t])) is None:
+        return
+    exponents = [
+        -p.exp
+        for p in outer_parts(plan.statement)
+        if p.is_Pow and p.base == x and p.exp.is_Integer and p.exp < 0
+    ]
+    insist(exponents and point == 0)
+    scale = x ** max(exponents)
+    cleared = _distributed(plan.task.difference, scale, x)
+    insist(flaw_in(line, substitute(cleared, {x: t}), frozenset([t])) is None)
+    plan.then("combine", scale=scale)
+    plan.then("rewrite", by_algebra, old=plan.statement.operands[0], new=cleared) if plan.statement.operands[
+        0
+    ] != cleared else None
+
+
+def _distributed(term: Term, scale: Term, x: sp.Symbol) -> Term:
+    if term.is_Add:
+        return sp.Add(*(_distributed(part, scale, x) for part in term.args))
+    for part in term.args if term.is_Mul else ():
+        if part.is_Add and any(p.is_Pow and p.base == x and p.exp.is_negative for p in outer_parts(part)):
+            return _distributed(part, scale * sp.Mul(*(other for other in term.args if other is not part)), x)
+    return term * scale
+
+
+def bound_growth(plan: Plan) -> None:
+    """Let a series of a user's sequence converge, by the roots of the sequence's recurrence."""
+    for series in dict.fromkeys(outer_parts(plan.statement)):
+        if (
+            is_call(series, "sum")
+            and series.operands[3] is sp.oo
+            and flaw_in(plan.context, series) is not None
+        ):
+            inner, k, body = plan.context.inside(series, plan.symbol("k"))
+            for term in filter(is_users, named_parts(body)):
+                with plan.attempt():
+                    _bound_sequence(
+                        plan,
+                        inner.assume(at_most(series.operands[2] + 4, k)),
+                        term,
+                        k,
+                        series.operands[2] + 4,
+                    )
+
+
+def _bound_sequence(plan: Plan, context: Context, term: Term, k: sp.Symbol, start: Term) -> None:
+    terms = [substitute(term, {k: k + step}) for step in (2, 1, 0)]
+    weights = relation(context, terms[1:], lambda atom: is_users(atom.term)) or relation(
+        context, terms, lambda a: is_users(a.term)
+    )
+    insist(weights)
+    assert weights is not None
+    top, *lower = (growth.coefficients(context, weight, k) or [] for weight in weights)
+    middle, low = [*(e[-1] / top[-1] if e and len(e) == len(top) else sp.S.Zero for e in lower), sp.S.Zero][
+        :2
+    ]
+    real = plan.context.implies(at_most(4 * low, middle**2))
+    size = abs(middle) if middle.is_Rational else call("Abs", middle)
+    rate = size if low == 0 else (size + sp.sqrt(middle**2 - 4 * low)) / 2 if real else sp.sqrt(low)
+    plan.then("growth", term=term, index=k, start=start, coefficients=tuple(weights[::-1]), rate=rate)

@@ -1,0 +1,203 @@
+"""Which tactics are tried on a goal, and in what order."""
+
+from functools import partial
+
+import sympy as sp
+
+from prioq_sym.proof.kernel import solver
+from prioq_sym.proof.kernel.certificate import Rejected, Step
+from prioq_sym.proof.kernel.defined import flaw_in
+from prioq_sym.proof.kernel.rules import Task
+from prioq_sym.proof.kernel.terms import (
+    Call,
+    Term,
+    at_most,
+    is_call,
+    is_users,
+    negate,
+    outer_parts,
+    substitute,
+    symbols_of,
+)
+from prioq_sym.proof.search import cases, induction, inequalities, rewriting, series, sums
+from prioq_sym.proof.search.bounds import example
+from prioq_sym.proof.search.matching import named_parts
+from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
+from prioq_sym.proof.search.telescoping import by_telescoping
+
+MOST_GOALS = 2500
+DEEPEST = 60
+
+
+class Exhausted(Exception):
+    """The search has looked at as many goals as it may."""
+
+
+class Search:
+    def __init__(self, suspects: list[dict]) -> None:
+        self.suspects = suspects
+        self.goals = self.depth = 0
+        self.proved: dict[Task, Step] = {}
+
+    def start(self, task: Task) -> Step:
+        plan = Plan(task, self.prove)
+        series.bound_growth(plan)
+        plan.task.checked()
+        return plan.finish()
+
+    def prove(self, plan: Plan) -> Step:
+        self.goals += 1
+        if self.goals > MOST_GOALS:
+            raise Exhausted("The search gave up.")
+        insist(self.depth < DEEPEST)
+        if plan.task not in self.proved:
+            self.depth += 1
+            try:
+                self.proved[plan.task] = self._prove(plan.branch())
+            finally:
+                self.depth -= 1
+        return self.proved[plan.task]
+
+    def _prove(self, plan: Plan) -> Step:
+        if plan.statement in plan.context.known or plan.context.is_empty():
+            return plan.close("arithmetic")
+        if is_call(plan.statement, "and", "implies") and plan.statement.operands:
+            return plan.then("parts").finish()
+        if cases.eliminate(plan):
+            return plan.finish()
+        if any(is_call(part, "derivative") for part in outer_parts(plan.statement)):
+            return first_of(lambda p: p.then("differentiate").finish(), _generically)(plan)
+        if not is_call(plan.statement, "=="):
+            return first_of(lambda p: p.close("arithmetic"), self._inequality)(plan)
+        if not plan.algebra.of(plan.task.difference):
+            return by_algebra(plan)
+        self._look_for_counterexample(plan)
+        if (condition := cases.resolve_branches(plan)) is not None:
+            return cases.split(plan, condition)
+        if plan.links or rewriting.peel(plan) or rewriting.apply_lemmas(plan):
+            return plan.finish()
+        return first_of(*_equation_tactics(plan))(plan)
+
+    def _inequality(self, plan: Plan) -> Step:
+        symbols = sorted(symbols_of(plan.statement, *plan.values.values()) - plan.context.complexes, key=str)
+        self._suspect(plan, example(plan.context, symbols, negate(plan.statement)))
+        is_exact = not plan.statement.has(
+            *(part for part in plan.statement.atoms(Call) if part.operands and _is_function(part))
+        )
+        insist(
+            not is_exact
+            or any(not power.exp.is_Rational for power in plan.statement.atoms(sp.Pow))
+            or plan.context.known
+        )
+        if (condition := cases.resolve_branches(plan)) is not None:
+            return cases.split(plan, condition)
+        return first_of(
+            cases.by_listing,
+            inequalities.by_normal_form,
+            inequalities.by_closed_forms,
+            rewriting.by_known_values,
+            induction.by_unfolding,
+            induction.by_monotony,
+            inequalities.by_terms,
+            inequalities.by_derivative,
+            cases.by_edges,
+        )(plan)
+
+    def _suspect(self, plan: Plan, point: dict[sp.Symbol, Term] | None) -> None:
+        if point is not None:
+            values = point | {symbol: substitute(value, point) for symbol, value in plan.values.items()}
+            found = {symbol: value for symbol, value in values.items() if value.is_Rational}
+            if found and found not in self.suspects:
+                self.suspects.append(found)
+
+    def _look_for_counterexample(self, plan: Plan) -> None:
+        """Give up on an equation that fails at a point. That saves time, and gives the refuter a hint."""
+        context, difference = plan.context, plan.task.difference
+        if difference.has(sp.oo) or any(
+            is_users(p) or p.name == "integral" for p in plan.statement.atoms(Call)
+        ):
+            return
+        symbols = sorted(
+            symbols_of(difference, *plan.values.values()) - context.generic - context.complexes, key=str
+        )
+        wishes = [
+            at_most(2 + place, n) for place, n in enumerate(s for s in symbols if s in context.integers)
+        ]
+        point = example(context, symbols, *wishes, *(at_most(n, 9) for n in symbols if n in context.integers))
+        point = point or example(context, symbols)
+        if point is None or any(abs(point[n]) > 200 for n in symbols if n in context.integers):
+            return
+        if not all(
+            context.implies(substitute(c, point))
+            for c in context.conditions
+            if c.has(Call) and symbols_of(c) <= set(point)
+        ):
+            return
+        try:
+            value = plan.algebra.of(substitute(difference, point))
+        except Rejected:
+            return
+        if value and all(atom.term in context.generic for atom in value.atoms()):
+            self._suspect(plan, point)
+            raise Stuck
+
+
+def _is_function(part: Term) -> bool:
+    return part.name not in (*solver.RELATIONS, "and", "or", "if", "Abs")
+
+
+def _generically(plan: Plan, integers: bool = False) -> Step:
+    insist(is_call(plan.statement, "=="))
+    plan.once("generic", integers)
+    insist(cases.make_generic(plan, integers))
+    return plan.finish()
+
+
+def _reducing(plan: Plan) -> Step:
+    insist(rewriting.reduce(plan))
+    return plan.finish()
+
+
+def _equation_tactics(plan: Plan) -> list[Tactic]:
+    parts = list(outer_parts(plan.task.difference))
+    has_binders = any(is_call(part, "sum", "product", "integral") for part in parts)
+    has_names = bool(named_parts(plan.statement))
+    finishing = [cases.by_listing, cases.by_residues, cases.by_edges, cases.by_disjunction]
+    if ("step",) in plan.tried:
+        return [cases.by_listing, _reducing, by_telescoping, *finishing[1:], _generically]
+    if not has_binders and not has_names:
+        return [
+            rewriting.by_known,
+            *finishing,
+            _generically,
+            inequalities.by_arithmetic,
+            partial(induction.by_recurrence, deep=False),
+            series.by_ode,
+            inequalities.by_squaring,
+        ]
+    return [
+        rewriting.by_known,
+        rewriting.by_known_values,
+        cases.by_listing,
+        _reducing,
+        induction.by_unfolding,
+        partial(_generically, integers=True),
+        _generically,
+        cases.by_residues,
+        sums.by_cases_inside,
+        partial(induction.by_recurrence, deep=False),
+        by_telescoping,
+        series.by_table,
+        partial(induction.by_recurrence, deep=True),
+        sums.by_reindexing,
+        sums.by_inner_sums,
+        sums.by_closed_forms,
+        sums.by_swapping,
+        rewriting.by_expansion,
+        series.by_ode,
+        rewriting.by_integral_forms,
+        sums.by_terms,
+        cases.by_boundary,
+        *finishing[2:],
+        partial(cases.by_listing, most=64),
+    ]
