@@ -96,7 +96,13 @@ class Conjecture:
                     )
                 )
             )
-        return sp.Add(*leaving) * region.plain(self._law), sp.Add(*entering)
+        law = region.plain(self._law)
+        # Writing the law's constant once, and not in every term, keeps the equation short.
+        shared = set(sp.Mul.make_args(law)).intersection(*map(sp.Mul.make_args, map(sp.S, entering)))
+        constant = sp.Mul(
+            *(factor for factor in shared if not (factor.is_number or factor.has(*self._coordinates)))
+        )
+        return sp.Add(*leaving) * law, constant * sp.Add(*(term / constant for term in entering))
 
     @cached_property
     def equations(self) -> list[tuple[Boolean, sp.Eq]]:
@@ -139,7 +145,8 @@ class Conjecture:
         if self._s is not None:
             at = f"; {sp.latex(self._s)}"
             out, source = rf"\Big({sp.latex(self._s)} + {out}\Big)", r"\delta_{x, x_0} + "
-        return rf"\pi(x{at}) {out} = {source}\sum_y \pi(y{at})\, q(y, x), \quad \pi(x{at}) = {sp.latex(self._law)}"
+        equation = rf"\pi(x{at}) {out} = {source}\sum_y \pi(y{at})\, q(y, x)"
+        return rf"{equation}, \quad \pi(x{at}) = {sp.latex(self._law)}"
 
     def claim(self, id: str, **labels: Any) -> Claim:
         """The regions are found when the claim is first read, so that a file of claims loads quickly."""
@@ -149,7 +156,7 @@ class Conjecture:
         }
         return Claim(id, self._statement, partial(self._assumptions, states=True), **defaults | labels)
 
-    def normalisation(self, id: str, **labels: Any) -> Claim:
+    def normalisation(self) -> Claim:
         total = sp.Add(
             *(
                 region.summed(law)
@@ -157,22 +164,17 @@ class Conjecture:
             )
         )
         statement = sp.Eq(total, 1 if self._s is None else 1 / self._s, evaluate=False)
-        return Claim(
-            id,
-            statement,
-            self._assumptions(states=False),
-            **{"says": f"The law sums to {statement.rhs}."} | labels,
-        )
+        return Claim("", statement, self._assumptions(states=False), says=f"The law sums to {statement.rhs}.")
 
     def verdict(self, normalised: bool, timeout: float) -> Verdict:
-        balance = self.claim("").check(timeout=timeout)
+        balance = _without_hints(self.claim(""), timeout)
         if balance.counterexample is not None:
             state = [balance.counterexample.get(x.name, x) for x in self._coordinates]
             return _noted(balance, f"balance fails in state {state_text(state)}")
         if not normalised or balance.verdict in ("refuted", "undecided"):
             return _noted(balance, "normalisation was not examined")
-        claim = self.normalisation("")
-        total, goal = claim.check(timeout=timeout), f"the sum of the law is {claim.statement.rhs}"
+        claim = self.normalisation()
+        total, goal = _without_hints(claim, timeout), f"the sum of the law is {claim.statement.rhs}"
         if total.verdict == "refuted":
             return _noted(total, f"the balance equations are {balance.verdict}, but it is false that {goal}")
         known = {
@@ -183,6 +185,12 @@ class Conjecture:
         return _noted(balance, f"normalisation ({goal}) is {known[total.verdict]}")
 
 
+def _without_hints(claim: Claim, timeout: float) -> Verdict:
+    """Hints would mend the equations, which the user did not write; a claim expected to fail gets none."""
+    verdict = replace(claim, expected="refuted").check(timeout=timeout)
+    return replace(verdict, claim=replace(verdict.claim, expected=claim.expected))
+
+
 def _noted(verdict: Verdict, note: str) -> Verdict:
     return replace(verdict, notes=(note, *verdict.notes))
 
@@ -190,7 +198,7 @@ def _noted(verdict: Verdict, note: str) -> Verdict:
 def never_holds(
     coordinates: Sequence[sp.Symbol], rules: Sequence[Rule], root: State, event: State | Boolean
 ) -> bool:
-    """Whether it is proved that a chain without parameters never gets from `root` to a state or a condition."""
+    """Whether a chain without parameters provably never gets from `root` to a state or a condition."""
     everywhere = Region(coordinates, Domain(frozenset(coordinates)))
     reachable = [
         *invariants.lattice(coordinates, rules, root),

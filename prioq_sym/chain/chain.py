@@ -145,7 +145,7 @@ class Chain:
         return self._conjecture(law, assume, s).claim(id, **labels)
 
     def diagram(self, reach: Any = None, axes: Any = None) -> Any:
-        """A Matplotlib figure of the states within `reach` of the start in each coordinate, and their rates."""
+        """A Matplotlib figure of the states within `reach` of the start in each coordinate."""
         from prioq_sym.chain.diagram import draw
 
         reach = {1: 4, 2: 2}.get(len(self.state), 1) if reach is None else exact.integer(reach, "reach", 1)
@@ -264,5 +264,7 @@ class Chain:
             else []
         )
         rows = {t: flat[k * count : (k + 1) * count] for k, t in enumerate(later)}
-        rows[Fraction(0)] = [exact_result(Fraction(f.at(start)), digits, "start") for f in observables]
+        rows[Fraction(0)] = [
+            exact_result(reading.fraction(f.at(start)), digits, "start") for f in observables
+        ]
         return [rows[t] for t in times]

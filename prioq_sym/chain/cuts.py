@@ -103,7 +103,8 @@ class Explorer:
 
 def looks_finite(moves: Moves, start: State) -> bool:
     """A guess: head away from the start, then see if the chain would still go on much further that way."""
-    frontier, seen, trail = [(0, start)], {start}, []
+    frontier, seen = [(0, start)], {start}
+    trail: list[State] = []
     while frontier and len(trail) < _SCOUTED_STATES:
         trail.append(heapq.heappop(frontier)[1])
         for target in {tuple(map(add, trail[-1], jump)) for jump, _ in moves(trail[-1])} - seen:

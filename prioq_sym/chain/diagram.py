@@ -33,7 +33,7 @@ def draw(coordinates: Sequence[sp.Symbol], rules: Sequence[Rule], start: State, 
     nodes = {}
     for state in steps:
         nodes[state] = axes.add_patch(
-            Circle(places[state], _RADIUS, facecolor="#EEF3F7", edgecolor="#333333")
+            Circle(tuple(places[state]), _RADIUS, facecolor="#EEF3F7", edgecolor="#333333")
         )
         axes.text(*places[state], ",".join(map(str, state)), ha="center", va="center", fontsize=9)
     jumps = list(dict.fromkeys(rule.jump for rule in rules))
@@ -55,7 +55,7 @@ def draw(coordinates: Sequence[sp.Symbol], rules: Sequence[Rule], start: State, 
 def _neighbourhood(
     coordinates: Sequence[sp.Symbol], rules: Sequence[Rule], start: State, reach: int
 ) -> tuple[dict[State, int], Arrows]:
-    """The states within `reach` of the start in each coordinate, with their steps from it, and the rates out."""
+    """The states within `reach` of the start, with their steps from it, and the rates out of them."""
     steps, queue, arrows = {start: 0}, [start], Arrows()
     for here in queue:
         at = dict(zip(coordinates, here, strict=True))
@@ -97,8 +97,8 @@ def _arrow(
     bend = _BEND * (1.8 if across * up == 0 and abs(across + up) > 1.5 else 1)
     axes.add_patch(
         FancyArrowPatch(
-            tail,
-            head,
+            tuple(tail),
+            tuple(head),
             connectionstyle=f"arc3,rad={-bend}",
             arrowstyle="-|>",
             mutation_scale=11,

@@ -46,7 +46,7 @@ def inequalities(everywhere: Region, rules: Sequence[Rule], start: State) -> lis
 def _guesses(
     everywhere: Region, rules: Sequence[Rule], at_start: dict[sp.Symbol, sp.Expr]
 ) -> Iterator[sp.Expr]:
-    """Where a coordinate, a conserved sum, a condition or a factor of a rate changes sign, or a jump beyond."""
+    """Where a coordinate, a conserved sum, a condition or a rate's factor changes sign, or just beyond."""
     coordinates = everywhere.coordinates
     conserved = [
         vector * sp.lcm([entry.q for entry in vector])

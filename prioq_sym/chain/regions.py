@@ -88,7 +88,7 @@ class Region:
         return False
 
     def _without_gaps(self, condition: Boolean) -> Boolean:
-        """z3 is slow to see that no integer lies between two neighbours, so strict inequalities are closed."""
+        """Close strict inequalities, for z3 is slow to see that no integer lies between two neighbours."""
         if isinstance(condition, sp.And | sp.Or):
             return condition.func(*map(self._without_gaps, condition.args))
         if isinstance(condition, sp.Ne) and self.is_integer_linear(condition.lhs - condition.rhs):

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
@@ -111,6 +112,11 @@ def _without_floats(expr: sp.Basic, name: str) -> Any:
 def shifted(expr: Any, coordinates: Sequence[sp.Symbol], jump: State) -> Any:
     """`expr` at the state one jump further."""
     return expr.xreplace({x: x + step for x, step in zip(coordinates, jump, strict=True) if step})
+
+
+def fraction(value: Any) -> Fraction:
+    """What a compiled expression returned, in Python's own integers."""
+    return Fraction(int(value.numerator), int(value.denominator))
 
 
 def state_text(state: Sequence[int]) -> str:

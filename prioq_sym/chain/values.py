@@ -10,7 +10,7 @@ from flint import arb
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.growth import Ladder
 from prioq_sym.chain.laws import KilledLaw, Law, Weights
-from prioq_sym.chain.rules import State, StateFunction
+from prioq_sym.chain.rules import State, StateFunction, fraction
 from prioq_sym.errors import PrecisionError
 from prioq_sym.numeric.balls import to_ball, widened
 from prioq_sym.numeric.precision import bits_for, settle
@@ -32,7 +32,7 @@ class Observable:
         if isinstance(self.nonzero, tuple):
             return {cut.numbers[self.nonzero]: 1} if self.nonzero in cut.numbers else {}
         values = enumerate(map(self.at, cut.states))
-        return {k: Fraction(int(value.numerator), int(value.denominator)) for k, value in values if value}
+        return {k: fraction(value) for k, value in values if value}
 
 
 def expectations(

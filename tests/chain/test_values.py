@@ -130,6 +130,7 @@ def test_transient_values_of_mm1_in_the_far_tail_too():
 
 def test_a_curve_of_means_with_unbounded_rates():
     means = Chain(n, [(1, 5), (-1, n)]).mean(n, t=[2, 0, "1/3"], start=9)
+    assert Chain(n, [(1, 5)]).mean(n**2 / 2, t=0, start=3).exact == Fraction(9, 2)
     assert means[1].exact == 9
     assert_digits(means[0], 5 + 4 * sp.exp(-2), "estimate")
     assert_digits(means[2], 5 + 4 * sp.exp(Rational(-1, 3)), "estimate")

@@ -1,0 +1,203 @@
+"""Sections 2 and 3: the generator, stability, the designated system and the bounds that it gives."""
+
+import sympy as sp
+from prioq_sym.derivations.xie_he_zhao import _witnesses as w
+from prioq_sym.derivations.xie_he_zhao._witnesses import (
+    LIGHT,
+    LIGHT_THREE,
+    TWO,
+    at,
+    q1,
+    q2,
+    q3,
+    system,
+    three,
+    two,
+)
+from sympy import Eq, Max, Min, Sum, oo
+
+from prioq_sym import Chain, Claim
+from prioq_sym.forms.xie_he_zhao import Classes, Z, c_u, poisson, s
+
+n, a, rho, room = sp.symbols("n a rho room")
+four, five = Classes(4), Classes(5)
+
+
+def _in_every_state(classes: Classes) -> list:
+    return [*classes.assumptions(stable=False), *(f"{q} integer, {q} >= 0" for q in classes.state)]
+
+
+WAITING = Claim(
+    "xie-he-zhao/waiting-customers",
+    [Eq(three.waiting(j), three.q[j] - three.in_service(j)) for j in three.lower],
+    _in_every_state(three),
+    says="The customers who can transfer are those not in service. For 3 classes and any number of servers.",
+    source="(2.1)",
+    origin="printed",
+)
+
+DIAGONAL = Claim(
+    "xie-he-zhao/diagonal",
+    Eq(
+        sp.Add(*(rate for _, rate in three.rules())),
+        three.total_arrival
+        + three.departures()
+        + sp.Add(*(three.waiting(j) * three.theta[j] for j in three.lower)),
+    ),
+    _in_every_state(three),
+    says="The rates of (2.1) add up to minus the diagonal (2.2). For 3 classes and any number of servers.",
+    source="(2.2)",
+    origin="rebuilt",
+    remark="In the text we had, the brace of (2.2) closes too early.",
+)
+
+CROWDED_DRIFT = Claim(
+    "xie-he-zhao/crowded-drift",
+    Eq(three.generator(q1 + q2 + q3), three.total_arrival - three.capacity),
+    [*_in_every_state(three), q3 >= s],
+    says="While the top class fills the servers, the total drifts at a rate that no lower service rate enters. "
+    "For 3 classes. This is the reason for Theorem 2.1, and not a proof of it.",
+    source="Theorem 2.1",
+)
+
+THEOREM_2_1 = Claim(
+    "xie-he-zhao/theorem-2-1",
+    Eq(w.throughput(room), Min(two.total_arrival, two.capacity)),
+    [*two.assumptions(stable=False), "room integer"],
+    cases=at([system(TWO, "1 1/2 1/50 5 1 1"), system(TWO, "3 1 50 1/2 4 2")], "room", 40),
+    digits=10,
+    says="With ample room, all arrivals are served if their rate is below s mu_N, and only s mu_N otherwise, "
+    "however slow or fast the lower class is served.",
+    source="Theorem 2.1",
+    origin="printed",
+    remark="The paper cites its proof. Ergodicity itself is not something that a finite chain can show.",
+)
+
+_pairs = [(i, j) for i in five.all for j in five.all if i < j]
+LEMMA_3_1 = Claim(
+    "xie-he-zhao/lemma-3-1",
+    [
+        *(
+            Eq(
+                five.p_star(i, j),
+                sp.Add(*(five.p_star(i, k) * five.p(k, j) for k in range(i, j))),
+                evaluate=False,
+            )
+            for i, j in _pairs
+            if j > i + 2
+        ),
+        *(Eq(five.p_star(j, 5), 1, evaluate=False) for j in range(1, 4)),
+        *(
+            Eq(
+                five.lam_star(j),
+                five.lam[j] + sp.Add(*(five.lam_star(k) * five.p(k, j) for k in range(1, j))),
+                evaluate=False,
+            )
+            for j in range(3, 6)
+        ),
+        Eq(five.lam_star(5), five.total_arrival, evaluate=False),
+    ],
+    says="Splitting on the first move or on the last gives the same p*; everybody reaches class N; and the "
+    "rates lambda* solve the traffic equations. For 5 classes.",
+    source="Lemma 3.1",
+    origin="printed",
+    display=r"\bar p^*_{ij} = \sum_{k=i}^{j-1} \bar p^*_{ik} p_{kj}, \quad \bar p^*_{jN} = 1, \quad "
+    r"\bar\lambda^*_j = \lambda_j + \sum_{k<j} \bar\lambda^*_k p_{kj}, \quad \bar\lambda^*_N = \sum_k \lambda_k",
+)
+
+THEOREM_3_2 = [
+    Chain(classes.state, classes.rules(designated=True)).claim(
+        f"xie-he-zhao/theorem-3-2-for-{classes.N}-classes",
+        classes.pi_u(),
+        classes.assumptions(),
+        says=f"The product form balances (3.1) in every state. For {classes.N} classes, any number of "
+        "servers, and all rates and routing probabilities.",
+        source="Theorem 3.2, (3.4) to (3.8)",
+        origin="rebuilt",
+        remark="In the text we had, the power of the load in the second line of (3.4) has lost its q_N.",
+    )
+    for classes in (two, three, four)
+]
+
+NORMALISATION = Claim(
+    "xie-he-zhao/theorem-3-2-normalisation",
+    [
+        Eq(Sum(poisson(a, n), (n, 0, oo)), 1),
+        Eq(
+            Sum((s * rho) ** n / sp.factorial(n), (n, 0, s - 1)) / Z(rho)
+            + c_u(rho) * Sum(rho ** (n - s), (n, s, oo)),
+            1,
+        ),
+    ],
+    "s integer, s >= 1, a > 0, 0 < rho < 1",
+    says="Each factor of the product form sums to 1.",
+    source="(3.4)",
+    origin="rebuilt",
+)
+
+DESIGNATED_MODEL = Claim(
+    "xie-he-zhao/designated-model",
+    Eq(w.model_designated_pmf(q1, q2, q3), three.pi_u()),
+    _in_every_state(three),
+    cases=at([LIGHT_THREE | {"s": "3"}], "q1 q2 q3", (1, 2, 1), (3, 0, 5)),
+    digits=w.DIGITS,
+    says="The model `Transfers` computes the product form for the designated system.",
+    source="(3.4)",
+)
+
+LEMMA_3_3_I = Claim(
+    "xie-he-zhao/lemma-3-3-i",
+    w.joint_tail(q1, q2, q3)
+    <= w.designated_joint_tail(Max(q1 - s, 0), Max(q2 - 2 * s, 0), Max(q3 - 3 * s, 0)),
+    _in_every_state(three),
+    cases=at([LIGHT_THREE], "q1 q2 q3", (3, 3, 5), (2, 0, 0), (0, 3, 0), (0, 0, 4)),
+    digits=6,
+    says="In the long run, queue j exceeds the designated system's by at most j s in the stochastic order.",
+    source="Lemma 3.3 (i), (3.10)",
+    origin="printed",
+    remark="The lemma is about sample paths. What is checked is the order of the stationary laws that follows.",
+)
+
+LEMMA_3_3_II = Claim(
+    "xie-he-zhao/lemma-3-3-ii",
+    w.total_tail(n) <= w.designated_total_tail(n - 2 * s),
+    [*two.assumptions(), "n integer", n > 2 * s],
+    cases=at(LIGHT, "n", 8, 5),
+    digits=10,
+    says="The same order holds for the sum of the first j queues; here j = N = 2.",
+    source="Lemma 3.3 (ii)",
+    origin="printed",
+)
+
+SHIFT_IS_NEEDED = Claim(
+    "xie-he-zhao/shift-is-needed",
+    w.low_mean() > two.a(1),
+    two.assumptions(),
+    cases=[system(TWO, "1 1/100 1/10 100 10 1")],
+    digits=10,
+    says="Without the shift the order fails: a slowly served customer stays who would otherwise have moved on.",
+    source="the example after Lemma 3.3",
+    origin="printed",
+)
+
+COROLLARY_3_4 = Claim(
+    "xie-he-zhao/corollary-3-4",
+    w.joint_tail(q1, q2, q3) <= three.tail_bound(),
+    [*_in_every_state(three), q3 >= 4 * s],
+    cases=at([LIGHT_THREE], "q1 q2 q3", (3, 4, 6), (0, 0, 5), (2, 0, 4)),
+    digits=6,
+    says="The joint tail is at most a product of Poisson terms and a geometric one.",
+    source="Corollary 3.4, (3.9), (3.11)",
+    origin="rebuilt",
+    remark="In the text we had, the bars over the loads have become minus signs in the exponents.",
+)
+
+MODEL = Claim(
+    "xie-he-zhao/priority-model",
+    Eq(w.model_pmf(q1, q2), w.pi(q1, q2)),
+    _in_every_state(two),
+    cases=at(LIGHT, "q1 q2", (4, 7), (1, 0)),
+    digits=w.DIGITS,
+    says="The model `Transfers`, whose cut is closed with the product form, agrees with the plain chain (2.1).",
+    source="(2.1)",
+)
