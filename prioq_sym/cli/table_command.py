@@ -11,12 +11,14 @@ examples:
 """
 
 import argparse
+import os
 import sys
 
 from prioq_sym.cli.settings import add_question, add_workers, settings_with_digits
 from prioq_sym.errors import InputError
 from prioq_sym.numeric.exact import DEFAULT_DIGITS
 from prioq_sym.tables.batch import UNREACHED
+from prioq_sym.tables.journal import SUFFIX
 from prioq_sym.tables.request import read_request
 from prioq_sym.tables.table import Table, make_table
 from prioq_sym.tables.writers.formats import FORMATS, choose_format
@@ -39,7 +41,12 @@ def run(options: argparse.Namespace) -> int:
     format = choose_format(output, options.format, request.size)
     if format == "xlsx" and output is None:
         raise InputError("xlsx needs a file: add -o FILE.xlsx")
-    made = make_table(request, output, format, options.title, options.workers, options.scheduler)
+    try:
+        made = make_table(request, output, format, options.title, options.workers, options.scheduler)
+    except KeyboardInterrupt:
+        if output is not None and os.path.exists(output + SUFFIX):
+            print("prioq: the finished cells are kept, and the same command goes on", file=sys.stderr)
+        raise
     if output is None:
         # As bytes, so that they are those of a file whatever the locale.
         made.write(getattr(sys.stdout, "buffer", sys.stdout), format)

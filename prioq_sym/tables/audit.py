@@ -13,7 +13,7 @@ from prioq_sym.errors import InputError, UnstableError, quoted
 from prioq_sym.models.base import Model
 from prioq_sym.models.registry import model_class
 from prioq_sym.numeric import exact
-from prioq_sym.tables.batch import REFUSED, UNREACHED, Batch, Cell
+from prioq_sym.tables.batch import REFUSED, UNREACHED, Batch, Cell, is_point_key
 from prioq_sym.tables.files import FilePath, naming, read_bytes
 from prioq_sym.tables.findings import Audit, Finding
 from prioq_sym.tables.grid import Axis, read_grid, value_depth
@@ -107,6 +107,16 @@ class _Subject(NamedTuple):
         columns = {name: ["", ""] if name == "arrival" else "" for name in in_table}
         return value_depth(self.model, key, self.stored | self.given | columns) > 0
 
+    def require_one_cell(self, settings: Mapping[str, Any]) -> None:
+        """A list where the model takes a sequence would ask for several values at once."""
+        for key, value in settings.items():
+            if not isinstance(value, str) and (key == "t" or is_point_key(key)):
+                is_state = (
+                    isinstance(value, list) and value and all(isinstance(count, str) for count in value)
+                )
+                if not (is_state and value_depth(self.model, key, settings)):
+                    raise InputError(f"{key} must be a single value, not {quoted(write_value(value))}")
+
 
 def _subject(
     path: FilePath, record: Record | None, source: Any, quantity: str | None, settings: Mapping[str, Any]
@@ -145,6 +155,7 @@ def _question(entry: Entry, subject: _Subject, record: Record | None) -> tuple[l
         figures = max((number.figures for number in printed), default=held_to or 0)
         digits = min(max(figures + _SPARE_DIGITS, _LEAST_DIGITS), exact.MAX_DIGITS)
         question = Batch(subject.model, subject.quantity, digits, subject.stored | entry.settings)
+        subject.require_one_cell(question.settings)
         # Bad input is refused before any long work. Our own tables may hold cells that the model refused.
         if not record:
             with suppress(UnstableError):

@@ -15,7 +15,7 @@ VERSION = 1
 PRODUCT = f"prioq_sym {__version__}"
 
 _LINE = re.compile(
-    r'[\s"#%*-]*+(format|product|title|model|quantity|fixed|swept|digits|error|route):(.*)', re.IGNORECASE
+    r'[\s"#%-]*+(format|product|title|model|quantity|fixed|swept|digits|error|route):(.*)', re.IGNORECASE
 )
 # Spreadsheets and TeX limit the length of a line, so a long list goes on in further lines with the same key.
 _PIECE = re.compile(r".{1,4000}(?=,|$)|.[^,]*")

@@ -20,6 +20,7 @@ from prioq_sym.tables.request import Request, read_request
 from prioq_sym.tables.workers import Job, compute_all
 from prioq_sym.tables.writers.contents import Contents
 from prioq_sym.tables.writers.formats import choose_format, write
+from prioq_sym.tables.writers.plain import markdown_lines, text_lines
 
 MAX_TITLE_LENGTH = 1000
 
@@ -73,18 +74,15 @@ class Table:
         return frame
 
     def __str__(self) -> str:
-        return self._as("text")
+        stream = io.StringIO()
+        self.write(stream)
+        return stream.getvalue()
 
     def __repr__(self) -> str:
-        return str(self).rstrip() if len(self) <= _SHOWN_ROWS else f"<table of {len(self)} rows>"
+        return "\n".join(text_lines(self._contents)) if len(self) <= _SHOWN_ROWS else f"<{len(self)} rows>"
 
     def _repr_markdown_(self) -> str | None:
-        return self._as("markdown") if len(self) <= _SHOWN_ROWS else None
-
-    def _as(self, format: str) -> str:
-        stream = io.StringIO()
-        self.write(stream, format)
-        return stream.getvalue()
+        return "\n".join(markdown_lines(self._contents)) if len(self) <= _SHOWN_ROWS else None
 
 
 def table(

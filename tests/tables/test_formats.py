@@ -81,7 +81,7 @@ def test_a_long_list_of_values_stays_in_the_record(suffix):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize(
-    "title", [r"a & b \\ \begin{tabular}{l}", "n,value", "digits: 3", "value of arrival n"]
+    "title", [r"a & b \\ \begin{tabular}{l}", "n,value", "swept: 3", "value of arrival n"]
 )
 def test_a_title_is_not_taken_for_the_table(suffix, title):
     law(output=f"law.{suffix}", title=title, n="0:1")
@@ -131,9 +131,9 @@ def test_a_title_is_no_formula():
 def test_a_title_is_no_markup():
     from markdown_it import MarkdownIt
 
-    made = law(title=HOSTILE)
+    made = law(title=HOSTILE, output="law.md")
     assert "\x1b" not in str(made)
-    heading = MarkdownIt().render(made._repr_markdown_()).splitlines()[0]
+    heading = MarkdownIt().render(Path("law.md").read_text()).splitlines()[0]
     assert re.findall(r"<(\w+)", heading) == ["p", "strong"]
     assert "[a](b) `c`" in heading
 

@@ -109,6 +109,18 @@ def test_workers_end_with_a_run_that_is_killed(start):
     wait_until(lambda: not is_running(worker))
 
 
+def test_ctrl_c_stops_the_workers_too_and_says_how_to_go_on(start):
+    run = start(*command("--workers", "2"), start_new_session=True)
+    worker = held_process()
+    wait_until(lambda: Path("out.csv.unfinished-wal").read_bytes().count(b"too hard"))
+    os.killpg(run.pid, signal.SIGINT)
+    assert run.communicate()[1].splitlines() == [
+        "prioq: the finished cells are kept, and the same command goes on",
+        "prioq: interrupted",
+    ]
+    assert not is_running(worker)
+
+
 def test_the_work_of_a_killed_worker_is_done_again(start, expected):
     run = start(*command("--workers", "2"))
     os.kill(held_process(), signal.SIGKILL)

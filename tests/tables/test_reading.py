@@ -198,6 +198,8 @@ def test_the_table_is_found_among_sheets(audit_of):
         ("n,value\n0,6.7×103", "line 2.*not a number"),
         ("n,value\n0,0.67²", "line 2.*not a number"),
         ("n,value\n1½,0.67", "line 2.*not a number"),
+        ('n,value\n"[0,1]",0.67', "line 2: n must be a single value"),
+        ("n,t,value\n0,[],0.67", "line 2: t must be a single value"),
         ("n,value\n1 2,0.67", "line 2.*not a number"),
         ("n,value\n0,1/0", "line 2.*divides by zero"),
         ("n,value\n0,0." + "6" * 20_001, "line 2.*limit"),

@@ -12,14 +12,17 @@ from prioq_sym.tables.writers.contents import Contents
 
 # Where a spreadsheet would start a cell, whichever separator it expects, and take it for a formula.
 _FORMULA_START = re.compile(r"((?:^|[,;])\s*)(?=[=+@-])")
-_MARKDOWN_MARKS = re.compile(r"[\\`*_{}\[\]()#!|~$:@]")
+_MARKDOWN_MARKS = re.compile(r"[\\`*_{}\[\]()#!|~$@]|:(?=//)")
 _HTML_MARKS = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def write_text(contents: Contents, stream: TextIO) -> None:
     _write_comments(contents.title, contents.page_record, stream)
-    lines = aligned(lambda: chain([contents.page_columns], contents.page_rows()))
-    stream.writelines(f"{line}\n" for line in lines)
+    stream.writelines(f"{line}\n" for line in text_lines(contents))
+
+
+def text_lines(contents: Contents) -> Iterator[str]:
+    return aligned(lambda: chain([contents.page_columns], contents.page_rows()))
 
 
 def aligned(rows: Callable[[], Iterable[Sequence[str]]]) -> Iterator[str]:
@@ -57,12 +60,16 @@ def write_markdown(contents: Contents, stream: TextIO) -> None:
     if contents.title:
         stream.write(f"**{escape_markdown(contents.title)}**\n\n")
     stream.writelines(f"- {key}: `{text}`\n" for key, text in contents.page_record)
-    columns = contents.page_columns
-    stream.write(f"\n| {' | '.join(columns)} |\n|{' :-- |' * len(columns)}\n")
+    stream.writelines(f"{line}\n" for line in chain([""], markdown_lines(contents)))
+
+
+def markdown_lines(contents: Contents) -> Iterator[str]:
+    yield f"| {' | '.join(contents.page_columns)} |"
+    yield f"|{' :-- |' * len(contents.page_columns)}"
     for row in contents.page_rows():
         if contents.failures:
             row[-1] = escape_markdown(row[-1])
-        stream.write(f"| {' | '.join(row)} |\n")
+        yield f"| {' | '.join(row)} |"
 
 
 def escape_markdown(text: str) -> str:
