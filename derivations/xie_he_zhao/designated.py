@@ -55,7 +55,8 @@ CROWDED_DRIFT = Claim(
     "xie-he-zhao/crowded-drift",
     Eq(three.generator(q1 + q2 + q3), three.total_arrival - three.capacity),
     [*_in_every_state(three), q3 >= s],
-    says="While the top class fills the servers, the total drifts at a rate that no lower service rate enters. "
+    says="While the top class fills the servers, the total drifts at a rate that no lower service "
+    "rate enters. "
     "For 3 classes. This is the reason for Theorem 2.1, and not a proof of it.",
     source="Theorem 2.1",
 )
@@ -102,7 +103,8 @@ LEMMA_3_1 = Claim(
     source="Lemma 3.1",
     origin="printed",
     display=r"\bar p^*_{ij} = \sum_{k=i}^{j-1} \bar p^*_{ik} p_{kj}, \quad \bar p^*_{jN} = 1, \quad "
-    r"\bar\lambda^*_j = \lambda_j + \sum_{k<j} \bar\lambda^*_k p_{kj}, \quad \bar\lambda^*_N = \sum_k \lambda_k",
+    r"\bar\lambda^*_j = \lambda_j + \sum_{k<j} \bar\lambda^*_k p_{kj}, \quad \bar\lambda^*_N = \sum_k "
+    r"\lambda_k",
 )
 
 THEOREM_3_2 = [
@@ -155,7 +157,8 @@ LEMMA_3_3_I = Claim(
     says="In the long run, queue j exceeds the designated system's by at most j s in the stochastic order.",
     source="Lemma 3.3 (i), (3.10)",
     origin="printed",
-    remark="The lemma is about sample paths. What is checked is the order of the stationary laws that follows.",
+    remark="The lemma is about sample paths. What is checked is the order of the stationary laws "
+    "that follows.",
 )
 
 LEMMA_3_3_II = Claim(
@@ -175,7 +178,8 @@ SHIFT_IS_NEEDED = Claim(
     two.assumptions(),
     cases=[system(TWO, "1 1/100 1/10 100 10 1")],
     digits=10,
-    says="Without the shift the order fails: a slowly served customer stays who would otherwise have moved on.",
+    says="Without the shift the order fails: a slowly served customer stays who would otherwise have "
+    "moved on.",
     source="the example after Lemma 3.3",
     origin="printed",
 )
@@ -198,6 +202,7 @@ MODEL = Claim(
     _in_every_state(two),
     cases=at(LIGHT, "q1 q2", (4, 7), (1, 0)),
     digits=w.DIGITS,
-    says="The model `Transfers`, whose cut is closed with the product form, agrees with the plain chain (2.1).",
+    says="The model `Transfers`, whose cut is closed with the product form, agrees with the plain "
+    "chain (2.1).",
     source="(2.1)",
 )

@@ -45,7 +45,8 @@ MATRIX_GEOMETRIC = Claim(
     says="From level s on, each level is the one below times R.",
     source="(4.1) to (4.3)",
     origin="printed",
-    remark="The block from level s - 1 up to s is not Q_1: a lower-class customer in service cannot transfer.",
+    remark="The block from level s - 1 up to s is not Q_1: a lower-class customer in service cannot "
+    "transfer.",
 )
 
 LEMMA_4_1 = Claim(
@@ -181,7 +182,8 @@ BOUNDARY_SUM = Claim(
     STABLE,
     cases=at(LIGHT, "n", 45),
     digits=12,
-    says="The constant is a sum over the states in which the top class leaves a server free. `Transfers` uses it.",
+    says="The constant is a sum over the states in which the top class leaves a server free. "
+    "`Transfers` uses it.",
 )
 
 _pooled = [system(TWO, "1 1/2 3 3 6 2"), system(TWO, "1/2 1/4 3 3 4 1")]
@@ -238,7 +240,7 @@ def _example_4_1(name: str, case: dict[str, str], printed: str, true: str) -> li
             id,
             Eq(ratio, Rational(true)),
             digits=25,
-            says=f"The ratio is {true[:8]}..., so the paper's conclusion, which side of 1 it lies on, stands.",
+            says=f"The ratio is {true[:8]}..., on the side of 1 that the paper says.",
             display=rf"c / c_u = {true}\ldots",
             corrects=f"{id}-printed",
             **shared,
@@ -272,7 +274,8 @@ LOW_TAIL = Claim(
     "The evidence is z and g, extrapolated from n = 100 and 200 in a chain cut at 240 by 30.",
     source="the open problem of section 6",
     display=r"\pi(n, k) \sim C \operatorname{Pois}(a_1, n)\, n^g z^k, \quad "
-    r"z = \frac{\lambda_1 + \lambda_2}{\mu_2 + \theta_1 - \mu_1}, \quad g = \left(1 - \frac{\mu_1}{\theta_1}\right)(1 - z)",
+    r"z = \frac{\lambda_1 + \lambda_2}{\mu_2 + \theta_1 - \mu_1}, \quad g = \left(1 - "
+    r"\frac{\mu_1}{\theta_1}\right)(1 - z)",
     remark="It comes from putting this form in the balance equations and keeping the leading order. "
     "The constant C is unknown. The product form, g = 0, needs mu_1 = theta_1.",
 )

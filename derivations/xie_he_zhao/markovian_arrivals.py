@@ -101,7 +101,8 @@ def _jump_chain_diagonal(correction: sp.MatrixBase) -> list[Eq]:
 
 
 _blocks = {
-    "assume": "s, q1 integers; s >= 1; q1 >= 0; lambda1, lambda2, mu2, theta1, c01, c10 > 0; d00, d01, d10, d11 >= 0"
+    "assume": "s, q1 integers; s >= 1; q1 >= 0; lambda1, lambda2, mu2, theta1, c01, c10 > 0; d00, "
+    "d01, d10, d11 >= 0"
 }
 REPLACEMENTS = [
     Claim(
@@ -116,7 +117,8 @@ REPLACEMENTS = [
     Claim(
         "xie-he-zhao/map-blocks",
         _row_sums(+1),
-        says="They do with + lambda_N, which takes the Poisson arrivals back out of the diagonal. For 2 classes "
+        says="They do with + lambda_N, which takes the Poisson arrivals back out of the diagonal. "
+        "For 2 classes "
         "and a MAP of order 2.",
         source="replacements (1) to (3)",
         corrects="xie-he-zhao/map-blocks-printed",
@@ -205,10 +207,12 @@ CONSTANT = Claim(
     digits=10,
     says="The constant, which the paper leaves open, is again a sum over the states with a free server.",
     source="(5.8)",
-    display=r"c = \frac{(1 - \rho_u) \rho_u^s \sum_{q_N < s,\, m} \pi(q, m) \rho_u^{-|q|} \eta_m (s \mu_N - d(q))}"
+    display=r"c = \frac{(1 - \rho_u) \rho_u^s \sum_{q_N < s,\, m} \pi(q, m) \rho_u^{-|q|} \eta_m (s "
+    r"\mu_N - d(q))}"
     r"{e^{(1/\rho_u - 1) a_1}\, \beta (B_1 / \rho_u - s \mu_N \rho_u I) \eta}",
 )
 
+_AS_PRINTED = r"R_u \approx \begin{{pmatrix}} {} & {} \\ {} & {} \end{{pmatrix}}, \quad \rho_u \approx {}"
 EXAMPLE = [
     Claim(
         f"xie-he-zhao/example-5-2-{name}",
@@ -221,9 +225,7 @@ EXAMPLE = [
         says=f"Every printed digit of R_u and of the decay rate holds for the MAP {source}.",
         source="Example 5.2",
         origin="printed",
-        display=r"R_u \approx \begin{{pmatrix}} {} & {} \\ {} & {} \end{{pmatrix}}, \quad \rho_u \approx {}".format(
-            *printed.split()
-        ),
+        display=_AS_PRINTED.format(*printed.split()),
     )
     for name, source, case, printed in [
         ("bursty", "(5.9)", EXAMPLE_5_2[0], "0.8893 1.6107 0.0024 0.2476 0.8952"),

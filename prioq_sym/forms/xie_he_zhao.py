@@ -12,6 +12,7 @@ out for N classes, in the symbols lambda1, mu1, theta1, p12, q1, ... and s, the 
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -23,6 +24,9 @@ from prioq_sym.symbolic.named import form
 MAX_CLASSES = 9
 
 s, k = sp.symbols("s k")
+
+# SymPy would spend milliseconds on each in comparing arguments that cannot be compared.
+_least, _most = partial(sp.Min, evaluate=False), partial(sp.Max, evaluate=False)
 
 
 @form(r"\operatorname{Pois}\left(<a>, <n>\right)")
@@ -85,12 +89,12 @@ class Classes:
 
     def in_service(self, j: int, designated: bool = False) -> Expr:
         if j == self.N:
-            return sp.Min(self.s, self.q[j])
-        return sp.S.Zero if designated else sp.Max(0, sp.Min(self.s - sp.Add(*self.state[j:]), self.q[j]))
+            return _least(self.s, self.q[j])
+        return sp.S.Zero if designated else _most(0, _least(self.s - sp.Add(*self.state[j:]), self.q[j]))
 
     def waiting(self, j: int) -> Expr:
         """As (2.1) writes it; it equals q_j less those in service."""
-        return sp.Min(self.q[j], sp.Max(sp.Add(*self.state[j - 1 :]) - self.s, 0))
+        return _least(self.q[j], _most(sp.Add(*self.state[j - 1 :]) - self.s, 0))
 
     def departures(self) -> Expr:
         """d(q): the rate at which customers leave."""
@@ -149,7 +153,7 @@ class Classes:
 
     def poisson_bound(self) -> Expr:
         """The lower queues' factor in (3.9) and (5.5)."""
-        excess = {j: sp.Max(0, self.q[j] - j * self.s) for j in self.lower}
+        excess = {j: _most(0, self.q[j] - j * self.s) for j in self.lower}
         return sp.Mul(*(self.a(j) ** n / factorial(n) for j, n in excess.items()))
 
     def tail_bound(self) -> Expr:

@@ -69,7 +69,7 @@ class PrioritySolver:
         top, cap = self._top, _FIRST_CAP
         longest = max(len(costs) for costs in wanted.costs(top)[1:]) - top.system.servers
         while True:
-            is_capped = cap < min(longest / 3, 2 * max(top.system.offered)) and not wanted.tilted
+            is_capped = 3 * cap < longest and cap < 2 * max(top.system.offered) and not wanted.tilted
             region = replace(wanted, cap=cap) if is_capped else wanted
             inner_states, outer_states = region.states(top), _outer(region).states(top)
             if inner_states is None or outer_states is None:
