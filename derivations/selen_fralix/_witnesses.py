@@ -12,7 +12,7 @@ from flint import acb, acb_mat, arb
 from prioq_sym import Chain, InputError, Preemptive, witness
 from prioq_sym.forms.selen_fralix import alpha, c, lam1, lam2, mu1, mu2
 from prioq_sym.models.preemptive.matrix import MatrixSolution, arrival_weights
-from prioq_sym.models.preemptive.roots import characteristic_roots
+from prioq_sym.models.preemptive.roots import Determinant, characteristic_roots
 from prioq_sym.models.preemptive.system import System
 from prioq_sym.numeric.balls import to_ball, widened, working_bits
 from prioq_sym.numeric.exact import integer, positive, rational
@@ -124,6 +124,11 @@ def row_function(i0: int, j0: int, j: int, z: Any, point: Point) -> Any:
     return _queue(point, (i0, j0)).mean(weight, **point.when) if j >= 0 else 0
 
 
+@queue_witness(r"\sum_j \pi_{\left(<i>, j\right)}")
+def level_total(i: int, point: Point) -> Any:
+    return _queue(point, (0, 0)).probability(sp.Eq(low, i), **point.when) if i >= 0 else 0
+
+
 @queue_witness(r"m_{<j>}")
 def row_mean(j: int, point: Point) -> Any:
     """The sum over i of i pi(i, j)."""
@@ -218,19 +223,6 @@ def _passages(i: int, k: int, point: Point) -> acb_mat:
     return solution.identity if i == k else solution.passage(i) * _passages(i - 1, k, point)
 
 
-@cache
-def _weights(point: Point) -> list[acb]:
-    return arrival_weights(_solution(point), 1)
-
-
-@queue_witness(r"\hat W_{<n>}")
-def route_weight(n: int, point: Point) -> Any:
-    """The one entry of W_n as the matrix route computes it, which is 0 past its cut."""
-    weights = _weights(point)
-    weight = weights[n] * to_ball(point.lam2) if 0 <= n < len(weights) else acb(0)
-    return _entry(acb_mat([[weight]]), 0, 0), "estimate"
-
-
 @queue_witness(r"\hat G_{<i>, <k>}\left[<row>, <column>\right]")
 def route_passage(i: int, k: int, row: int, column: int, point: Point) -> Any:
     """`passage` as the matrix route computes it."""
@@ -247,7 +239,10 @@ def route_sojourn(i: int, row: int, column: int, point: Point) -> Any:
 def iterated_passage(row: int, column: int, point: Point) -> Any:
     """Proposition 3 to the letter: (5.13) iterated from the zero matrix, its series cut where it is nil."""
     solution = _solution(point)
-    weights, corner = _weights(point), solution.last.transpose() * solution.last * solution.rates.lam2
+    weights, corner = (
+        arrival_weights(solution, 1),
+        solution.last.transpose() * solution.last * solution.rates.lam2,
+    )
     inverse = (solution.staying(point.c) - corner * weights[0]).inv()
     G, earlier = solution.identity * 0, solution.identity
     while not all(abs(change) < arb(10) ** -(WITNESS_DIGITS + 5) for change in (G - earlier).entries()):
@@ -262,7 +257,7 @@ def iterated_passage(row: int, column: int, point: Point) -> Any:
 def root(k: int, point: Point) -> Any:
     """The finite route's certified roots, for k = 1, ..., c."""
     rates = _solution(point).rates
-    kappas = characteristic_roots(rates, to_ball(point.alpha))
+    kappas = characteristic_roots(Determinant(rates, to_ball(point.alpha)))
     assert kappas is not None
     return rates.mu1 / (rates.mu1 + kappas[integer(k, "k", 1, point.c) - 1])
 

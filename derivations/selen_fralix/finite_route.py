@@ -111,8 +111,9 @@ CLAIMS = [
             Eq(lam2 * CUBIC_Y**2 + c * mu2, (CUBIC_ALPHA + lam1 * (1 - CUBIC_Z) + lam2 + c * mu2) * CUBIC_Y),
         ],
         f"{RATES}, j integer, s > 0",
-        says="One root comes from a cubic. If alpha = s - sum_n lambda_n s/(c mu_n + s), then at z = c mu1/(c mu1 + s) "
-        "the powers of y = c mu2/(c mu2 + s) obey the recurrence of u, and y obeys the busy period's quadratic.",
+        says="One root comes from a cubic. If alpha = s - sum_n lambda_n s/(c mu_n + s), then at z = c "
+        "mu1/(c mu1 + s) the powers of y = c mu2/(c mu2 + s) obey the recurrence of u, and y obeys "
+        "the busy period's quadratic.",
     ),
     Checked(
         "selen-fralix/finite-roots",
@@ -133,7 +134,8 @@ CLAIMS = [
             - (j + 1) * mu2 * started(i, j + 1)
             - delta(i, i0) * delta(j, j0),
         ),
-        says="The balance equation of (i, j), for j < c, gives (i + 1, j). So row 0 fixes the whole triangle.",
+        says="The balance equation of (i, j), for j < c, gives (i + 1, j). So row 0 fixes the whole "
+        "triangle.",
         cases=cases(STARTS, i=lambda c: range(c + 1), j=range),
     ),
     Checked(
@@ -171,7 +173,8 @@ CLAIMS = [
             + mu1 * (1 - 1 / z) * Sum((c - i - j) * started(i, j) * z**i, (i, 0, c - 1 - j))
             + delta(j, Min(j0, c - 1)) * z**i0 * y(z) ** Max(j0 - c + 1, 0),
         ),
-        says="The generating functions of the rows j < c solve a tridiagonal system whose sources lie in the triangle.",
+        says="The generating functions of the rows j < c solve a tridiagonal system whose sources lie in "
+        "the triangle.",
         cases=cases(STARTS, j=range, z=lambda c: [HALF]),
     ),
     Checked(
@@ -190,7 +193,8 @@ CLAIMS = [
             Eq(count_mean(i0, j0, 1, 0), (i0 + lam1 / alpha - mu1 * (IDLE_OF_HIGH - IDLE)) / alpha),
             Eq(count_mean(i0, j0, 0, 1), (j0 + (lam2 - c * mu2) / alpha + mu2 * IDLE_OF_HIGH) / alpha),
         ],
-        says="Both mean counts follow from the idle servers: those that the high class leaves, and those that stay idle.",
+        says="Both mean counts follow from the idle servers: those that the high class leaves, and those "
+        "that stay idle.",
         cases=STARTS,
     ),
     Checked(
@@ -205,8 +209,8 @@ CLAIMS = [
     Checked(
         "selen-fralix/finite-normalisation",
         Eq(over_triangle((c - i - j) * pi(i, j)), c - lam1 / mu1 - lam2 / mu2),
-        says="In the stationary law (a witness at alpha = 0), the mean number of idle servers replaces the equation "
-        "of the root z = 1.",
+        says="In the stationary law (a witness at alpha = 0), the mean number of idle servers replaces the "
+        "equation of the root z = 1.",
         cases=STATIONARY_CASES,
     ),
     Checked(

@@ -33,7 +33,6 @@ from ._witnesses import (
     sojourn,
     time_outside,
 )
-from ._witnesses import route_weight as W
 
 a, b, i, j, k, l, m, n, i0, j0 = sp.symbols("a b i j k l m n i0 j0")
 PAPER = "Selen and Fralix (2017)"
@@ -43,6 +42,11 @@ SEVERAL_SERVERS = CASES[1:]
 
 def over_phases(term: Expr, first: int = 0) -> Expr:
     return Sum(term, (m, first, c - 1))
+
+
+def W(n: Expr) -> Expr:
+    """(5.3)-(5.4): the one entry of W_n, at [c - 1, c - 1]."""
+    return lam2 * w(n, lam2, c * mu2, lam1, alpha)
 
 
 def staying(i: Expr, row: Expr, column: Expr) -> Expr:
@@ -80,9 +84,9 @@ CLAIMS = [
                 * (lam1 * time_outside(1, 0, i, c + j, 1, 1) + lam2 * time_outside(0, 1, i, c + j, 1, 1)),
             ),
         ],
-        says="The time in a state outside a set A is the time in A, times the rate of leaving A, times the time "
-        "in that state before returning. The theorem is about any chain; this is it for the queue, with A the "
-        "states j < c and with A the empty state.",
+        says="The time in a state outside a set A is the time in A, times the rate of leaving A, times the "
+        "time in that state before returning. The theorem is about any chain; this is it for the "
+        "queue, with A the states j < c and with A the empty state.",
         source=f"{PAPER}, Theorem 1",
         origin="rebuilt",
         cases=cases(CASES[:2], i=lambda c: [1], j=lambda c: [0, 2]),
@@ -90,8 +94,8 @@ CLAIMS = [
     Checked(
         "selen-fralix/theorem-6",
         Eq(pi_small(n, i, j), pi_small(n, 0, 0) * reversed_paths(n, i, j)),
-        says="The random-product representation. The theorem is about any chain; this is it for the queue with "
-        "room for n customers of each class, and one auxiliary chain.",
+        says="The random-product representation. The theorem is about any chain; this is it for the queue "
+        "with room for n customers of each class, and one auxiliary chain.",
         source=f"{PAPER}, Theorem 6",
         origin="rebuilt",
         cases=cases(CASES, n=lambda c: [3], i=lambda c: [0, 1, 3], j=lambda c: [1, 3]),
@@ -113,10 +117,10 @@ CLAIMS = [
     Checked(
         "selen-fralix/equation-5.3",
         [
-            Eq(W(i), lam2 * w(i, lam2, c * mu2, lam1, alpha)),
             Eq(c * mu2 * pi(i, c), Sum(pi(k, c - 1) * W(i - k), (k, 0, i))),
         ],
-        says="W_m, whose one entry is at [c-1, c-1], is the discounted rate of visits to j >= c that end m levels higher.",
+        says="W_m, whose one entry is at [c-1, c-1], is the discounted rate of visits to j >= c that end m "
+        "levels higher.",
         source=f"{PAPER}, (5.3)-(5.4)",
         origin="rebuilt",
         cases=cases(CASES, i=lambda c: range(4)),
@@ -127,7 +131,8 @@ CLAIMS = [
             Eq(passage(i + 1, i - 1, a, b), over_phases(passage(i + 1, i, a, m) * passage(i, i - 1, m, b))),
             Eq(passage(c + 1, c, a, b), passage(c, c - 1, a, b)),
         ],
-        says="A passage down several levels is the product of single steps, which are all alike from level c on.",
+        says="A passage down several levels is the product of single steps, which are all alike from level "
+        "c on.",
         source=f"{PAPER}, Proposition 1",
         origin="printed",
         cases=cases(SEVERAL_SERVERS, i=lambda c: [c], a=last, b=range),
@@ -158,8 +163,8 @@ CLAIMS = [
     Checked(
         "selen-fralix/proposition-4",
         inverts(lambda row, column: passage(i, i - 1, row, column) / A_down(i, column), i),
-        says="Below level c, G_{i,i-1} is the inverse of B_i = alpha I - A_0 - A_1 G_{i+1,i} - sum_l W_{l-i} G_{l,i}, "
-        "times A_{-1}.",
+        says="Below level c, G_{i,i-1} is the inverse of B_i = alpha I - A_0 - A_1 G_{i+1,i} - sum_l "
+        "W_{l-i} G_{l,i}, times A_{-1}.",
         source=f"{PAPER}, Proposition 4, (5.18)",
         origin="printed",
         cases=cases(SEVERAL_SERVERS, i=lambda c: range(1, c), a=last, b=range),
@@ -167,7 +172,8 @@ CLAIMS = [
     Checked(
         "selen-fralix/proposition-5",
         inverts(lambda row, column: sojourn(i, row, column), sp.Min(i, c)),
-        says="N_i, the discounted time in level i before level i - 1, is the inverse of B_i; from level c on, of B_c.",
+        says="N_i, the discounted time in level i before level i - 1, is the inverse of B_i; from level c "
+        "on, of B_c.",
         source=f"{PAPER}, Proposition 5, (5.19)",
         origin="printed",
         cases=cases(CASES, i=lambda c: [1, c + 1], a=lambda c: [c // 2], b=range),
@@ -175,8 +181,8 @@ CLAIMS = [
     Checked(
         "selen-fralix/proposition-6",
         inverts(lambda row, column: sojourn(0, row, column), sp.S.Zero, first=1),
-        says="N_0, the discounted time in level 0 before the queue empties, is the inverse of B_0 without its "
-        "row 0 and column 0.",
+        says="N_0, the discounted time in level 0 before the queue empties, is the inverse of B_0 without "
+        "its row 0 and column 0.",
         source=f"{PAPER}, Proposition 6, (5.21)",
         origin="rebuilt",
         cases=cases(SEVERAL_SERVERS, a=lambda c: range(1, c), b=lambda c: range(1, c)),
@@ -225,9 +231,12 @@ CLAIMS = [
         "selen-fralix/theorem-4",
         Eq(
             pi(i + 1, b),
-            over_phases(
-                (lam1 * pi(i, m) + Sum(pi(k, c - 1) * excursions(k, i + 1, m), (k, 0, i)))
-                * route_sojourn(i + 1, m, b)
+            over_phases(lam1 * pi(i, m) * route_sojourn(i + 1, m, b))
+            + Sum(
+                pi(k, c - 1) * W(l - k) * route_passage(l, i + 1, c - 1, m) * route_sojourn(i + 1, m, b),
+                (l, i + 1, oo),
+                (k, 0, i),
+                (m, 0, c - 1),
             ),
         ),
         says="A recursion of Ramaswami's kind gives each level from those below it.",
@@ -249,7 +258,8 @@ CLAIMS = [
     Checked(
         "selen-fralix/matrix-route",
         Eq(matrix_pi(i0, j0, i, j), pi_from(i0, j0, i, j)),
-        says="The model's route 'matrix', which extends these results to any start, gives the chain's transforms.",
+        says="The model's route 'matrix', which extends these results to any start, gives the chain's "
+        "transforms.",
         source=f"{PAPER}, section 5, with a start other than the empty queue",
         cases=cases(CASES, i0=lambda c: [2], j0=lambda c: [c + 1], i=lambda c: [0, 4], j=lambda c: [0, c]),
     ),

@@ -5,11 +5,12 @@ Nothing is truncated, so the balls are bounds. With alpha = 0 the same equations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly
 
-from prioq_sym.models.preemptive.roots import characteristic_roots, minors
+from prioq_sym.models.preemptive.roots import Determinant, characteristic_roots
 from prioq_sym.models.preemptive.system import Rates, System
 from prioq_sym.numeric.balls import to_ball
 
@@ -20,7 +21,8 @@ Triangle = list[list[Any]]
 def triangle(system: System, alpha: arb | acb) -> Triangle:
     """Raises ZeroDivisionError if the working precision cannot tell the equations apart."""
     rates, c, stationary = system.rates(), system.c, alpha.is_zero()
-    roots = characteristic_roots(rates, alpha)
+    determinant = Determinant(rates, alpha)
+    roots = characteristic_roots(determinant)
     if roots is None:
         raise ZeroDivisionError("the roots were not separated")
     matrix, vector = (arb_mat, arb_poly) if isinstance(alpha, arb) else (acb_mat, acb_poly)
@@ -30,7 +32,7 @@ def triangle(system: System, alpha: arb | acb) -> Triangle:
     units = [vector([0] * j + [1]) for j in range(c + 1)]
     rim = [entry for row in _balanced_rows(rates, alpha, units[:c], start, units[c]) for entry in row[-2:]]
     rim_matrix = matrix([(entry.coeffs() + [0] * (c + 1))[: c + 1] for entry in rim])
-    equations = [_root_equation(system, rates, alpha, kappa) for kappa in roots]
+    equations = list(_root_equations(system, determinant, roots))
     rows = (matrix([weights for weights, _ in equations]) * rim_matrix).tolist() if roots else []
     if stationary:
         left, right = [*(row[:c] for row in rows), [1] + [0] * (c - 1)], [0] * (c - 1) + [1]
@@ -80,29 +82,27 @@ def _balanced_rows(
         below, row = row, above
 
 
-def _root_equation(system: System, rates: Rates, alpha: Any, kappa: Any) -> tuple[list[Any], Any]:
-    """The weights of the last two states of each row of the triangle, and the right side.
+def _root_equations(system: System, F: Determinant, roots: Sequence[Any]) -> Iterator[tuple[list[Any], Any]]:
+    """For each root, the weights of the last two states of each row of the triangle, and the right side.
 
     They come from f(i, j) = z**i u_j, which the generator maps to alpha f wherever all servers are busy.
     """
-    lam1, lam2, mu1, mu2, c = rates
-    z = mu1 / (mu1 + kappa)
-    discount = alpha + lam1 * (1 - z)
-    y = rates.busy_period(discount)[0]
-    # Scaled from the top, so that nothing divides by lam2.
-    u, scale = minors(rates, alpha, kappa)[1:], arb(1)
-    for j in range(c - 1, 0, -1):
-        scale /= j * mu2
-        u[j - 1] *= scale
-    u.append(y)
-    weights, power, lam1_z, leaving = [], arb(1), lam1 * z, discount + lam2
-    for i in range(c):
-        j = c - 1 - i
-        if j:
-            weights.append(-power * (lam1_z * u[j - 1] + lam2 * u[j]))
-        weights.append(power * ((leaving + (i * mu1 + j * mu2)) * u[j] - lam2 * u[j + 1]))
-        power *= z
+    lam1, lam2, mu1, mu2, c = F.rates
     i0, j0 = system.i0, system.j0
-    if i0 + j0 < c - 1:
-        return weights, 0
-    return weights, z**i0 * (u[j0] if j0 < c else y ** (j0 - c + 1))
+    # u is scaled from the top, so that nothing divides by lam2.
+    scales = list(accumulate(range(c - 1, 0, -1), lambda scale, j: scale / (j * mu2), initial=arb(1)))[::-1]
+    leaving = [F.alpha + lam1 + lam2 + i * mu1 + (c - 1 - i) * mu2 for i in range(c)]
+    for kappa in roots:
+        minors, z, y = F.minors(kappa)
+        u = [*(minor * scale for minor, scale in zip(minors[1:], scales, strict=True)), y]
+        # The part of the generator that arrivals make, at i = 0, with its sign turned.
+        low_arrival, high_arrival = -lam1 * z, -lam2
+        arrivals = [low_arrival * here + high_arrival * above for here, above in pairwise(u)]
+        weights, power = [], arb(1)
+        for i, rate in enumerate(leaving):
+            j = c - 1 - i
+            if j:
+                weights.append(power * arrivals[j - 1])
+            weights.append(power * (rate * u[j] + arrivals[j]))
+            power *= z
+        yield weights, 0 if i0 + j0 < c - 1 else z**i0 * (u[j0] if j0 < c else y ** (j0 - c + 1))

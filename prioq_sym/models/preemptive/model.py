@@ -10,7 +10,7 @@ from prioq_sym.models.mmc import MMc
 from prioq_sym.models.parameters import arrival_rates, require_stable, service_rates
 from prioq_sym.models.preemptive import closed_forms
 from prioq_sym.models.preemptive.reduction import Levels, Question
-from prioq_sym.models.preemptive.router import CLOSED_FORM, ROUTES, STATIONARY_ROUTES, Finish, Router
+from prioq_sym.models.preemptive.router import CLOSED_FORM, ROUTES, TIMELESS_ROUTES, Finish, Router
 from prioq_sym.models.preemptive.system import ANY, Span
 from prioq_sym.models.query import Query
 from prioq_sym.numeric import exact
@@ -102,18 +102,20 @@ class Preemptive(Model):
             query, lambda: [self._delay(query, levels, level)], [sum(levels.start[:level]) >= self.servers]
         )
 
-    @quantity("level", routes=STATIONARY_ROUTES)
+    @quantity("level", routes=TIMELESS_ROUTES)
     def wait_mean(self, query: Query) -> list[Result]:
         """The mean time that a customer of `level` is present but not in service, interruptions included."""
         return self._mean_time(query, with_service=False)
 
-    @quantity("level", routes=STATIONARY_ROUTES)
+    @quantity("level", routes=TIMELESS_ROUTES)
     def sojourn_mean(self, query: Query) -> list[Result]:
         """The mean time that a customer of `level` is present."""
         return self._mean_time(query, with_service=True)
 
     def _view(self, query: Query, level: int | None) -> tuple[Levels, int]:
         """The queue with its start, and the lowest level that matters, whose stability is checked."""
+        if query.route and not query.times and query.route not in TIMELESS_ROUTES:
+            raise InputError(f"route {query.route!r} needs t=; the others are {', '.join(TIMELESS_ROUTES)}")
         lowest = level or self.levels
         if query.stationary:
             require_stable(self._load(lowest), f"level {lowest}")

@@ -16,51 +16,58 @@ from prioq_sym.numeric.balls import widened
 _FLOAT_BITS = 44
 
 
-def characteristic_roots(rates: Rates, alpha: arb | acb) -> list[Any] | None:
+class Determinant:
+    """F(kappa) = det M(z), for a ball kappa or, if the rates are floats, for an array of them."""
+
+    def __init__(self, rates: Rates, alpha: Any) -> None:
+        lam1, lam2, mu1, mu2, c = self.rates = rates
+        self.alpha, self.low_share, self.top = alpha, lam1 / mu1, lam2 + (c - 1) * mu2
+        self.couplings = [lam2 * mu2 * j for j in range(c - 1, 0, -1)]
+
+    def minors(self, kappa: Any) -> tuple[list[Any], Any, Any]:
+        """The determinants of M from row and column j on, for j = 0, ..., c; then z and y(z)."""
+        _, lam2, mu1, mu2, _ = self.rates
+        z = mu1 / (mu1 + kappa)
+        discount = self.alpha + self.low_share * kappa * z
+        y = self.rates.busy_period(discount)[0]
+        diagonal, stride = discount + self.top - kappa, mu2 + kappa
+        values = [arb(1), diagonal - lam2 * y]
+        for coupling in self.couplings:
+            diagonal -= stride
+            values.append(diagonal * values[-1] - coupling * values[-2])
+        return values[::-1], z, y
+
+    def value_and_slope(self, kappa: Any) -> tuple[Any, Any]:
+        """F and F'. For arrays, both up to a common factor that keeps them from overflowing."""
+        _, lam2, mu1, mu2, _ = self.rates
+        z = mu1 / (mu1 + kappa)
+        share = self.low_share * z
+        discount, discount_slope = self.alpha + share * kappa, share * z
+        y, radical = self.rates.busy_period(discount)
+        returning = lam2 * y
+        diagonal, diagonal_slope, stride = discount + self.top - kappa, discount_slope - 1, mu2 + kappa
+        value, slope = diagonal - returning, diagonal_slope + discount_slope * returning / radical
+        rescale = isinstance(kappa, np.ndarray)
+        one = 1.0 if rescale else type(kappa)(1)
+        earlier, earlier_slope = one, 0
+        for count, coupling in enumerate(self.couplings, 1):
+            diagonal, diagonal_slope = diagonal - stride, diagonal_slope - one
+            slope, earlier_slope = diagonal * slope + diagonal_slope * value - coupling * earlier_slope, slope
+            value, earlier = diagonal * value - coupling * earlier, value
+            if rescale and count % 12 == 0:
+                size = abs(value) + abs(slope)
+                value, earlier, slope, earlier_slope = (
+                    x / size for x in (value, earlier, slope, earlier_slope)
+                )
+        return value, slope
+
+
+def characteristic_roots(F: Determinant) -> list[Any] | None:
     """The roots, without kappa = 0 if alpha is 0; None if the working precision does not certify them."""
-    if rates.c == 1 and alpha.is_zero():
+    if F.rates.c == 1 and F.alpha.is_zero():
         return []
-    guesses = _float_roots(rates, alpha)
-    return _certified(rates, alpha, [_sharpened(rates, alpha, guess) for guess in guesses]) or _certified(
-        rates, alpha, _separated(rates, alpha, guesses)
-    )
-
-
-def minors(rates: Rates, alpha: Any, kappa: Any) -> list[Any]:
-    """Entry j is the determinant of M(z) from row and column j on; entry 0 vanishes at a root."""
-    lam1, lam2, mu1, mu2, c = rates
-    discount = alpha + lam1 * kappa / (mu1 + kappa)
-    diagonal, stride = discount + lam2 + (c - 1) * mu2 - kappa, mu2 + kappa
-    coupling = lam2 * mu2
-    values = [1, diagonal - lam2 * rates.busy_period(discount)[0]]
-    for j in range(c - 1, 0, -1):
-        diagonal -= stride
-        values.append(diagonal * values[-1] - coupling * j * values[-2])
-    return values[::-1]
-
-
-def _value_and_slope(rates: Rates, alpha: Any, kappa: Any) -> tuple[Any, Any]:
-    """The determinant of M and its derivative in kappa. For arrays, both up to a common factor."""
-    lam1, lam2, mu1, mu2, c = rates
-    z = mu1 / (mu1 + kappa)
-    discount, discount_slope = alpha + lam1 / mu1 * kappa * z, lam1 / mu1 * z * z
-    y, radical = rates.busy_period(discount)
-    diagonal, stride = discount + lam2 + (c - 1) * mu2 - kappa, mu2 + kappa
-    value, slope = diagonal - lam2 * y, discount_slope * (1 + lam2 * y / radical) - 1
-    earlier, earlier_slope = 1, 0
-    rescale = isinstance(kappa, np.ndarray)
-    for j in range(c - 1, 0, -1):
-        diagonal = diagonal - stride
-        coupling = lam2 * mu2 * j
-        slope, earlier_slope = (
-            diagonal * slope + (discount_slope - (c - j + 1)) * value - coupling * earlier_slope,
-            slope,
-        )
-        value, earlier = diagonal * value - coupling * earlier, value
-        if rescale and j % 12 == 0:
-            size = abs(value) + abs(slope)
-            value, earlier, slope, earlier_slope = (x / size for x in (value, earlier, slope, earlier_slope))
-    return value, slope
+    guesses = _float_roots(F.rates, F.alpha)
+    return _certified(F, [_sharpened(F, guess) for guess in guesses]) or _certified(F, _separated(F, guesses))
 
 
 def _float_roots(rates: Rates, alpha: arb | acb) -> list[Any]:
@@ -70,10 +77,11 @@ def _float_roots(rates: Rates, alpha: arb | acb) -> list[Any]:
     lam1, lam2, mu1, mu2 = (min(max(float(rate / unit), 1e-100), 1e100) for rate in rates[:4])
     scaled = Rates(lam1, lam2, mu1, mu2, c)
     s = float(alpha / unit) if isinstance(alpha, arb) else complex(alpha / unit)
+    F = Determinant(scaled, s)
     with np.errstate(all="ignore"):
         kappa = _eigenvalue_guesses(scaled, s)[stationary:]
         for _ in range(40 + c):
-            value, slope = _value_and_slope(scaled, s, kappa)
+            value, slope = F.value_and_slope(kappa)
             gaps = kappa[:, None] - kappa
             np.fill_diagonal(gaps, np.inf)
             step = value / (slope - value * ((1 / gaps).sum(axis=1) + stationary / kappa))
@@ -106,15 +114,15 @@ def _eigenvalue_guesses(rates: Rates, alpha: complex) -> np.ndarray:
     return np.where(roots.real > 0, roots, 1e-12 * (1 + phases))
 
 
-def _separated(rates: Rates, alpha: arb | acb, guesses: list[Any]) -> list[Any]:
+def _separated(F: Determinant, guesses: list[Any]) -> list[Any]:
     """Aberth's iteration at the working precision, off the real line so that roots can pass each other."""
-    kappas = [(guess * acb(1, arb(k + 1) / (64 * rates.c**2))).mid() for k, guess in enumerate(guesses)]
-    known = [acb(0)] if alpha.is_zero() else []
+    kappas = [(guess * acb(1, arb(k + 1) / (64 * F.rates.c**2))).mid() for k, guess in enumerate(guesses)]
+    known = [acb(0)] if F.alpha.is_zero() else []
     moving = set(range(len(kappas)))
     for _ in range(ctx.prec):
         for k in sorted(moving):
             kappa = kappas[k]
-            value, slope = _value_and_slope(rates, alpha, kappa)
+            value, slope = F.value_and_slope(kappa)
             repulsion = sum(1 / (kappa - other) for other in [*known, *kappas[:k], *kappas[k + 1 :]])
             step = (value.mid() / (slope - value * repulsion).mid()).mid()
             if value.contains(0) or not abs(step) > abs(kappa) * arb(2) ** -ctx.prec:
@@ -124,26 +132,26 @@ def _separated(rates: Rates, alpha: arb | acb, guesses: list[Any]) -> list[Any]:
                 kappas[k] = kappa if kappa.real > 0 else -kappa.conjugate()
         if not moving:
             break
-    return [kappa.real for kappa in kappas] if isinstance(alpha, arb) else kappas
+    return [kappa.real for kappa in kappas] if isinstance(F.alpha, arb) else kappas
 
 
-def _certified(rates: Rates, alpha: arb | acb, guesses: list[Any]) -> list[Any] | None:
+def _certified(F: Determinant, guesses: list[Any]) -> list[Any] | None:
     roots = []
     for guess in guesses:
-        root = _enclosed(rates, alpha, guess)
+        root = _enclosed(F, guess)
         if root is None:
             return None
         roots.append(root)
     return None if any(one.overlaps(other) for one, other in combinations(roots, 2)) else roots
 
 
-def _sharpened(rates: Rates, alpha: arb | acb, kappa: Any) -> Any:
+def _sharpened(F: Determinant, kappa: Any) -> Any:
     """Newton's method up to half the working precision, each step with no more bits than it can use."""
-    bits, correct, spare = ctx.prec, _FLOAT_BITS, 2 * rates.c + 64
+    bits, correct, spare = ctx.prec, _FLOAT_BITS, 2 * F.rates.c + 64
     try:
         for _ in range(bits.bit_length() + 4):
             ctx.prec = min(bits, 2 * correct + spare)
-            value, slope = _value_and_slope(rates, alpha, kappa)
+            value, slope = F.value_and_slope(kappa)
             step = value / slope.mid()
             kappa = (kappa - step).mid()
             spare += max(2 * correct - widened(kappa, step.rad()).rel_accuracy_bits(), 0)
@@ -155,14 +163,14 @@ def _sharpened(rates: Rates, alpha: arb | acb, kappa: Any) -> Any:
     return kappa
 
 
-def _enclosed(rates: Rates, alpha: arb | acb, kappa: Any) -> Any:
+def _enclosed(F: Determinant, kappa: Any) -> Any:
     """If kappa - F(kappa)/F'(X) lies in a ball X around kappa, then it holds a root (Brouwer)."""
-    value = minors(rates, alpha, kappa)[0]
+    value = F.minors(kappa)[0][0]
     reach = kappa * arb(2) ** (16 - ctx.prec // 2)
     for _ in range(2):
         around = widened(kappa, reach)
-        step = value / _value_and_slope(rates, alpha, around)[1]
+        step = value / F.value_and_slope(around)[1]
         if around.real > 0 and step.is_finite() and around.contains(kappa - step):
             return kappa - step
-        reach = 4 * value / _value_and_slope(rates, alpha, kappa)[1] + kappa * arb(2) ** (2 - ctx.prec)
+        reach = 4 * value / F.value_and_slope(kappa)[1] + kappa * arb(2) ** (2 - ctx.prec)
     return None

@@ -89,6 +89,11 @@ class System:
     def load(self) -> Fraction:
         return (self.lam1 / self.mu1 + self.lam2 / self.mu2) / self.c
 
+    @property
+    def speed(self) -> Fraction:
+        """The largest rate at which any state is left."""
+        return self.lam1 + self.lam2 + self.c * max(self.mu1, self.mu2)
+
     def rates(self) -> Rates:
         """At the working precision."""
         lam1, lam2, mu1, mu2 = (arb(to_ball(rate)) for rate in (self.lam1, self.lam2, self.mu1, self.mu2))

@@ -108,6 +108,10 @@ class _Transforms(ABC):
     def _moment(self, moment: Moment) -> Any:
         if not moment.sees_low:
             return self._high_moment(moment.power)
+        if moment.power == 1 and not self.stationary:
+            # Low customers hold the servers that the high class leaves and that are not idle.
+            served = sum(self._left_by_high()) - finite.idle_servers(self.triangle)
+            return (self.system.i0 + self.rates.lam1 / self.alpha - self.rates.mu1 * served) / self.alpha
         order = moment.power + 1 + self.stationary
         series = arb_series if self.real else acb_series
         with working_bits(ctx.prec):
@@ -120,11 +124,15 @@ class _Transforms(ABC):
                 raise ZeroDivisionError("a series starts with a ball around zero") from error
             return terms[1] if moment.power == 1 else terms[1] + 2 * terms[2]
 
+    def _left_by_high(self) -> list[Any]:
+        """The servers that j high customers leave, weighted by the law of j."""
+        return [(self.system.c - j) * self._high(Span(j)) for j in range(self.system.c)]
+
     def _high_moment(self, power: int) -> Any:
         """From the drift of j and of j**2, in which only idle servers break the pattern."""
         _, lam2, _, mu2, c = self.rates
         alpha, j0 = self.alpha, self.system.j0
-        idle = [(c - j) * self._high(Span(j)) for j in range(c)]
+        idle = self._left_by_high()
         mean = (j0 + (lam2 - c * mu2) / alpha + mu2 * sum(idle)) / alpha
         if power == 1:
             return mean

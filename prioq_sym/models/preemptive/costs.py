@@ -1,0 +1,114 @@
+"""Rough forecasts of the bits that a route loses and the seconds that it takes. They never touch a digit."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from prioq_sym.errors import InputError, PrecisionError
+from prioq_sym.models.preemptive import cauchy, chernoff, finite
+from prioq_sym.models.preemptive.system import Measure, Moment, System
+from prioq_sym.models.preemptive.transforms import far_strips
+from prioq_sym.numeric import laplace
+
+# Work that is forecast to take longer is refused.
+MOST_SECONDS = 3600.0
+# A later pass, which seeks a far tail's digits, may take this long, or ten times the first pass.
+_MOST_RETRY_SECONDS = 300.0
+_MOST_CIRCLE_VALUES = 1 << 21
+_MOST_WORDS = 10**8
+
+Work = Mapping[System, Sequence[Measure]]
+
+
+def inversion_method(route: str) -> laplace.Method:
+    """The paper inverts its matrix route by Euler summation."""
+    return "cohen" if route == "finite" else "euler"
+
+
+def absolute_bits(system: System, measures: Sequence[Measure], t: Fraction, bits: int) -> int:
+    """For `bits` significant ones at time t: a probability is often small, and a mean seldom is."""
+    spare = max(6 * measure.power - 12 if isinstance(measure, Moment) else 8 for measure in measures)
+    return bits + spare + chernoff.depth_bits(system, measures, t) * 33 // 32
+
+
+def guard_bits(work: Work, route: str, bits: int) -> int:
+    """The bits that a transform loses when `bits` are to be left."""
+    if route == "matrix":
+        return 32
+    losses = [
+        finite.guard_bits(system) + (2 * bits // 3 + 16 if far_strips(system, measures) else 0)
+        for system, measures in work.items()
+        if any(measure.sees_low for measure in measures)
+    ]
+    return max(losses, default=16)
+
+
+def curve_seconds(work: Work, route: str, times: Sequence[Fraction], bits: int) -> float:
+    """For times in rising order."""
+    total = 0.0
+    for system, measures in work.items():
+        absolute = absolute_bits(system, measures, times[0], bits)
+        if route == "uniformization":
+            total += _uniformization_seconds(system, len(measures), times, absolute)
+            continue
+        part, working = {system: measures}, 3 * absolute // 2 + 32
+        value = transform_seconds(part, route, working + guard_bits(part, route, working))
+        total += len(times) * laplace.term_count(absolute + 12, inversion_method(route)) * value
+    return total
+
+
+def _uniformization_seconds(system: System, rewards: int, times: Sequence[Fraction], bits: int) -> float:
+    cut = chernoff.likely_states(system, times[-1], bits)
+    if cut is None:
+        return math.inf
+    states, jumps = cut.widths.sum(dtype=float), float(system.speed * times[-1])
+    steps = jumps + math.sqrt(1.4 * bits * jumps) + bits / math.log2(2 + bits / (jumps + 1e-100))
+    rates = system.lam1, system.lam2, system.mu1, system.mu2
+    unit = Fraction(
+        math.gcd(*(rate.numerator for rate in rates)), math.lcm(*(rate.denominator for rate in rates))
+    )
+    rate_bits = int(2 * system.speed / unit).bit_length()
+    words = (bits + 30) / max(61 - rate_bits, 32) + 0.5
+    readings = rewards * (steps if len(times) > 1 else 1)
+    if states * (words + 50) + readings * (words + 12) > _MOST_WORDS:
+        return math.inf
+    step = states * (5e-7 + 3e-8 * words * (2 + rate_bits / 64))
+    if rate_bits < 30:
+        step = min(step, words * (1e-5 + 2e-9 * states) * (2 if len(times) > 1 else 1))
+    return 1e-3 + 3e-7 * states + steps * (1e-5 + step) + readings * words * (1e-6 + 5e-8 * len(times))
+
+
+def transform_seconds(work: Work, route: str, bits: int) -> float:
+    """For all transforms at one complex alpha, counted in products of balls."""
+    products = 0.0
+    for system, measures in work.items():
+        c, strips = system.c, far_strips(system, measures)
+        largest = max((max(counts) for counts in strips.values()), default=0)
+        products += 20 * c + 20 * len(measures) + 100
+        if not any(measure.sees_low for measure in measures):
+            continue
+        if route == "matrix":
+            products += 8 * bits * (c + 2) ** 3 + 4 * c**4 + (2 * system.i0 + largest**2) * (c + 4) ** 2
+            continue
+        nodes = cauchy.node_count(largest) if strips else 0
+        if nodes * len(strips) > _MOST_CIRCLE_VALUES:
+            return math.inf
+        products += (
+            2 * c**3 + 70 * c**2 + 300 * c + 1000 + nodes * (c**2 / 2 + 15 * c + 40 + 30 * len(strips))
+        )
+    return products * (3.5e-7 + 6e-7 * (bits / 600) ** 1.55)
+
+
+def refuse_if_long(seconds: float) -> None:
+    if not seconds <= MOST_SECONDS:
+        raise InputError(
+            "this is past the limit of about an hour's work in 1 GiB; ask for fewer servers, digits or "
+            "values, or for a tail that is less far"
+        )
+
+
+def give_up_if_long(seconds: float, first_seconds: float, bits: int) -> None:
+    if not seconds <= min(max(_MOST_RETRY_SECONDS, 10 * first_seconds), MOST_SECONDS):
+        raise PrecisionError(
+            f"the value is too small for its digits to be reached: a pass at {bits} bits would take too long"
+        )
