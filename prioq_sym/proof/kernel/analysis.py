@@ -1,12 +1,14 @@
 """The rules for sums, products, integrals and derivatives."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.calculus import derivative, differentiated
 from prioq_sym.proof.kernel.context import Context, Fact
-from prioq_sym.proof.kernel.defined import limit, require_value
+from prioq_sym.proof.kernel.defined import limit, require_statement, require_value
 from prioq_sym.proof.kernel.rules import Task, require, require_implied, rule
 from prioq_sym.proof.kernel.terms import (
     BINDERS,
@@ -204,16 +206,9 @@ def differentiate(task: Task) -> list[Task]:
     return [Task(task.context, resolved(task.statement)).checked()]
 
 
-@rule("ode", rests_on="an analytic solution of a linear ODE is fixed by its first Taylor coefficients")
-def ode(
-    task: Task, variable: sp.Symbol, point: Term, along: sp.Symbol, coefficients: tuple, count: sp.Integer
-) -> list[Task]:
-    """The difference of the sides solves an ODE from `point` to `variable`, and vanishes at `point` to high order."""
+def _along(task: Task, variable: sp.Symbol, point: Term, along: sp.Symbol) -> tuple[Term, Context]:
+    """The difference of the sides as a function of `along`, which is analytic from `point` to `variable`."""
     task.require_new(along)
-    require(
-        is_call(task.statement, "==") and count.is_Integer and 1 <= count <= 40,
-        "the goal or the count does not fit",
-    )
     context = task.context
     require_value(context, point)
     require(
@@ -222,6 +217,17 @@ def ode(
     require(not symbols_of(point) & {variable, along}, "the point must be fixed")
     function, line = substitute(task.difference, {variable: along}), context.declare([along])
     require_value(line.between(along, point, variable, "<="), function, frozenset([along]))
+    return function, line
+
+
+@rule("ode", rests_on="an analytic solution of a linear ODE is fixed by its first Taylor coefficients")
+def ode(
+    task: Task, variable: sp.Symbol, point: Term, along: sp.Symbol, coefficients: tuple, count: sp.Integer
+) -> list[Task]:
+    """The difference of the sides solves an ODE from `point` to `variable`, and vanishes at `point` to high order."""
+    require(is_call(task.statement, "=="), "the goal is not an equation")
+    require(count.is_Integer and 1 <= count <= 40, "the count must lie between 1 and 40")
+    context, (function, line) = task.context, _along(task, variable, point, along)
     derivatives = [function]
     for _ in range(max(len(coefficients), count) - 1):
         derivatives.append(bind("derivative", along, derivatives[-1], along))
@@ -241,6 +247,17 @@ def ode(
     equation = equal(sp.Add(*(c * d for c, d in zip(coefficients, derivatives, strict=False))), 0)
     initial = (Task(context, equal(substitute(d, {along: point}), 0)) for d in derivatives[:count])
     return [Task(line.between(along, point, variable, "<"), equation), *initial]
+
+
+@rule("continuation", rests_on="the identity theorem for analytic functions")
+def continuation(task: Task, variable: sp.Symbol, along: sp.Symbol, lower: Term, upper: Term) -> list[Task]:
+    """An equation holds at `variable` if it holds on an interval, and is analytic on the way from there."""
+    require(is_call(task.statement, "=="), "the goal is not an equation")
+    require_statement(task.context, less(lower, upper))
+    require_implied(task.context, less(lower, upper))
+    require(along not in symbols_of(lower, upper), "the interval must be fixed")
+    function, line = _along(task, variable, (lower + upper) / 2, along)
+    return [Task(line.assume(less(lower, along), less(along, upper)), equal(function, 0)).checked()]
 
 
 @rule("cauchy", rests_on="the Cauchy product of absolutely convergent series")
@@ -286,21 +303,15 @@ def bound_growth(
     return [
         Task(context, equal(recurrence, 0)),
         Task(task.context, call("and", *disc)).checked(),
-        Task(task.context.with_fact(fact), task.statement),
+        replace(task, context=task.context.with_fact(fact)),
     ]
 
 
 @rule("monotone", rests_on="the mean value theorem")
 def monotone(task: Task, variable: sp.Symbol, point: Term, along: sp.Symbol) -> list[Task]:
     """The difference of the sides is at most 0 at `point`, and falls on the way from there to `variable`."""
-    task.require_new(along)
-    context = task.context
-    require(is_call(task.statement, "<", "<=") and variable.is_Symbol, "the goal is not an inequality")
-    require_value(context, point)
-    require(context.is_real(variable) and context.is_real(point), "the path must be real")
-    require(not symbols_of(point) & {variable, along}, "the point must be fixed")
-    function, line = substitute(task.difference, {variable: along}), context.declare([along])
-    require_value(line.between(along, point, variable, "<="), function, frozenset([along]))
+    require(is_call(task.statement, "<", "<="), "the goal is not an inequality")
+    context, (function, line) = task.context, _along(task, variable, point, along)
     start = substitute(task.difference, {variable: point})
     moved = task.statement.name == "<=" or context.implies(call("!=", variable, point))
     rate = derivative(function, along)

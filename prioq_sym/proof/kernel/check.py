@@ -1,7 +1,5 @@
 """Check a certificate against a goal."""
 
-from collections.abc import Iterator
-
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
@@ -16,7 +14,7 @@ from prioq_sym.proof.kernel.definitions import define
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.reading import read
 from prioq_sym.proof.kernel.rules import RULES, THEOREMS, Task, require
-from prioq_sym.proof.kernel.terms import Call, Term, at_most, call
+from prioq_sym.proof.kernel.terms import Call, Term, at_most, call, fresh, is_call, negate, substitute
 
 __all__ = ["Rejected", "Report", "Step", "verify"]
 
@@ -42,7 +40,7 @@ def verify(goal: Goal, certificate: Step) -> Report:
         task, step, has_value = waiting.pop()
         require(isinstance(step, Step), "a certificate is made of steps")
         if not has_value and step.rule not in PRELIMINARY:
-            _require_cancelled_parts(task.checked().context, goal.statement)
+            _require_as_written(task.checked().context, goal.statement, dict(task.eliminated))
         remaining = subtasks(task, step, has_value)
         require(len(remaining) == len(step.children), f"{step.rule} leaves {len(remaining)} goals")
         waiting += [(new, child, known) for (new, known), child in zip(remaining, step.children, strict=True)]
@@ -109,35 +107,34 @@ def _divisors(context: Context, expr: sp.Basic, held: frozenset[sp.Symbol] = fro
     return [*found, expr.base] if divides else found
 
 
-def _require_cancelled_parts(context: Context, statement: Boolean) -> None:
+def _require_as_written(context: Context, expr: sp.Basic, renamed: dict[sp.Symbol, sp.Symbol]) -> None:
     """Reading x/x gives 1, but each part that is so cancelled must have a value where it stood."""
 
-    def kept(expr: sp.Basic) -> Iterator[sp.Basic]:
-        if (expr.is_Add or expr.is_Mul or expr.is_Pow) and expr.func(*expr.args) != expr:
-            yield from expr.args
-        if isinstance(expr, sp.Piecewise):
-            for place, (value, condition) in enumerate(expr.args):
-                earlier = [(0, pair[1]) for pair in expr.args[:place]]
-                yield from (
-                    sp.Piecewise(*earlier, (p, condition), (0, True), evaluate=False) for p in kept(value)
-                )
-        elif isinstance(expr, sp.Sum | sp.Product | sp.Integral):
-            for part in kept(expr.function):
-                # Here a series need only have terms: a sum up to any integer stands for it.
-                limits = [(k, a, sp.floor(sp.Dummy()) if b is sp.oo else b) for k, a, b in expr.limits]
-                yield sp.Expr.__new__(type(expr), part, *map(sp.Tuple, *zip(*limits, strict=True)))
-        else:
-            yield from (inner for part in expr.args for inner in kept(part))
+    def term(part: sp.Basic) -> Term:
+        return substitute(read(part), renamed)
 
-    for side in statement.args if statement.is_Relational else ():
-        for part in kept(side):
-            require_value(context, read(part))
-    if isinstance(statement, sp.Implies):
-        _require_cancelled_parts(context, statement.args[0])
-        _require_cancelled_parts(context.assume(read(statement.args[0])), statement.args[1])
-    elif not statement.is_Relational:
-        for part in statement.args:
-            _require_cancelled_parts(context, part)
+    parts = expr.args
+    if isinstance(expr, sp.Piecewise | sp.Implies):
+        for value, condition in parts if isinstance(expr, sp.Piecewise) else [parts[::-1]]:
+            _require_as_written(context, condition, renamed)
+            if not context.assume(term(condition)).is_empty():
+                _require_as_written(context.assume(term(condition)), value, renamed)
+            context = context.assume(negate(term(condition)))
+        return
+    if isinstance(expr, sp.Sum | sp.Product | sp.Integral):
+        for variable, *limits in reversed(expr.limits):
+            new = fresh(context.symbols | expr.free_symbols | set(renamed.values()))
+            binder = call(type(expr).__name__.lower(), new, 0, *map(term, limits))
+            context, renamed = context.inside(binder, new)[0], renamed | {variable: new}
+        parts = () if context.is_empty() else (expr.function,)
+    elif expr.is_Pow and isinstance(expr.base, sp.gamma | sp.factorial):
+        parts = (*expr.base.args, expr.exp)
+    for part in () if isinstance(expr, sp.Subs) else parts:
+        _require_as_written(context, part, renamed)
+    if expr.is_Pow and not is_call(term(expr.base), "gamma"):
+        require_value(context, sp.Pow(term(expr.base), term(expr.exp), evaluate=False))
+    elif isinstance(expr, sp.Function | sp.Sum | sp.Product | sp.Integral):
+        require_value(context, term(expr))
 
 
 def _vanishing_factors(context: Context, divisor: Term) -> list[Term]:

@@ -7,11 +7,14 @@ from functools import lru_cache
 import sympy as sp
 
 from prioq_sym.proof.kernel import solver
+from prioq_sym.proof.kernel.calculus import differentiated
 from prioq_sym.proof.kernel.certificate import Rejected
+from prioq_sym.proof.kernel.facts import Fact
 from prioq_sym.proof.kernel.terms import (
     FALSE,
     TRUE,
     Call,
+    Symbols,
     Term,
     at_most,
     body_at,
@@ -22,11 +25,8 @@ from prioq_sym.proof.kernel.terms import (
     is_users,
     less,
     negate,
-    substitute,
     symbols_of,
 )
-
-Symbols = frozenset[sp.Symbol]
 
 # Where these are defined, they are real if their operands are.
 _REAL_ON_REALS = {
@@ -34,33 +34,6 @@ _REAL_ON_REALS = {
     *("harmonic", "fibonacci", "lowergamma", "uppergamma", "hyper", "appellf1", "humbert_phi1", "legendre"),
     *("jacobi", "assoc_laguerre", "chebyshevt", "chebyshevu", "gegenbauer", "hermite"),
 }
-
-
-@dataclass(frozen=True)
-class Fact:
-    """`statement` holds for all values of `variables` that meet `conditions`. Other symbols are fixed."""
-
-    name: str
-    variables: tuple[sp.Symbol, ...]
-    integers: Symbols
-    conditions: tuple[Term, ...]
-    statement: Term
-    complexes: Symbols = frozenset()
-    partial: bool = False  # it holds only where it has a value
-    spelt: tuple[sp.Symbol, ...] = ()  # what a certificate calls the variables, if not by their own names
-
-    @property
-    def symbols(self) -> Symbols:
-        return symbols_of(self.statement, *self.conditions) - set(self.variables)
-
-    def substitute(self, symbol: sp.Symbol, value: Term) -> "Fact | None":
-        """The fact with `value` for a fixed symbol; None if one of its variables would capture it."""
-        if symbol not in self.symbols:
-            return self
-        if symbols_of(value) & set(self.variables):
-            return None
-        *conditions, statement = (substitute(c, {symbol: value}) for c in (*self.conditions, self.statement))
-        return replace(self, conditions=tuple(conditions), statement=statement)
 
 
 @dataclass(frozen=True)
@@ -192,6 +165,8 @@ class Context:
             case Call("sum" | "product" | "integral", _):
                 context, _, body = self.inside(term)
                 return context.is_real(body)
+            case Call("derivative", (_, _, point)):
+                return self.is_real(point) and self.is_real(differentiated(term))
             case Call("log", (x,)):
                 return self.implies(less(0, x))
             case Call("besseli" | "besselj", (order, x)):

@@ -12,6 +12,7 @@ from prioq_sym.proof.kernel.context import Context, Symbols
 from prioq_sym.proof.kernel.facts import POLYNOMIALS
 from prioq_sym.proof.kernel.terms import (
     BINDERS,
+    RELATIONS,
     Call,
     Term,
     at_most,
@@ -53,6 +54,27 @@ def require_value(context: Context, term: Term, moving: Symbols = NONE) -> None:
     """`term` has a value at each point of `context`, and there is analytic in the symbols `moving`."""
     if (flaw := flaw_in(context, term, moving)) is not None:
         raise Rejected(f"{flaw} may {'not be analytic' if moving else 'have no value'} on the domain")
+
+
+def require_parts(context: Context, term: Term, values: dict[sp.Symbol, Term]) -> None:
+    """Each part of `term` has a value after this substitution, even one that the substitution cancels."""
+    if is_call(term, "if"):
+        condition, then, otherwise = term.operands
+        require_statement(context, condition := substitute(condition, values))
+        for case, branch in ((condition, then), (negate(condition), otherwise)):
+            if not context.assume(case).is_empty():
+                require_parts(context.assume(case), branch, values)
+        return
+    for part in term.operands[2:] if is_call(term, *BINDERS) else parts_of(term):
+        require_parts(context, part, values)
+    if is_call(term, "sum", "product", "integral"):
+        limits = [substitute(limit, values) for limit in term.operands[2:]]
+        variable = fresh(context.symbols | symbols_of(term, *values, *values.values()))
+        inner = context.inside(call(term.name, *term.operands[:2], *limits), variable)[0]
+        if not inner.is_empty():
+            require_parts(inner, body_at(term, variable), values)
+    if not (term.is_Add or term.is_Mul or term is sp.oo or is_call(term, "list", *RELATIONS)):
+        require_value(context, substitute(term, values))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -142,7 +164,9 @@ def _within_domain(context: Context, term: Term, moving: Symbols) -> bool:
             return inside and (name == "uppergamma" or holds(less(0, a)))
         case Call("hyper", (Call(_, upper), Call(_, lower), z)):
             for end in (-a for a in upper if natural(-a)):
-                if all(context.is_regular(b) or holds(less(b + end, 1)) for b in lower):
+                if all(
+                    context.is_regular(b) or holds(call("and", less(b, 0), less(b + end, 1))) for b in lower
+                ):
                     return True
             if not all(map(context.is_regular, lower)) or len(upper) > len(lower) + 1:
                 return False
@@ -233,8 +257,16 @@ def _sizes(context: Context, term: Term, variable: sp.Symbol, end: Term) -> list
         return [(zero, zero)]
     if (order := _exact_order(context, term, variable, end)) is not None:
         return [(zero, order)]
-    if end is not sp.oo and flaw_in(_at(context, variable, end), term, frozenset([variable])) is None:
-        return [(zero, zero)]
+    if end is sp.oo or flaw_in(_at(context, variable, end), term, frozenset([variable])) is not None:
+        return _sizes_by_parts(context, term, variable, end)
+    if (term.is_Mul or term.is_Pow) and (sizes := _sizes_by_parts(context, term, variable, end)):
+        return sizes
+    return [(zero, zero if algebra_of(context).of(substitute(term, {variable: end})) else -sp.S.One)]
+
+
+def _sizes_by_parts(
+    context: Context, term: Term, variable: sp.Symbol, end: Term
+) -> list[tuple[Term, Term]] | None:
     if term.is_Add or term.is_Mul:
         parts = [_sizes(context, part, variable, end) for part in term.args]
         return growth.combined(parts, term.is_Add, lambda a, b: (a[0] + b[0], a[1] + b[1]))
@@ -248,7 +280,7 @@ def _sizes(context: Context, term: Term, variable: sp.Symbol, end: Term) -> list
         return sizes and [(rate * term.exp, power * term.exp) for rate, power in sizes]
     match term:
         case Call("log", (x,)) if _exact_order(context, x, variable, end) is not None:
-            return [(zero, LOGARITHM)]
+            return [(sp.S.Zero, LOGARITHM)]
         case Call(name, (*rest, x)) if end is sp.oo and variable not in symbols_of(*rest):
             return growth.size_at_infinity(context, name, rest, x, variable)
     return None

@@ -5,15 +5,52 @@ n, m and k are integers, and every other symbol is complex unless a condition co
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
 
-from prioq_sym.proof.kernel.context import Fact
 from prioq_sym.proof.kernel.reading import HALF, exp, gamma, rgamma, rising
-from prioq_sym.proof.kernel.terms import Term, at_most, bind, call, equal, less, symbols_of
+from prioq_sym.proof.kernel.terms import (
+    Symbols,
+    Term,
+    at_most,
+    bind,
+    call,
+    equal,
+    less,
+    substitute,
+    symbols_of,
+)
 
 n, m, k, a, b, c, d, x, y, u = sp.symbols("n m k a b c d x y u")
+
+
+@dataclass(frozen=True)
+class Fact:
+    """`statement` holds for all values of `variables` that meet `conditions`. Other symbols are fixed."""
+
+    name: str
+    variables: tuple[sp.Symbol, ...]
+    integers: Symbols
+    conditions: tuple[Term, ...]
+    statement: Term
+    complexes: Symbols = frozenset()
+    partial: bool = False  # it holds only where it has a value
+    spelt: tuple[sp.Symbol, ...] = ()  # what a certificate calls the variables, if not by their own names
+
+    @property
+    def symbols(self) -> Symbols:
+        return symbols_of(self.statement, *self.conditions) - set(self.variables)
+
+    def substitute(self, symbol: sp.Symbol, value: Term) -> "Fact | None":
+        """The fact with `value` for a fixed symbol; None if one of its variables would capture it."""
+        if symbol not in self.symbols:
+            return self
+        if symbols_of(value) & set(self.variables):
+            return None
+        *conditions, statement = (substitute(c, {symbol: value}) for c in (*self.conditions, self.statement))
+        return replace(self, conditions=tuple(conditions), statement=statement)
 
 
 def _sum(body: Term, upper: Any) -> Term:
@@ -137,8 +174,13 @@ def _hypergeometric() -> Iterator[Entry]:
         less(a + b, c),
     )
     appell, humbert = call("appellf1", a, b, d, c, x, y), call("humbert_phi1", a, b, c, x, y)
-    yield "appellf1 on an axis", call("appellf1", a, b, d, c, x, 0), _hyper([a, b], [c], x), less(0, c)
-    yield "humbert_phi1 on an axis", call("humbert_phi1", a, b, c, x, 0), _hyper([a, b], [c], x), less(0, c)
+    yield "appellf1 on an axis", call("appellf1", a, b, d, c, x, 0), _hyper([a, b], [c], x)
+    yield "humbert_phi1 on an axis", call("humbert_phi1", a, b, c, x, 0), _hyper([a, b], [c], x)
+    yield "appellf1 on the other axis", call("appellf1", a, b, d, c, 0, y), _hyper([a, d], [c], y)
+    yield "humbert_phi1 on the other axis", call("humbert_phi1", a, b, c, 0, y), _hyper([a], [c], y)
+    yield "appellf1 without x", call("appellf1", a, 0, d, c, x, y), _hyper([a, d], [c], y)
+    yield "appellf1 without y", call("appellf1", a, b, 0, c, x, y), _hyper([a, b], [c], x)
+    yield "humbert_phi1 without x", call("humbert_phi1", a, 0, c, x, y), _hyper([a], [c], y)
     euler = gamma(c) * rgamma(a) * rgamma(c - a) * u ** (a - 1) * (1 - u) ** (c - a - 1)
     for name, function, factor in (
         ("2F1", _hyper([a, b], [c], x), (1 - x * u) ** -b),

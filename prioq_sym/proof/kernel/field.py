@@ -72,11 +72,22 @@ class Field:
             top, bottom = top % root.relation.top, bottom % root.relation.top
         if bottom.is_zero():
             raise Rejected("division by zero")
+        if self.roots and not bottom.is_constant():
+            top, bottom = self._rationalized(top, bottom)
         if not bottom.is_constant():
             common = top.gcd(bottom)
             top, bottom = top / common, bottom / common
         leading = bottom.leading_coefficient()
         return Quotient(self, top / leading, bottom / leading)
+
+    def _rationalized(self, top: Any, bottom: Any) -> tuple[Any, Any]:
+        """A denominator such as 1 + sqrt(5), made of square roots of integers alone, becomes rational."""
+        used = self.polynomial(bottom).atoms()
+        if not all(atom.term.is_number and (atom.term**2).is_Integer and atom.relation for atom in used):
+            return top, bottom
+        conjugate = bottom - 2 * self.generator(used[-1]).top * bottom.derivative(self.position(used[-1]))
+        result = self.quotient(top * conjugate, bottom * conjugate)
+        return result.top, result.bottom
 
 
 class Quotient:
@@ -84,6 +95,7 @@ class Quotient:
 
     def __init__(self, field: Field, top: Any, bottom: Any) -> None:
         self.field, self._top, self._bottom = field, top, bottom
+        self._atoms: list[Atom] | None = None
 
     @property
     def top(self) -> Any:
@@ -148,10 +160,11 @@ class Quotient:
         return sp.Rational(int(value.p), int(value.q))
 
     def atoms(self) -> list[Atom]:
-        degrees = zip(
-            self.field.atoms, reversed(self.top.degrees()), reversed(self.bottom.degrees()), strict=False
-        )
-        return [atom for atom, above, below in degrees if above > 0 or below > 0]
+        if self._atoms is None:
+            unused = set(self.top.unused_gens() if self else self.field.ring.names())
+            unused.intersection_update(self.bottom.unused_gens())
+            self._atoms = [atom for atom in self.field.atoms if atom.name not in unused]
+        return self._atoms
 
     def is_plain(self) -> bool:
         return all(atom.plain for atom in self.atoms())

@@ -15,7 +15,10 @@ from prioq_sym.proof.kernel.terms import (
     Call,
     Term,
     at_most,
+    bind,
+    body_at,
     call,
+    fresh,
     is_call,
     less,
     outer_parts,
@@ -72,7 +75,11 @@ def _sizes(context: Context, term: Term, k: sp.Symbol, moving: Symbols) -> list[
     if (by_ratio := _ratio_size(context, term, k)) is not None:
         return by_ratio
     if term.is_Add or term.is_Mul:
-        alone = [part for part in term.args if term.is_Add or _ratio_size(context, part, k) is None]
+        alone = [
+            part
+            for part in term.args
+            if term.is_Add or is_call(part, "sum", "integral") or _ratio_size(context, part, k) is None
+        ]
         together = [] if term.is_Add else [sp.Mul(*(part for part in term.args if part not in alone))]
         parts = [_sizes(context, part, k, moving) for part in alone] + [
             _ratio_size(context, t, k) for t in together
@@ -120,12 +127,31 @@ def _named_sizes(context: Context, term: Term, k: sp.Symbol, moving: Symbols) ->
 
 def _ratio_size(context: Context, term: Term, k: sp.Symbol) -> list[Size] | None:
     """Gauss's test, if the ratio of successive terms is a rational function of k."""
+    held, outer = set(), context
+    while is_call(term, "sum", "integral"):
+        # If the body has a ratio that is free of its own variable, the whole has that ratio too.
+        lower, upper = term.operands[2:]
+        if k in symbols_of(lower if upper is not sp.oo else upper, upper):
+            return None
+        variable = fresh(context.symbols | symbols_of(term, k))
+        term = bind(
+            term.name,
+            variable,
+            body_at(term, variable + lower),
+            sp.S.Zero,
+            upper - lower if upper is not sp.oo else upper,
+        )
+        if is_call(term, "sum", "integral"):
+            context, variable, term = context.inside(term)
+            held.add(variable)
     algebra = algebra_of(context)
     if not algebra.of(term):
         return []
     ratio = algebra.of(substitute(term, {k: k + 1})) / algebra.of(term)
     top, bottom = (_coefficients(part, algebra.of(k)) for part in (ratio.numerator, ratio.denominator))
-    if not top or not bottom or not algebra.is_nonzero(bottom[-1]):
+    if not top or not bottom or held & symbols_of(*top, *bottom):
+        return None
+    if not (algebra := algebra_of(outer)).is_nonzero(bottom[-1]):
         return None
     power = sp.oo
     if algebra.is_nonzero(top[-1]):

@@ -1,7 +1,7 @@
 """From SymPy's expressions to the kernel's terms: here each function gets its meaning."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
@@ -91,6 +91,7 @@ _MEANINGS: dict[type, Callable[..., Term]] = {
     sp.Or: lambda *parts: call("or", *parts),
     sp.Not: negate,
     sp.Implies: lambda a, b: call("implies", a, b),
+    sp.ITE: lambda a, b, c: call("or", call("and", a, b), call("and", negate(a), c)),
     sp.Piecewise: _piecewise,
     sp.Max: lambda *parts: reduce(lambda a, b: call("if", at_most(a, b), b, a), parts),
     sp.Min: lambda *parts: reduce(lambda a, b: call("if", at_most(a, b), a, b), parts),
@@ -144,6 +145,7 @@ def read(expr: Any) -> Any:
     return _read_compound(expr)
 
 
+@lru_cache(maxsize=1 << 14)
 def _read_compound(expr: Any) -> Term:
     kind = type(expr)
     if kind in _BINDERS and all(len(limit) == 3 for limit in expr.limits):

@@ -5,7 +5,7 @@ throughout the context, and it must see to it that the same is true of the tasks
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
@@ -13,7 +13,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context, Fact
-from prioq_sym.proof.kernel.defined import require_statement, require_value
+from prioq_sym.proof.kernel.defined import require_parts, require_statement, require_value
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.terms import (
     RELATIONS,
@@ -37,6 +37,7 @@ Pairs = tuple[tuple[Term, Term], ...]
 class Task:
     context: Context
     statement: Term
+    eliminated: Pairs = field(default=(), compare=False)  # what the first goal's symbols have become
 
     @property
     def symbols(self) -> frozenset[sp.Symbol]:
@@ -112,7 +113,7 @@ def parts(task: Task) -> list[Task]:
 @rule("cases")
 def cases(task: Task, condition: Term) -> list[Task]:
     require_statement(task.context, condition)
-    return [Task(task.context.assume(case), task.statement) for case in (condition, negate(condition))]
+    return [replace(task, context=task.context.assume(case)) for case in (condition, negate(condition))]
 
 
 @rule("substitute")
@@ -130,7 +131,8 @@ def eliminate(task: Task, symbol: sp.Symbol, value: Term) -> list[Task]:
         condition for condition in conditions if symbols_of(condition) or not without.implies(condition)
     ]
     context = replace(without.assume(*conditions), known=tuple(known), facts=tuple(filter(None, facts)))
-    return [Task(context, substitute(task.statement, {symbol: value}))]
+    eliminated = (*((old, substitute(new, {symbol: value})) for old, new in task.eliminated), (symbol, value))
+    return [Task(context, substitute(task.statement, {symbol: value}), eliminated)]
 
 
 @rule("residues")
@@ -186,10 +188,9 @@ def instance(context: Context, name: str, at: Pairs) -> Term:
     for condition in (substitute(condition, values) for condition in fact.conditions):
         require_statement(context, condition)
         require_implied(context, condition)
-    statement = substitute(fact.statement, values)
     if fact.partial:
-        require_statement(context, statement)
-    return statement
+        require_parts(context, fact.statement, values)
+    return substitute(fact.statement, values)
 
 
 @rule("induction")

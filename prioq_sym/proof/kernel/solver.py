@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from prioq_sym.proof.kernel.context import Context
 
 QUICK, THOROUGH = 60_000, 3_000_000  # z3's units of work; unlike seconds, they do not depend on the machine
-_TIMEOUT_MS = 10_000
+_MILLISECONDS = {QUICK: 3_000, THOROUGH: 15_000}  # for the parts of z3 that do not count their work
 _VARIABLE = re.compile(r"\b[ri]\d+\b")  # real or integer
 _NONLINEAR = "(mul "
 
@@ -259,7 +259,7 @@ def _script(assertions: list[str]) -> tuple[str, dict[str, str]]:
 
 @lru_cache(maxsize=1 << 14)
 def _answer(script: str, effort: int) -> str:
-    limits = f"(set-option :rlimit {effort})(set-option :timeout {_TIMEOUT_MS})"
+    limits = f"(set-option :rlimit {effort})(set-option :timeout {_MILLISECONDS.get(effort, 1_000)})"
     try:
         return z3.Z3_eval_smtlib2_string(
             _z3.ref(), f"(push){limits}{script}(set-option :rlimit 0)(pop)"

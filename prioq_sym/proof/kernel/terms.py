@@ -6,7 +6,7 @@ other conventions than ours: it takes binomial(-1, k) for a pole, and a reversed
 
 import itertools
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from functools import cmp_to_key, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -15,6 +15,7 @@ from sympy.core.symbol import Str
 from prioq_sym.proof.kernel.certificate import Rejected
 
 Term = Any  # a SymPy expression over `Call`s: a number or a proposition
+Symbols = frozenset[sp.Symbol]
 
 RELATIONS = ("==", "!=", "<", "<=")
 CONNECTIVES = ("and", "or", "implies")
@@ -51,7 +52,7 @@ def call(name: str, *operands: Any) -> Term:
         flat = {inner for part in parts for inner in (part.operands if is_call(part, name) else [part])}
         if len(flat) == 1:
             return flat.pop()
-        parts = sorted(flat, key=str)
+        parts = sorted(flat, key=cmp_to_key(sp.Basic.compare))
     return Call(Str(name), *parts)
 
 

@@ -12,7 +12,7 @@ from prioq_sym.proof.kernel.calculus import derivative
 from prioq_sym.proof.kernel.field import Atom, Quotient
 from prioq_sym.proof.kernel.terms import Call, Term, call, is_call, slope, substitute, symbols_of
 from prioq_sym.proof.search.gosper import Line
-from prioq_sym.proof.search.linear import Vector, combination, dependencies, independent_places
+from prioq_sym.proof.search.linear import Vector, combination, dependencies
 from prioq_sym.proof.search.matching import named_parts, reduced
 from prioq_sym.proof.search.spelling import by_monomials, monomial, spell
 
@@ -132,16 +132,17 @@ def by_ansatz(
         images = [derivative(stem * power, k) for stem, power in candidates]
     values = [algebra.of(term) for term in reduced(algebra.context, [*images, *bodies])]
     moving = _or_depends(lambda atom: is_moving(atom) or atom.term is sp.I, k)
-    independent = independent_places(values[: len(images)], moving)
     solutions = []
-    for vector in dependencies([*(-values[i] for i in independent), *values[len(images) :]], moving):
+    for vector in dependencies(
+        [*(-v for v in values[: len(images)]), *values[len(images) :]], moving, len(images)
+    ):
         found: dict[Term, Quotient] = {}
-        for weight, (stem, power) in zip(vector, (candidates[i] for i in independent), strict=False):
+        for weight, (stem, power) in zip(vector, candidates, strict=False):
             if weight:
                 polynomial = power.is_polynomial(k)
                 key = stem if polynomial else stem * power
                 found[key] = weight * algebra.of(power if polynomial else 1) + found.get(key, 0)
-        solutions.append(Solution(vector[len(independent) :], found))
+        solutions.append(Solution(vector[len(images) :], found))
     return solutions
 
 

@@ -5,6 +5,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.terms import (
+    TRUE,
     Call,
     Term,
     at_most,
@@ -49,7 +50,11 @@ def resolve_branches(plan: Plan) -> Term | None:
     """Write out the branches that the context decides, and return a condition that it leaves open."""
     while True:
         for part in outer_parts(plan.statement):
-            if is_call(part, "if"):
+            if is_call(part, "floor") and not (value := plan.algebra.of(part).term()).has(Call):
+                condition, then, otherwise = TRUE, value, value
+            elif is_call(part, "if") and not any(
+                is_call(inner, "if") for inner in outer_parts(part.operands[0])
+            ):
                 condition, then, otherwise = part.operands
             elif is_call(part, "Abs") and plan.context.is_real(x := part.operands[0]):
                 condition, then, otherwise = at_most(0, x), x, -x

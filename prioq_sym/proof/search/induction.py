@@ -20,6 +20,7 @@ from prioq_sym.proof.kernel.terms import (
     symbols_of,
 )
 from prioq_sym.proof.search.bounds import lowest, start_of
+from prioq_sym.proof.search.cases import eliminate
 from prioq_sym.proof.search.matching import clauses, match, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
 from prioq_sym.proof.search.rewriting import apply_lemmas, combine, peel, reduce, rewrite, use
@@ -43,7 +44,7 @@ def _variables(plan: Plan) -> list[tuple[sp.Symbol, Term]]:
 def _begin(plan: Plan, n: sp.Symbol, start: Term, order: int) -> list[Term]:
     """Start an induction, set the first values aside, and learn the goal at the `order` values before n."""
     plan.once("induction", n)
-    goal, name = plan.statement, f"hypothesis on {n}"
+    goal, name = plan.statement, f"recurrence in {n}"
     plan.then("induction", on=n, start=start, name=name)
     plan.need(at_most(start + order, n))
     for condition in [c for c in plan.context.facts[-1].conditions[:-2]]:
@@ -110,6 +111,8 @@ def _unfold_along(terms: list[Term], on: Term, plan: Plan) -> Step:
 
 def _unfold(plan: Plan, names: list[str]) -> Step:
     """Unfold the highest value of each sequence once, in each case of its definition."""
+    while eliminate(plan):
+        pass
     hypothesis = next(fact for fact in plan.context.facts if fact.name == "hypothesis")
     patterns = [term for term in named_parts(hypothesis.statement) if is_users(term)]
     for term in [term for term in named_parts(plan.statement) if term.name in names and is_users(term)]:

@@ -3,7 +3,8 @@
 import random
 from collections.abc import Callable, Sequence
 
-from flint import fmpq_mat
+import sympy as sp
+from flint import nmod_mat, nmod_poly
 
 from prioq_sym.proof.kernel.field import Atom, Field, Quotient
 
@@ -29,14 +30,15 @@ def combination(weights: Vector, values: Sequence[Quotient]) -> Quotient:
     return sum(products, weights[0].field.number(0))
 
 
-def dependencies(values: Sequence[Quotient], is_moving: Callable[[Atom], bool]) -> list[Vector]:
+def dependencies(
+    values: Sequence[Quotient], is_moving: Callable[[Atom], bool], first: int = 0
+) -> list[Vector]:
     """A basis of the combinations of `values` that vanish, with weights free of the moving atoms.
 
-    Each has the weight 1 for its last value, and uses the earliest others that will do.
+    Each has the weight 1 for its last value, which stands at `first` or later, and uses the earliest others.
     """
     field = values[0].field
-    rows, is_free = _equations(values, is_moving)
-    rows, wanted = _essential(field, rows) if rows and is_free else (rows, list(range(len(values))))
+    rows, wanted = _essential(field, _equations(values, is_moving), range(first, len(values)))
     basis = []
     for solution in _nullspace(field, [[row[place] for place in wanted] for row in rows], len(wanted)):
         found = dict(zip(wanted, solution, strict=True))
@@ -44,45 +46,64 @@ def dependencies(values: Sequence[Quotient], is_moving: Callable[[Atom], bool]) 
     return basis
 
 
-def independent_places(values: Sequence[Quotient], is_moving: Callable[[Atom], bool]) -> list[int]:
-    """Where the values stand that are no combinations of earlier ones, judged at one random point."""
-    rows = _equations(values, is_moving)[0]
-    reduced, rank = fmpq_mat(_at_random(values[0].field, rows) or [[0]]).rref()
-    return _pivots(reduced.tolist()[:rank])
-
-
-def _equations(values: Sequence[Quotient], is_moving: Callable[[Atom], bool]) -> tuple[list[Vector], bool]:
-    """A row for each monomial in the moving atoms, and whether no relation ties the atoms in the entries."""
+def _equations(values: Sequence[Quotient], is_moving: Callable[[Atom], bool]) -> list[Vector]:
+    """A row for each monomial in the moving atoms."""
     field, tops = values[0].field, numerators(values)
     present = {atom for top in tops for atom in top.atoms()}
     moving = [atom for atom in field.atoms if atom in present and is_moving(atom)]
     columns, zero = [top.collect(moving) for top in tops], field.number(0)
     keys = dict.fromkeys(key for column in columns for key in column)
-    rows = [[column.get(key, zero) for column in columns] for key in keys]
-    return rows, all(atom.relation is None for atom in present - set(moving))
+    return [[column.get(key, zero) for column in columns] for key in keys]
 
 
-def _at_random(field: Field, rows: list[Vector]) -> list[list]:
+def _at_random(field: Field, rows: list[Vector]) -> tuple[list[list[int]], int]:
+    """The rows modulo a prime, at a random point where the atoms' relations hold; and that prime."""
     generator = random.Random(1)
-    point = [generator.randrange(1000, 100_000) for _ in range(field.ring.nvars())]
-    return [[entry.top(*point) if entry else 0 for entry in row] for row in rows]
+    present = {atom for row in rows for entry in row if entry and field.roots for atom in entry.atoms()}
+    for root in reversed(field.roots):
+        present.update(root.relation.atoms() if root in present and root.relation is not None else ())
+    for _ in range(2000):
+        prime = sp.nextprime(generator.randrange(2**29, 2**30))
+        point = [generator.randrange(prime) for _ in range(field.ring.nvars())]
+        if all(_solve_relation(field, root, point, prime) for root in field.roots if root in present):
+            break
+    return [[_residue(entry, point, prime) if entry else 0 for entry in row] for row in rows], prime
 
 
-def _essential(field: Field, rows: list[Vector]) -> tuple[list[Vector], list[int]]:
+def _residue(polynomial: Quotient, point: list[int], prime: int) -> int:
+    value = polynomial.top(*point)
+    return int(value.p) * pow(int(value.q), -1, prime) % prime
+
+
+def _solve_relation(field: Field, root: Atom, point: list[int], prime: int) -> bool:
+    assert root.relation is not None
+    place = field.position(root)
+    point[place] = 0
+    degree = int(root.relation.top.degrees()[place])
+    solutions = nmod_poly([_residue(root.relation, point, prime), *[0] * (degree - 1), 1], prime).roots()
+    point[place] = max((int(solution) for solution, _ in solutions), default=0)
+    return bool(solutions)
+
+
+def _echelon(numbers: list[list[int]], prime: int) -> list[list]:
+    reduced, rank = nmod_mat(numbers or [[0]], prime).rref()
+    return [[int(entry) for entry in row] for row in reduced.tolist()[:rank]]
+
+
+def _essential(field: Field, rows: list[Vector], ends: range) -> tuple[list[Vector], list[int]]:
     """The rows and columns that matter, judged at one random point."""
-    numbers = _at_random(field, rows)
-    reduced, rank = fmpq_mat(numbers).rref()
-    table = reduced.tolist()[:rank]
+    numbers, prime = _at_random(field, rows)
+    table = _echelon(numbers, prime)
     pivots = _pivots(table)
-    free = [place for place in range(len(rows[0])) if place not in pivots]
+    free = [place for place in ends if place not in pivots]
     wanted = sorted(
         free + [pivot for pivot, row in zip(pivots, table, strict=True) if any(row[f] for f in free)]
     )
-    if not wanted:
-        return [], []
+    if not wanted or not rows:
+        return [], wanted
     order = sorted(range(len(rows)), key=lambda index: sum(len(rows[index][place].top) for place in wanted))
-    reduced, rank = fmpq_mat([[numbers[index][place] for index in order] for place in wanted]).rref()
-    return [rows[order[index]] for index in _pivots(reduced.tolist()[:rank])], wanted
+    table = _echelon([[numbers[index][place] for index in order] for place in wanted], prime)
+    return [rows[order[index]] for index in _pivots(table)], wanted
 
 
 def _pivots(table: list[list]) -> list[int]:

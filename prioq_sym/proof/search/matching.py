@@ -75,14 +75,8 @@ def match(context: Context, fact: Fact, pattern: Term, term: Term, **extra: Term
     found = Match(term, fact, tuple((variable, values.get(variable, word)) for variable, word in words))
     if not all(context.is_integer(value) for variable, value in found.values if variable in fact.integers):
         return None
-    gaps = [gap for wanted, given in pairs if (gap := found.instance(wanted) - given) != 0]
-    # An operand that is fixed, as in f(0), may equal the term's only in one case.
-    open_gaps = [gap for gap in gaps if algebra_of(context).of(gap)]
-    if not open_gaps:
-        return found
-    if not is_users(term) or not all(map(context.is_integer, open_gaps)):
-        return None
-    return found if all(context.implies(call("==", gap, 0)) for gap in open_gaps) else None
+    algebra = algebra_of(context)
+    return None if any(algebra.of(found.instance(wanted) - given) for wanted, given in pairs) else found
 
 
 def textbook(context: Context, term: Term, *endings: str, **extra: Term) -> Iterator[Match]:
@@ -96,7 +90,7 @@ def textbook(context: Context, term: Term, *endings: str, **extra: Term) -> Iter
 def clauses(context: Context, term: Term, given: bool = True) -> Iterator[Match]:
     """The definitions, or else the lemmas, that give a value for `term` and are not ruled out."""
     for fact in context.facts:
-        if fact.partial == given and is_call(fact.statement, "=="):
+        if fact.partial == given and is_call(fact.statement, "==") and not fact.name.startswith("recurrence"):
             found = match(context, fact, fact.statement.operands[0], term)
             if found and context.decide(found.condition) is not False:
                 yield found
@@ -137,6 +131,8 @@ def next_reduction(context: Context, terms: Sequence[Term]) -> Match | None:
     for term in sorted(present, key=_height, reverse=True):
         for found in _reductions(context, term):
             family = [part for part in named_parts(found.value) if part.name == term.name]
+            if not is_users(term) and (not family or found.value.has(sp.nan)):
+                continue
             if any(part.has(sp.Symbol) for part in flat_operands(term)[:1]) or not is_users(term):
                 nested = any(
                     is_call(part, *BINDERS) and _mentions(part, term.name)
@@ -181,7 +177,7 @@ def _evaluations(context: Context, term: Term) -> Iterator[Match]:
             yield from textbook(context, term, "by lowergamma")
     elif first is not None and first.is_Integer:
         yield from textbook(context, term, "as a sum", "at 1", *(["recurrence"] if first > 1 else []))
-    yield from (m for m in textbook(context, term, "on an axis") if context.implies(m.condition))
+    yield from textbook(context, term, "axis", "without x", "without y")
 
 
 def reduced(context: Context, terms: Sequence[Term]) -> list[Term]:

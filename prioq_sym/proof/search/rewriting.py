@@ -20,18 +20,16 @@ from prioq_sym.proof.kernel.terms import (
     symbols_of,
 )
 from prioq_sym.proof.search.matching import Match, clauses, named_parts, next_reduction, textbook
-from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
-from prioq_sym.proof.search.telescoping import relation
+from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
+from prioq_sym.proof.search.telescoping import common_parts, relation
 from prioq_sym.proof.search.writing import new_symbol
 
 
-def by_hypothesis(plan: Plan) -> Step:
-    """The goal is the equation learnt last, perhaps spelt otherwise."""
-    known = plan.context.known
-    if plan.statement in known:
+def by_equation(equation: Term, plan: Plan) -> Step:
+    """The goal is this known equation, perhaps spelt otherwise."""
+    if plan.statement == equation:
         return plan.close("arithmetic")
-    insist(known)
-    return plan.then("combine", equations=((sp.S.One, known[-1]),)).close("algebra")
+    return by_algebra(plan.then("combine", equations=((sp.S.One, equation),)))
 
 
 def use(plan: Plan, found: Match) -> Term:
@@ -53,9 +51,8 @@ def rewrite(plan: Plan, found: Match) -> None:
         _need_divisors(plan, found)
 
     def by_fact(side: Plan) -> Step:
-        return first_of(by_hypothesis, lambda p: p.close("arithmetic"))(
-            side.then("use", fact=found.fact.name, at=found.at)
-        )
+        side.then("use", fact=found.fact.name, at=found.at)
+        return by_equation(found.instance(found.fact.statement), side)
 
     plan.then("rewrite", by_fact, old=found.term, new=found.value)
 
@@ -89,16 +86,8 @@ def reduce(plan: Plan) -> bool:
 def peel(plan: Plan) -> bool:
     """Cut sums and products with the same body down to their common part, wherever they stand."""
     before = plan.statement
-    found = [part for part in dict.fromkeys(outer_parts(plan.statement)) if is_call(part, "sum", "product")]
-    for binder in found:
-        lower, upper = binder.operands[2:]
-        for other in found:
-            gaps = [0 if a == b else a - b for a, b in zip(other.operands[2:], (lower, upper), strict=True)]
-            if (other.name, other.operands[1]) == (binder.name, binder.operands[1]) and all(
-                sp.S(g).is_Integer for g in gaps
-            ):
-                lower, upper = lower + max(gaps[0], 0), upper + min(gaps[1], 0)
-        if (lower, upper) != binder.operands[2:] and plan.statement.has(binder):
+    for binder, lower, upper in common_parts(plan.statement):
+        if plan.statement.has(binder):
             with plan.attempt():
                 if upper is not sp.oo:
                     plan.need(at_most(lower, upper + 1))

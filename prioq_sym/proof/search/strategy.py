@@ -1,12 +1,14 @@
 """Which tactics are tried on a goal, and in what order."""
 
+from contextlib import suppress
 from functools import partial
 
 import sympy as sp
 
 from prioq_sym.proof.kernel import solver
 from prioq_sym.proof.kernel.certificate import Rejected, Step
-from prioq_sym.proof.kernel.defined import flaw_in
+from prioq_sym.proof.kernel.context import Context
+from prioq_sym.proof.kernel.field import Atom
 from prioq_sym.proof.kernel.rules import Task
 from prioq_sym.proof.kernel.terms import (
     Call,
@@ -137,19 +139,25 @@ class Search:
             value = plan.algebra.of(substitute(difference, point))
         except Rejected:
             return
-        if value and all(atom.term in context.generic for atom in value.atoms()):
+        if value and all(_is_independent(context, atom) for atom in value.atoms()):
             self._suspect(plan, point)
             raise Stuck
+
+
+def _is_independent(context: Context, atom: Atom) -> bool:
+    """Whether the atom is a generic symbol, or a power or a gamma function of some."""
+    is_simple = all(part.name in ("gamma", "exp") for part in atom.term.atoms(Call))
+    return is_simple and atom.relation is None and bool(symbols_of(atom.term) & context.generic)
 
 
 def _is_function(part: Term) -> bool:
     return part.name not in (*solver.RELATIONS, "and", "or", "if", "Abs")
 
 
-def _generically(plan: Plan, integers: bool = False) -> Step:
+def _generically(plan: Plan) -> Step:
     insist(is_call(plan.statement, "=="))
-    plan.once("generic", integers)
-    insist(cases.make_generic(plan, integers))
+    plan.once("generic", False)
+    insist(cases.make_generic(plan, integers=False))
     return plan.finish()
 
 
@@ -158,17 +166,61 @@ def _reducing(plan: Plan) -> Step:
     return plan.finish()
 
 
+def _with_generic_integers(plan: Plan) -> Step:
+    """Integer parameters of a finite sum are easier as generic numbers, which spare all special cases."""
+    names = {part.name for part in plan.statement.atoms(Call)}
+    insist(
+        names & {"binomial", "gamma", "rgamma", "RisingFactorial"} and not names & {"integral", "sin", "cos"}
+    )
+    plan.once("generic", True)
+    insist(cases.make_generic(plan, integers=True))
+    return first_of(by_telescoping, partial(induction.by_recurrence, deep=True))(plan)
+
+
+def _by_analysis(plan: Plan) -> Step:
+    """Where making the reals generic loses no condition, there is no need to try without."""
+    generic, before = plan.branch(), plan.context
+    if ("generic", False) not in plan.tried and cases.make_generic(generic, integers=False):
+        generic.once("generic", False)
+        lost = set(before.conditions) - set(generic.context.conditions)
+        if not lost:
+            return first_of(*_ANALYSIS)(generic)
+        with suppress(Rejected):
+            return first_of(*_ANALYSIS)(generic)
+    return first_of(*_ANALYSIS, cases.by_boundary)(plan)
+
+
+_ANALYSIS: list[Tactic] = [
+    _reducing,
+    sums.by_cases_inside,
+    partial(induction.by_recurrence, deep=False),
+    by_telescoping,
+    series.by_table,
+    partial(induction.by_recurrence, deep=True),
+    sums.by_support,
+    sums.by_reindexing,
+    sums.by_inner_sums,
+    sums.by_closed_forms,
+    sums.by_swapping,
+    rewriting.by_expansion,
+    series.by_ode,
+    rewriting.by_integral_forms,
+    sums.by_terms,
+]
+
+
 def _equation_tactics(plan: Plan) -> list[Tactic]:
-    parts = list(outer_parts(plan.task.difference))
-    has_binders = any(is_call(part, "sum", "product", "integral") for part in parts)
-    has_names = bool(named_parts(plan.statement))
-    finishing = [cases.by_listing, cases.by_residues, cases.by_edges, cases.by_disjunction]
+    has_binders = any(
+        is_call(part, "sum", "product", "integral") for part in outer_parts(plan.task.difference)
+    )
+    by_cases = [cases.by_residues, cases.by_edges, cases.by_disjunction]
     if ("step",) in plan.tried:
-        return [cases.by_listing, _reducing, by_telescoping, *finishing[1:], _generically]
-    if not has_binders and not has_names:
+        return [cases.by_listing, _reducing, by_telescoping, *by_cases, _generically]
+    if not has_binders and not named_parts(plan.statement):
         return [
             rewriting.by_known,
-            *finishing,
+            cases.by_listing,
+            *by_cases,
             _generically,
             inequalities.by_arithmetic,
             partial(induction.by_recurrence, deep=False),
@@ -181,23 +233,9 @@ def _equation_tactics(plan: Plan) -> list[Tactic]:
         cases.by_listing,
         _reducing,
         induction.by_unfolding,
-        partial(_generically, integers=True),
-        _generically,
         cases.by_residues,
-        sums.by_cases_inside,
-        partial(induction.by_recurrence, deep=False),
-        by_telescoping,
-        series.by_table,
-        partial(induction.by_recurrence, deep=True),
-        sums.by_reindexing,
-        sums.by_inner_sums,
-        sums.by_closed_forms,
-        sums.by_swapping,
-        rewriting.by_expansion,
-        series.by_ode,
-        rewriting.by_integral_forms,
-        sums.by_terms,
-        cases.by_boundary,
-        *finishing[2:],
+        _with_generic_integers,
+        _by_analysis,
+        *by_cases[1:],
         partial(cases.by_listing, most=64),
     ]

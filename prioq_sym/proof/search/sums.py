@@ -6,7 +6,7 @@ from functools import partial
 
 import sympy as sp
 
-from prioq_sym.proof.kernel.algebra import Algebra
+from prioq_sym.proof.kernel.algebra import Algebra, algebra_of
 from prioq_sym.proof.kernel.analysis import linear_parts
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.context import Context
@@ -30,7 +30,14 @@ from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, first_of, insist
 from prioq_sym.proof.search.rewriting import is_opaque, termwise
 from prioq_sym.proof.search.series import table_entries
 from prioq_sym.proof.search.spelling import spell
-from prioq_sym.proof.search.telescoping import align, binders, common_span, relation, remainders
+from prioq_sym.proof.search.telescoping import (
+    align,
+    binders,
+    by_telescoping,
+    common_span,
+    relation,
+    remainders,
+)
 from prioq_sym.proof.search.writing import new_symbol
 
 
@@ -74,6 +81,28 @@ def by_cases_inside(plan: Plan) -> Step:
                     ):
                         plan.need(within)
                     return plan.then("split", term=binder, lower=lower, upper=last).finish()
+    raise Stuck
+
+
+def by_support(plan: Plan) -> Step:
+    """Cut off the part of a sum in which its terms vanish."""
+    for binder in _all_binders(plan.statement, "sum"):
+        inner, k, body = plan.context.inside(binder, plan.symbol("k"))
+        lower, upper = binder.operands[2:]
+        for atom in algebra_of(inner).of(body).denominator.atoms():
+            x = atom.term.operands[0] if is_call(atom.term, "gamma") else sp.S.Zero
+            if (rate := slope(x, k)) not in (1, -1) or not inner.is_integer(x):
+                continue
+            for edge in (k - x / rate - rate * shift for shift in range(-1, 3)):
+                first, last = (edge + 1, upper) if rate == 1 else (lower, edge - 1)
+                cut = inner.assume(at_most(k, edge) if rate == 1 else at_most(edge, k))
+                if not cut.is_empty() and not algebra_of(cut).of(body):
+                    insist(sum(mark[0] == "support" for mark in plan.tried) < 3)
+                    plan.once("support", binder)
+                    for within in [at_most(lower, first), at_most(last, upper), at_most(first, last + 1)]:
+                        if not within.has(sp.oo):
+                            plan.need(within)
+                    return plan.then("split", term=binder, lower=first, upper=last).finish()
     raise Stuck
 
 
@@ -140,8 +169,7 @@ def _symmetrize(binder: Term, plan: Plan) -> Step:
     def by_reversal(side: Plan) -> Step:
         return side.then("reindex", term=mirrored, shift=lower + upper, sign=-sp.S.One).finish()
 
-    plan.tried |= {("reindex", 1), ("reindex", 2)}
-    return plan.then("rewrite", by_reversal, old=binder, new=(binder + mirrored) / 2).finish()
+    return plan.then("rewrite", by_reversal, old=binder, new=(binder + mirrored) / 2).finish(by_telescoping)
 
 
 def closed_form(context: Context, binder: Term) -> Term | None:

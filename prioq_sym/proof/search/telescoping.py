@@ -1,5 +1,6 @@
 """Creative telescoping: the combinations of some expressions in which all sums and integrals vanish."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
@@ -7,15 +8,25 @@ import sympy as sp
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.analysis import linear_parts
+from prioq_sym.proof.kernel.calculus import derivative
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in, limit
 from prioq_sym.proof.kernel.field import Field, Quotient
-from prioq_sym.proof.kernel.terms import Term, at_most, bind, body_at, is_call, substitute, symbols_of
+from prioq_sym.proof.kernel.terms import (
+    Term,
+    at_most,
+    bind,
+    body_at,
+    is_call,
+    outer_parts,
+    substitute,
+    symbols_of,
+)
 from prioq_sym.proof.search.antidifference import Moving, Solution, by_ansatz, cancelling, hypergeometric
 from prioq_sym.proof.search.gosper import Line
 from prioq_sym.proof.search.linear import Vector, combination, common_denominator, dependencies
-from prioq_sym.proof.search.matching import reduced
+from prioq_sym.proof.search.matching import named_parts, reduced
 from prioq_sym.proof.search.plan import Plan, Stuck, insist
 from prioq_sym.proof.search.spelling import by_monomials, factored, spell
 from prioq_sym.proof.search.writing import new_symbol
@@ -72,6 +83,25 @@ def binders(*terms: Term) -> list[Term]:
     return list(dict.fromkeys(found))
 
 
+def common_parts(*terms: Term) -> Iterator[tuple[Term, Term, Term]]:
+    """Each sum or product that overlaps others with the same body, and the limits of what they all share."""
+    parts = dict.fromkeys(part for term in terms for part in outer_parts(term))
+    found = [part for part in parts if is_call(part, "sum", "product")]
+    for binder in found:
+        lower, upper = binder.operands[2:]
+        for other in found:
+            gaps = [
+                sp.S.Zero if a == b else a - b
+                for a, b in zip(other.operands[2:], (lower, upper), strict=True)
+            ]
+            if (other.name, other.operands[1]) == (binder.name, binder.operands[1]) and all(
+                g.is_Integer and abs(g) < 40 for g in gaps
+            ):
+                lower, upper = lower + max(gaps[0], 0), upper + min(gaps[1], 0)
+        if (lower, upper) != binder.operands[2:]:
+            yield binder, lower, upper
+
+
 def common_span(found: list[Term]) -> Span:
     first = Span(found[0].name, *found[0].operands[2:])
     alike = [binder for binder in found if first.holds(binder)]
@@ -103,7 +133,7 @@ def _telescopers(
     solutions: list[Solution] | None = cancelling(algebra, bodies, k, is_moving)
     if deep and len(solutions or []) < len(bodies):
         solutions = hypergeometric(algebra, bodies, k, is_moving) if span.name == "sum" else None
-        if solutions is None:
+        if solutions is None and (span.name == "integral" or _has_sequences(bodies, k)):
             solutions = by_ansatz(algebra, bodies, k, is_moving, span.name)
     solutions = [_cleared(algebra, k, solution, span) for solution in solutions or []]
     for margin in margins:
@@ -112,6 +142,11 @@ def _telescopers(
         if all(flaw_in(reach.context, term) is None for _, term in found):
             return span.narrowed(*margin), found
     raise Stuck
+
+
+def _has_sequences(bodies: list[Term], k: sp.Symbol) -> bool:
+    inner = (part for body in bodies for part in outer_parts(body) if is_call(part, "sum", "integral"))
+    return any(k in symbols_of(part) for part in (*named_parts(*bodies), *inner))
 
 
 def _cleared(algebra: Algebra, k: sp.Symbol, solution: Solution, span: Span) -> Solution:
@@ -186,7 +221,20 @@ def remainders(
 def relation(context: Context, terms: list[Term], is_moving: Moving, deep: bool = True) -> list[Term] | None:
     """Weights, the first of them not 0, that seem to make `terms` add up to 0."""
     algebra = Algebra(context)
-    rows = remainders(algebra, reduced(context, terms), is_moving, deep)
+    terms = reduced(context, terms)
+    for binder, lower, upper in common_parts(*terms):
+        k = new_symbol(symbols_of(binder, lower, upper))
+        ranges = [
+            (binder.operands[2], lower - 1),
+            (lower, upper),
+            *([] if upper is sp.oo else [(upper + 1, binder.operands[3])]),
+        ]
+        pieces = [bind(binder.name, k, body_at(binder, k), *limits) for limits in ranges]
+        terms = [
+            substitute(term, {binder: (sp.Add if binder.name == "sum" else sp.Mul)(*pieces)})
+            for term in terms
+        ]
+    rows = remainders(algebra, terms, is_moving, deep)
     if not rows:
         return None
     values = [algebra.of(rest) for rest in reduced(context, [rest for _, rest in rows])]
@@ -231,6 +279,11 @@ def by_telescoping(plan: Plan) -> Step:
     insist(solutions)
     (weight,), term = solutions[0]
     plan.need_nonzero(scale := factored(weight))
+    for part in outer_parts(term if span.name == "sum" else derivative(term, k)):
+        least = part.exp if part.is_Pow else part.operands[0] - 1 if is_call(part, "gamma") else k
+        if k not in symbols_of(least) and plan.context.is_integer(least) and symbols_of(least):
+            if flaw_in(span.inside(plan.context, k), part) is not None:
+                plan.need(at_most(0, least))
     if term != 0 and span.name == "sum" and span.upper is not sp.oo:
         plan.need(at_most(span.lower, span.upper + 1))
     align(plan, span)
