@@ -19,6 +19,7 @@ import sympy as sp
 from sympy import Expr, Sum, binomial
 
 from prioq_sym.symbolic.named import form
+from prioq_sym.symbolic.trees import piecewise
 
 lam1, lam2, mu1, mu2, c, alpha = sp.symbols("lambda1 lambda2 mu1 mu2 c alpha")
 # The appendices' M/M/1 queue, watched by an independent Poisson stream of rate theta.
@@ -38,7 +39,8 @@ def Delta(arrival: Expr, service: Expr, s: Expr) -> Expr:
 @form(r"\phi_{<arrival>, <service>}\left(<s>\right)")
 def phi(arrival: Expr, service: Expr, s: Expr) -> Expr:
     """(2.5): the transform of an M/M/1 busy period. Unlike the printed form, this one does not cancel."""
-    return 2 * service / (arrival + service + s + Delta(arrival, service, s))
+    total = arrival + service + s
+    return 2 * service / total / (1 + Delta(arrival, service, s) / total)
 
 
 @form(r"\phi_{<arrival>, <service>}\left(<s>\right)")
@@ -77,7 +79,7 @@ def g_from(
     """`g` in terms of its three constants."""
     below = r ** (j - start) * (1 - (r * phi) ** start)
     above = phi ** (start - j) * (1 - (r * phi) ** j)
-    return sp.Piecewise((below, start <= j), (above, True)) / Delta
+    return piecewise((below, start <= j), (above, True)) / Delta
 
 
 @form(r"g\left(<start>, <j>\right)")
@@ -100,7 +102,7 @@ def W2(lam: Expr = lam, mu: Expr = mu, theta: Expr = theta, alpha: Expr = alpha)
 @form(r"w_{<i>}")
 def w_from(i: Expr, phi: Expr = phi_watched(), W1: Expr = W1(), W2: Expr = W2()) -> Expr:
     """`w` in terms of its three constants."""
-    return phi * sp.Piecewise((W1**i * b(i - 1, W2), i >= 1), (1, True))
+    return phi * piecewise((W1**i * b(i - 1, W2), i >= 1), (1, True))
 
 
 @form(r"w_{<i>}")
@@ -180,7 +182,7 @@ def a(n: Expr, j: Expr, V2: Expr = V2()) -> Expr:
     """The polynomials of Theorem 3, for n >= j."""
     if n == j:
         return sp.S.One
-    return sp.Piecewise((Sum(T(n, j, m) * V2**m, (m, 1, n - j)), n > j), (1, True))
+    return piecewise((Sum(T(n, j, m) * V2**m, (m, 1, n - j)), n - j > 0), (1, True))
 
 
 @form(r"v_{<i>, <j>}")

@@ -1,7 +1,7 @@
 """Section 6 of Selen and Fralix: one server. Symbols and conventions are those of `selen_fralix`.
 
 The paper gives fixed-point equations. One cubic, which it does not give, solves them all: `s` is the root
-of `s = cubic_step(s)` with a positive real part.
+of `alpha = discount(s)` with a positive real part.
 """
 
 import sympy as sp
@@ -13,8 +13,10 @@ from prioq_sym.symbolic.named import form
 s = sp.Symbol("s")
 
 
-def cubic_step(root: Expr) -> Expr:
-    return alpha + lam1 * root / (mu1 + root) + lam2 * root / (mu2 + root)
+@form(r"\alpha")
+def discount(s: Expr = s, lam1: Expr = lam1, lam2: Expr = lam2, mu1: Expr = mu1, mu2: Expr = mu2) -> Expr:
+    """The alpha for which s is the root."""
+    return s - lam1 * s / (mu1 + s) - lam2 * s / (mu2 + s)
 
 
 def busy_step(busy: Expr) -> Expr:
@@ -52,3 +54,8 @@ def G(s: Expr = s, mu1: Expr = mu1) -> Expr:
 def N(s: Expr = s, mu1: Expr = mu1) -> Expr:
     """The discounted time in (i, 0) before (i - 1, 0) is reached; it equals (6.9)."""
     return 1 / (mu1 + s)
+
+
+@form(r"y\left(G\right)")
+def y_at_G(s: Expr = s, mu2: Expr = mu2) -> Expr:
+    return mu2 / (mu2 + s)

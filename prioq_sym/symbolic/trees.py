@@ -22,6 +22,15 @@ def binder(head: Any, body: sp.Expr, limits: Sequence[Any]) -> sp.Expr:
     return node
 
 
+def piecewise(*branches: Any) -> sp.Expr:
+    """A Piecewise whose open conditions stay as they are written.
+
+    SymPy would turn them about by the order of their symbols, and then equal formulas would differ.
+    """
+    decided = any(condition in (sp.true, sp.false) for _, condition in branches[:-1])
+    return sp.Piecewise(*branches, evaluate=decided)
+
+
 def replaced(expr: Any, replacement: Callable[[Any], Any]) -> Any:
     """`expr` with each outermost part for which `replacement` is not None replaced by that."""
     if (new := replacement(expr)) is not None:
@@ -29,4 +38,6 @@ def replaced(expr: Any, replacement: Callable[[Any], Any]) -> Any:
     args = [replaced(arg, replacement) for arg in expr.args]
     if all(new is old for new, old in zip(args, expr.args, strict=True)):
         return expr
+    if isinstance(expr, sp.Piecewise):
+        return piecewise(*args)
     return binder(expr.func, args[0], args[1:]) if isinstance(expr, BINDERS) else expr.func(*args)
