@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from prioq_sym.errors import InputError, quoted
-from prioq_sym.proof.catalogue import Entry, file_entries, find_entry, paper_entries, papers
+from prioq_sym.proof.catalogue import Entry, file_entries, find_entry, folder_entries, paper_entries, papers
 from prioq_sym.proof.claim import Claim
 from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
 from prioq_sym.proof.verdict import Verdict
@@ -15,12 +15,15 @@ from prioq_sym.proof.writing.saved import write_proofs
 
 
 def select(target: str) -> Sequence[Entry]:
-    """What a word of the command line names: a paper, a claim, a Python file or saved proofs."""
+    """What a word of the command line names: a paper, a claim, a Python file, a folder of them, or saved proofs."""
     path = Path(target)
     if target in papers():
         return paper_entries(target)
-    if path.suffix.lower() == ".py":
-        return file_entries(path)
+    if path.suffix.lower() == ".py" or path.is_dir():
+        entries = folder_entries(path) if path.is_dir() else file_entries(path)
+        if not entries:
+            raise InputError(f"{path} assigns no Claim or Derivation to a name")
+        return entries
     if path.suffix.lower() == ".json":
         return Claim.load(path)
     if path.exists():

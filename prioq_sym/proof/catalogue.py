@@ -1,5 +1,6 @@
 """Finding claims: in the catalogue, or in a user's Python file."""
 
+import itertools
 import pkgutil
 import re
 import runpy
@@ -61,11 +62,15 @@ def file_entries(path: Path) -> list[Entry]:
     """Run a derivation file, as the Python that it is, and collect what it defines."""
     if not path.is_file():
         raise InputError(f"there is no file {quoted(str(path))}")
-    folder = str(path.resolve().parent)
-    sys.path.insert(0, folder)
+    path = path.resolve()
+    packages = list(itertools.takewhile(lambda folder: (folder / "__init__.py").is_file(), path.parents))
+    # Its neighbours can be imported by name, and, if it lies in a package, relatively.
+    folders = [str(path.parent), *(str(top.parent) for top in packages[-1:])]
+    name = ".".join([*(package.name for package in reversed(packages)), path.stem])
+    sys.path[:0] = folders
     try:
         with redirect_stdout(sys.stderr):
-            namespace = runpy.run_path(str(path), run_name=path.stem)
+            namespace = runpy.run_path(str(path), run_name=name)
     except (Exception, SystemExit) as error:
         lines = [
             frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
@@ -73,11 +78,14 @@ def file_entries(path: Path) -> list[Entry]:
         cause = error if isinstance(error, InputError) else one_line(error)
         raise InputError(f"{path}{f', line {lines[-1]}' if lines else ''}: {cause}") from None
     finally:
-        sys.path.remove(folder)
-    entries = _collected(namespace.values())
-    if not entries:
-        raise InputError(f"{path} assigns no Claim or Derivation to a name")
-    return entries
+        for folder in folders:
+            sys.path.remove(folder)
+    return _collected(namespace.values())
+
+
+def folder_entries(folder: Path) -> list[Entry]:
+    files = sorted(path for path in folder.glob("*.py") if not path.name.startswith("_"))
+    return [entry for path in files for entry in file_entries(path)]
 
 
 def _public_modules(package: str) -> list[str]:

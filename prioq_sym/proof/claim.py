@@ -179,6 +179,6 @@ def check_all(
         if outcome.bad_input:
             raise InputError(f"{claim.id}: {outcome.bad_input}" if claim.id else outcome.bad_input)
         verdict = Verdict("undecided", claim._labels()) if outcome.answer is None else outcome.answer
-        if outcome.stopped and verdict.verdict == "undecided":
+        if outcome.stopped and verdict.verdict != "refuted":
             verdict = replace(verdict, notes=(*verdict.notes, outcome.stopped))
         yield verdict

@@ -22,9 +22,10 @@ from prioq_sym.proof.writing.formulas import shown
 from prioq_sym.proof.writing.outline import outline
 
 # Shares of the time limit, and what the stages that never run out of things to try may take of a long one.
-_SEARCH_SHARE = 0.65
-_HUNT_SHARE = 0.7
+_SEARCH_SHARE = 0.75
+_HUNT_SHARE = 0.5
 _GLANCE_SECONDS = 0.25
+_SHORT_SEARCH_SECONDS = 3.0
 _SHRINK_SECONDS = 3.0
 _REPAIR_SECONDS = 4.0
 
@@ -56,25 +57,29 @@ def decide(
     with budget(min(_GLANCE_SECONDS, share(0.2))):
         refuter.glance()
 
-    suspects: list[dict] = []
     notes = [] if has_points else ["no point of the domain was found, so it may be empty"]
-    stages, proof = [], None
-    if prove and not refuter.failure:
-        with budget(share(_SEARCH_SHARE)) as search:
-            proof = _proof(goal, supplied, suspects, notes)
-        stages.append(search)
-    if proof and has_points:
-        yield replace(proof, notes=tuple(notes))
-        return
-    if not refuter.failure:
-        with budget(min(seconds / 3, share(_HUNT_SHARE))) as hunt:
+    # A short search settles most true claims, and spares most false ones the wait for a long one.
+    for patience in (seconds if supplied else _SHORT_SEARCH_SECONDS, seconds):
+        if refuter.failure:
+            break
+        proof = None
+        suspects: list[dict] = []
+        with budget(min(patience, share(_SEARCH_SHARE))) as search:
+            proof = _proof(goal, supplied, suspects, notes) if prove and has_points else None
+        if proof:
+            yield replace(proof, notes=tuple(notes))
+            return
+        with budget(min(seconds / 6, share(_HUNT_SHARE))):
             refuter.hunt(suspects)
-        stages.append(hunt)
+        if not refuter.failure:
+            yield _with_notes(refuter.verdict(), notes, search.ran_out)
+        if supplied or not search.ran_out:
+            break
     if not refuter.failure:
-        verdict = refuter.verdict()
-        if any(stage.ran_out for stage in stages):
-            notes.append("the time limit cut the work short")
-        yield replace(verdict, notes=(*verdict.notes, *notes))
+        with budget(min(seconds / 6, share(_HUNT_SHARE))):
+            refuter.hunt_further()
+    if not refuter.failure:
+        yield _with_notes(refuter.verdict(), notes, search.ran_out)
         return
 
     yield refuter.verdict()
@@ -87,6 +92,11 @@ def decide(
         with budget(min(_REPAIR_SECONDS, share(0.8))):
             hints.extend(repairs(refuter.sampler, refuter.failure[0], _is_provable))
         yield replace(verdict, hints=tuple(hints))
+
+
+def _with_notes(verdict: Verdict, notes: list[str], search_ran_out: bool) -> Verdict:
+    lateness = ["the search for a proof ran out of time"] * search_ran_out
+    return replace(verdict, notes=(*verdict.notes, *notes, *lateness))
 
 
 def _proof(goal: Goal, supplied: Step | None, suspects: list[dict], notes: list[str]) -> Verdict | None:

@@ -12,7 +12,7 @@ from sympy.core.relational import Relational
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.proof.cases import as_case, doubt, refutation
-from prioq_sym.proof.limits import budget
+from prioq_sym.proof.limits import budget, run_limited
 from prioq_sym.proof.points import DIVERGES, Finding, Judge
 from prioq_sym.proof.sampling import SIMPLE_REALS, Sampler
 from prioq_sym.proof.sequences import Point
@@ -23,7 +23,6 @@ from prioq_sym.proof.verdict import Case, Verdict
 # Enough to see a difference of 1e-60 between sides as large as 1e15.
 DIGITS = 75
 _GLANCE_DIGITS = 20
-_GLANCE_POINTS = 4
 _CLOSE_LOOK_DIGITS = 400
 _SECONDS_A_POINT = 1.0
 _FEWEST_CASES = 3
@@ -31,6 +30,7 @@ _POINTS_OF_A_KIND = 60
 _LARGE_INTEGERS = (12, 17, 31, 64, 101, 150, 257, 1000)
 _HUGE_INTEGERS = (4_000, 20_001, 10**5, 10**6 + 3, 10**9, 10**18)
 _SECONDS_A_HUGE_POINT = 0.3
+_SECONDS_FAR_OUT, _MEGABYTES_FAR_OUT = 1.5, 256
 _DESCENT_STEPS = 40
 _EXTREME_REALS = (
     10,
@@ -63,32 +63,43 @@ class Refuter:
     def glance(self) -> None:
         """A few cheap points, which catch most slips before any time goes into a proof."""
         judge = Judge(self.goal, _GLANCE_DIGITS)
-        for _ in range(_GLANCE_POINTS if self._parameters else 1):
-            point = self.sampler.draw()
-            if point is not None and (finding := judge.at(point)).outcome == "fails":
-                self.failure, self.judge = (point, finding), judge
+        corner = {
+            symbol: values[0]
+            for symbol in self.sampler.integers
+            if (values := self.sampler.integer_values(symbol, 1))
+        }
+        settings = [
+            {},
+            corner,
+            {},
+            *({symbol: value} for value in self._landmarks()[-2:] for symbol in self._parameters),
+        ]
+        for point in map(self.sampler.draw, settings if self._parameters else [{}]):
+            if point is not None and self._probe(judge, point).outcome == "fails":
                 return
 
     def hunt(self, suspects: Sequence[Point]) -> None:
         """Stop at the first failure. The kinds of point take turns, since time may run out."""
-        kinds = [
-            self._suspected(suspects),
-            self._small(),
-            self._generic(),
-            self._edges(),
-            self._far(),
-            self._scan(),
-        ]
-        for point in _in_turns(kinds):
-            key = tuple(point[symbol] for symbol in self._parameters)
-            if key not in self._seen:
-                self._seen.add(key)
-                self._try(point)
-            if self.failure:
-                return
-        for last_resort in (self._descend, self._look_closely, self._go_far):
-            if not self.failure:
-                last_resort()
+        kinds = [self._suspected(suspects)]
+        if not self._seen:
+            kinds += [self._small(), self._generic(), self._edges(), self._scan()]
+        for point in self._unseen(_in_turns(kinds)):
+            finding = self._try(point)
+            if finding.outcome in ("undefined", "unknown"):
+                self._doubts.setdefault(finding.outcome, doubt(point, finding))
+
+    def hunt_further(self) -> None:
+        """The tries that can be slow: extreme points, and very many digits."""
+        self._descend()
+        for point in self._unseen(filter(None, self._far())):
+            self._try(point)
+        if not self.failure and any(case.digits for case in self._held):
+            self._probe(Judge(self.goal, _CLOSE_LOOK_DIGITS), self.sampler.draw() or {})
+        if not self.failure and self.sampler.integers:
+            # A library can take hours over one huge index and cannot be interrupted, but its process can.
+            [outcome] = run_limited([self._failures_far_out], _SECONDS_FAR_OUT, _MEGABYTES_FAR_OUT)
+            if outcome.answer is not None:
+                self._probe(self.judge, outcome.answer)
 
     def shrink(self) -> None:
         """Move the counterexample to the smallest integers, and then the simplest reals, that still fail."""
@@ -119,14 +130,22 @@ class Refuter:
         notes = tuple(self._doubts.values())
         return Verdict("checked" if enough else "undecided", cases=tuple(self._held), notes=notes)
 
-    def _try(self, point: Point) -> None:
+    def _unseen(self, points: Iterable[Point]) -> Iterator[Point]:
+        for point in points:
+            key = tuple(point[symbol] for symbol in self._parameters)
+            if self.failure:
+                return
+            if key not in self._seen:
+                self._seen.add(key)
+                yield point
+
+    def _try(self, point: Point) -> Finding:
         finding = self._probe(self.judge, point, _SECONDS_A_POINT * (1 if self._held else 5))
         if finding.outcome == "holds":
             self._held.append(as_case(self.judge, point, finding))
             if self.goal.statement.func in _INEQUALITIES and (margin := _margin(finding)) < self._tightest[0]:
                 self._tightest = margin, point
-        elif finding.outcome in ("undefined", "unknown"):
-            self._doubts.setdefault(finding.outcome, doubt(point, finding))
+        return finding
 
     def _probe(self, judge: Judge, point: Point, seconds: float = _SECONDS_A_POINT) -> Finding:
         finding = Finding("unknown", reason="its evaluation takes too long")
@@ -151,17 +170,19 @@ class Refuter:
                         margin, point = _margin(finding), moved
             step = step / 2 if point is start else step
 
-    def _look_closely(self) -> None:
-        if any(case.digits for case in self._held) and (point := self.sampler.draw()) is not None:
-            self._probe(Judge(self.goal, _CLOSE_LOOK_DIGITS), point)
-
-    def _go_far(self) -> None:
+    def _failures_far_out(self) -> Iterator[Point]:
         """Raise each index for as long as the sides are quick to evaluate."""
+        constants = [abs(number) for number in self.goal.statement.atoms(sp.Integer)]
         for symbol, sign in itertools.product(self.sampler.integers, (1, -1)):
-            for value in _HUGE_INTEGERS:
-                point = None if self.failure else self.sampler.draw({symbol: sp.Integer(sign * value)})
+            for value in sorted(
+                {*_HUGE_INTEGERS, *(number for number in constants if number > _LARGE_INTEGERS[-1])}
+            ):
+                point = self.sampler.draw({symbol: sp.Integer(sign * value)})
                 if point is None or self._probe(self.judge, point, _SECONDS_A_HUGE_POINT).outcome != "holds":
                     break
+            if self.failure:
+                yield self.failure[0]
+                return
 
     def _bisect(self, symbol: sp.Symbol) -> None:
         """Most failures far out persist from some index on."""
@@ -222,12 +243,17 @@ class Refuter:
                     moved = {**base, symbol: value}
                     yield moved if base and self.judge.contains(moved) else None
 
+    def _landmarks(self) -> list[sp.Rational]:
+        """The statement's own constants, the unusual ones last. Huge ones would only stall the evaluator."""
+        constants = {abs(number) for number in self.goal.statement.atoms(sp.Rational)} - {0, 1, 2, sp.S.Half}
+        return sorted(
+            (number for number in constants if number <= _LARGE_INTEGERS[-1]),
+            key=lambda number: (_size([number]), number),
+        )
+
     def _far(self) -> Iterator[Point | None]:
         """Large indices, extreme reals, and values beside the statement's own constants."""
-        constants = sorted({abs(number) for number in self.goal.statement.atoms(sp.Rational)} - {0, 1, 2})[
-            -12:
-        ]
-        beside = [constant + step for constant in constants for step in (0, 1, -1)]
+        beside = [constant + step for constant in self._landmarks()[-12:] for step in (0, 1, -1)]
         for large, extreme in zip(_LARGE_INTEGERS, _EXTREME_REALS, strict=True):
             for symbol, sign in itertools.product(self._parameters, (1, -1)):
                 yield self.sampler.draw(
