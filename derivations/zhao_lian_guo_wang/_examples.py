@@ -45,7 +45,8 @@ _EXAMPLES: dict[int, tuple[str, Any, Any, Any]] = {
         [_erlang(2, 4), _erlang(2, 8)],
     ),
     LONG_REST: (
-        "Poisson rates 1/20 and 3/4; stages 1 and 3 have rate 10; stage 2 has rate 1/5 with chance 1/10, else 9/5",
+        "Poisson rates 1/20 and 3/4; stages 1 and 3 have rate 10; "
+        "stage 2 has rate 1/5 with chance 1/10, and otherwise 9/5",
         ["1/20", "3/4"],
         10,
         [10, _mixture(["1/10", "9/10"], ["1/5", "9/5"])],

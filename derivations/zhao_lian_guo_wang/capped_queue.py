@@ -52,7 +52,8 @@ matrix_geometric_other_rules = Claim(
         for state in states
     ],
     digits=by.DIGITS,
-    says="The same solution serves every restart rule, once a stage-3 state remembers how stage 1 will start.",
+    says="The same solution serves every restart rule, once a stage-3 state remembers how stage 1 will "
+    "start.",
     source="extends section 4",
     remark=described(ex.BURSTY),
 )
@@ -84,8 +85,8 @@ rectangle = Claim(
         for tolerance in ("1/10", "1e-4", "1e-12")
     ],
     digits=by.DIGITS,
-    says="The algorithm falls short of the matrix exponential by between 0 and delta. The error of the cap is "
-    "not part of delta.",
+    says="The algorithm falls short of the matrix exponential by between 0 and delta. The error of the cap "
+    "is not part of delta.",
     source="equations 5.(14)-(17)",
     origin="printed",
     remark=described(ex.ERLANG, rules=False),
@@ -99,8 +100,8 @@ low_sojourn = Claim(
         {x: "1/2", cap: 10, example: ex.TWO_MAPS, rule: ex.PRINTED},
     ],
     digits=8,
-    says="As the cap grows, alpha' exp(T_L x) e becomes P(W_L > x), which the transform gives with no cap, also "
-    "when L arrives by a MAP.",
+    says="As the cap grows, alpha' exp(T_L x) e becomes P(W_L > x), which the transform gives with no cap, "
+    "also when L arrives by a MAP.",
     source="equations 5.(18)-(24)",
     origin="printed",
     remark="In the text we had, the absorbing set of section 5.2 omits the states with H but no L customers; "
@@ -127,8 +128,8 @@ lost_work = Claim(
     ),
     cases=[rates_and_moments(ex.ERLANG) | {cap: size} for size in (1, 3)],
     digits=by.DIGITS,
-    says="Under resume, the cap adds the work of the lost H arrivals to P(empty). So the capped queue is stable "
-    "a little beyond rho = 1.",
+    says="Under resume, the cap adds the work of the lost H arrivals to P(empty). So the capped queue is "
+    "stable a little beyond rho = 1.",
     remark=described(ex.ERLANG, rules=False),
 )
 
@@ -138,7 +139,7 @@ cap_error = Claim(
     > 100 * by.auxiliary_tail(cap, example),
     cases=[rates_and_moments(ex.HEAVY) | {cap: size} for size in (4, 9)],
     digits=by.DIGITS,
-    says="The tolerance that chooses the cap says nothing about L: at load 0.99 its mean is too low by over 100 "
-    "times the auxiliary tail. The caps are those for the tolerances 1e-3 and 1e-6.",
+    says="The tolerance that chooses the cap says nothing about L: at load 0.99 its mean is too low by "
+    "over 100 times the auxiliary tail. The caps are those for the tolerances 1e-3 and 1e-6.",
     remark=described(ex.HEAVY, rules=False),
 )

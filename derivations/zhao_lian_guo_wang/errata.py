@@ -17,9 +17,9 @@ work_is_kept_printed = Claim(
     sp.Eq(by.chain_pmf(0, 0, example, ex.PRINTED), 1 - rho),
     cases=[rates_and_moments(ex.ERLANG)],
     digits=by.DIGITS,
-    says="Section 2.2 restarts only interrupted customers from beta*, and with Poisson arrivals that keeps the "
-    "mean work, so P(empty) = 1 - rho. In the text we had, the generator starts every stage 1 that follows an "
-    "H service from beta*; the statement is that this is the same queue.",
+    says="Section 2.2 restarts only interrupted customers from beta*, and with Poisson arrivals that keeps "
+    "the mean work, so P(empty) = 1 - rho. In the text we had, the generator starts every stage 1 "
+    "that follows an H service from beta*; the statement is that this is the same queue.",
     source="equation 4.(9), block A1^10",
     origin="printed",
     expected="refuted",
@@ -49,8 +49,9 @@ stability_printed = Claim(
     f"{PAPER}/stability-printed",
     sp.Implies(erlang_load < 1, rho < 1),
     cases=[fast_restart],
-    says="In the text we had, if mu_1 >= mu_1* the queue is stable only if rho < 1. Here stage 1 is Erlang-2 and "
-    "stage 2 exponential, and the premise is the printed generator's condition for stability.",
+    says="In the text we had, if mu_1 >= mu_1* the queue is stable only if rho < 1. Here stage 1 is "
+    "Erlang-2 and stage 2 exponential, and the premise is the printed generator's condition for "
+    "stability.",
     source="section 2.2",
     origin="printed",
     expected="refuted",
@@ -76,8 +77,8 @@ stability = Claim(
     sp.Eq(saturated_load(ex.PRINTED), printed_load(uninterrupted, uncontested)),
     cases=[with_transforms(number) for number in (ex.ERLANG, ex.SLOW_RESTART)],
     digits=by.DIGITS,
-    says="With Poisson H arrivals, the load that decides the printed generator's stability has a closed form in "
-    "f = B_1(lambda_H) and g = B_2(lambda_H). It can lie on either side of rho.",
+    says="With Poisson H arrivals, the load that decides the printed generator's stability has a closed "
+    "form in f = B_1(lambda_H) and g = B_2(lambda_H). It can lie on either side of rho.",
     source="corrects section 2.2",
     corrects=stability_printed.id,
     remark=described(ex.ERLANG, ex.SLOW_RESTART) + " The second has rho = 49/50 and is unstable.",
@@ -101,7 +102,8 @@ stability_by_drift = Claim(
     sp.Eq(saturated_load(rule), by.model_load(example, rule)),
     cases=[rates_and_moments(ex.BURSTY) | {rule: which} for which in (ex.PRINTED, ex.REPEAT)],
     digits=by.DIGITS,
-    says="Under printed and repeat, the mean number of L arrivals between starts of stage 2 decides stability.",
+    says="Under printed and repeat, the mean number of L arrivals between starts of stage 2 decides "
+    "stability.",
     remark=described(ex.BURSTY),
 )
 
@@ -112,8 +114,8 @@ cap_bound_printed = Claim(
     dominated,
     cases=[{n: 3, example: ex.LONG_REST}],
     digits=by.DIGITS,
-    says="In the text we had, the auxiliary queue's tail bounds that of H. But what is left of a stage 2 can be "
-    "longer than a fresh one.",
+    says="In the text we had, the auxiliary queue's tail bounds that of H. But what is left of a stage 2 "
+    "can be longer than a fresh one.",
     source="section 3, last paragraph",
     origin="printed",
     expected="refuted",
@@ -127,7 +129,8 @@ cap_bound = Claim(
         {n: count, example: number} for number in (ex.ERLANG, ex.BURSTY, ex.HEAVY) for count in (0, 3, 12)
     ],
     digits=by.DIGITS,
-    says="The bound holds where stage 2 is exponential or Erlang: no phase then has more left than a fresh stage.",
+    says="The bound holds where stage 2 is exponential or Erlang: no phase then has more left than a fresh "
+    "stage.",
     source="corrects section 3",
     corrects=cap_bound_printed.id,
     remark=described(ex.ERLANG, ex.BURSTY, ex.HEAVY, rules=False),
@@ -137,8 +140,8 @@ auxiliary_law_unique_printed = Claim(
     f"{PAPER}/auxiliary-law-unique-printed",
     sp.Eq(by.auxiliary_nullity(example, 1), 1),
     cases=[{example: ex.TWO_MAPS}],
-    says="In the text we had, the auxiliary queue is built from D01 and D1, and its boundary equations have one "
-    "solution. Those matrices keep the phase of L, which never moves.",
+    says="In the text we had, the auxiliary queue is built from D01 and D1, and its boundary equations "
+    "have one solution. Those matrices keep the phase of L, which never moves.",
     source="equations 3.(2)-(4) and 3.(7)-(9)",
     origin="printed",
     expected="refuted",

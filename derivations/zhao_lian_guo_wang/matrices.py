@@ -68,7 +68,8 @@ superposition = Claim(
     "D0 + D1 + D2, and D1 and D2 give each its own arrival rate.",
     source="section 2.1, equations 2.(1)-(2)",
     origin="printed",
-    display=r"(\pi_H \otimes \pi_L)(D_0 + D_1 + D_2) = 0,\quad \pi D_1 e = \lambda_H,\quad \pi D_2 e = \lambda_L",
+    display=r"(\pi_H \otimes \pi_L)(D_0 + D_1 + D_2) = 0,"
+    r"\quad \pi D_1 e = \lambda_H,\quad \pi D_2 e = \lambda_L",
 )
 
 stationary_phase = Claim(
@@ -90,8 +91,8 @@ generator_rows = Claim(
     f"{PAPER}/row-sums",
     equations(row_sums(general.blocks(cap=3))),
     defined(first),
-    says="Every row of the generator sums to 0, for symbolic MAPs of orders 2 and 2, symbolic stages of orders "
-    "2, 3 and 4, and the cap 3, at which every kind of block row occurs.",
+    says="Every row of the generator sums to 0, for symbolic MAPs of orders 2 and 2, symbolic stages of "
+    "orders 2, 3 and 4, and the cap 3, at which every kind of block row occurs.",
     source="equations 4.(1)-(16)",
     origin="rebuilt",
     display=r"B_1 e + B_0 e = 0,\quad B_2 e + A_1 e + A_0 e = 0,\quad (A_2 + A_1 + A_0) e = 0",
@@ -110,8 +111,8 @@ other_generator_rows = Claim(
         ]
     ),
     defined(first),
-    says="The rows also sum to 0 under the rules resume, stationary and repeat, for symbolic MAPs of orders 2 "
-    "and 1, symbolic stages of orders 2, 1 and 3, and the cap 3.",
+    says="The rows also sum to 0 under the rules resume, stationary and repeat, for symbolic MAPs of "
+    "orders 2 and 1, symbolic stages of orders 2, 1 and 3, and the cap 3.",
     source="extends equations 4.(1)-(16)",
     display=generator_rows.display,
 )
@@ -119,8 +120,8 @@ other_generator_rows = Claim(
 auxiliary_rows = Claim(
     f"{PAPER}/auxiliary-row-sums",
     equations(row_sums(general.auxiliary_blocks())),
-    says="Every row of the auxiliary queue's generator sums to 0, for a symbolic MAP of order 2 and symbolic "
-    "stages of orders 3 and 4.",
+    says="Every row of the auxiliary queue's generator sums to 0, for a symbolic MAP of order 2 and "
+    "symbolic stages of orders 3 and 4.",
     source="equations 3.(1)-(4)",
     origin="rebuilt",
     display=r"\hat Q e = 0",
@@ -143,8 +144,8 @@ cap_exists_printed = Claim(
     f"{PAPER}/cap-exists-printed",
     sp.Lt(up, down),
     [POSITIVE, lambda_H * mu_3 + lambda_L * (mu_1 + mu_2) < 1],
-    says="In the text we had, a stable queue has a cap for every tolerance. That needs the auxiliary queue to "
-    "drift down, which is stated here for Poisson arrivals and exponential stages.",
+    says="In the text we had, a stable queue has a cap for every tolerance. That needs the auxiliary queue "
+    "to drift down, which is stated here for Poisson arrivals and exponential stages.",
     source="section 3, after 3.(10)",
     origin="printed",
     expected="refuted",
@@ -154,8 +155,8 @@ cap_exists = Claim(
     f"{PAPER}/cap-exists",
     sp.Eq(up, lambda_H * (mu_2 + mu_3) * down, evaluate=False),
     POSITIVE,
-    says="For Poisson arrivals and exponential stages, the auxiliary queue's upward drift is "
-    "lambda_H (mu_2 + mu_3) times its downward drift; so it is stable exactly when that factor is below 1.",
+    says="For Poisson arrivals and exponential stages, the auxiliary queue's upward drift is lambda_H "
+    "(mu_2 + mu_3) times its downward drift; so it is stable exactly when that factor is below 1.",
     source="corrects section 3",
     corrects=cap_exists_printed.id,
 )
@@ -172,9 +173,9 @@ restart_effort = Claim(
         evaluate=False,
     ),
     [*defined(first), lambda_H > 0, sp.Ne(interrupted.det(), 0), sp.Ne(uninterrupted, 1)],
-    says="With Poisson H arrivals and a symbolic stage 1 of order 2, a stage that starts and restarts from beta* "
-    "takes mu_1 / (1 - B_1(lambda_H)) - 1 / lambda_H of service on average. So one that starts from beta and "
-    "restarts from beta* takes exactly mu_1.",
+    says="With Poisson H arrivals and a symbolic stage 1 of order 2, a stage that starts and restarts from "
+    "beta* takes mu_1 / (1 - B_1(lambda_H)) - 1 / lambda_H of service on average. So one that starts "
+    "from beta and restarts from beta* takes exactly mu_1.",
     display=r"\beta_1^* (\lambda_H I - S_1 - \lambda_H e \beta_1^*)^{-1} e"
     r" = \frac{\mu_1}{1 - B_1(\lambda_H)} - \frac{1}{\lambda_H}",
 )

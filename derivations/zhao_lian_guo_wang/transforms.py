@@ -35,7 +35,8 @@ high_mean = Claim(
     sp.Eq(by.chain_mean(1, example, rule), lambda_H * high_sojourn_mean()),
     cases=[rates_and_moments(ex.ERLANG) | {rule: which} for which in ex.RULES],
     digits=by.DIGITS,
-    says="With Poisson arrivals, H's mean depends on two moments of stages 2 and 3, and not on the restart rule.",
+    says="With Poisson arrivals, H's mean depends on two moments of stages 2 and 3, and not on the restart "
+    "rule.",
     remark=described(ex.ERLANG),
 )
 
@@ -147,8 +148,8 @@ low_transforms = [
         ),
         cases=[light | {z: point} for point in ("1/2", "-1/3")],
         digits=by.DIGITS,
-        says=f"With Poisson arrivals and the rule {name}, the L sojourn transform at lambda_L (1 - z) generates "
-        "L's number.",
+        says=f"With Poisson arrivals and the rule {name}, the L sojourn transform at lambda_L (1 - z) "
+        "generates L's number.",
         display=r"E[z^{N_L}] = \widetilde W_L(s) = p_0 B_2(s)\,"
         r"\frac{\theta C_b + (s - \lambda_L + \kappa)(C - C_b)}{s - \lambda_L + \lambda_L A},"
         r"\quad s = \lambda_L (1 - z)",
@@ -176,8 +177,8 @@ no_cap = Claim(
         for whose in (1, 2)
     ],
     digits=by.DIGITS,
-    says="The generating functions at the starts of stage 2, which need matrices only of the arrival processes' "
-    "order, give the means and the joint law under every rule.",
+    says="The generating functions at the starts of stage 2, which need matrices only of the arrival "
+    "processes' order, give the means and the joint law under every rule.",
     remark=described(ex.ERLANG, ex.BURSTY, ex.TWO_MAPS, ex.CYCLIC),
 )
 

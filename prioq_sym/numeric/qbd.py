@@ -11,6 +11,10 @@ from flint import arb, arb_mat, ctx
 from prioq_sym.numeric import dense
 from prioq_sym.numeric.dense import Matrix
 
+# From this order on, a solution in doubles with a few corrections is cheaper than a reduction in balls.
+_LARGE_ORDER = 24
+_MOST_DOUBLINGS = 48
+
 
 class GeometricLaw(NamedTuple):
     """Level 0 has the row `boundary`, and level n >= 1 the row `first` R^(n-1), where R is `rate`."""
@@ -31,7 +35,8 @@ class GeometricLaw(NamedTuple):
 
     def onward(self, row: arb_mat) -> arb_mat:
         """row (I - R)^-1: for a level's row, the sum over that level and all above it."""
-        return dense.divide(row, dense.identity(self.rate.nrows(), arb_mat) - self.rate)
+        rest = dense.identity(self.rate.nrows(), arb_mat) - self.rate
+        return _solve_m_matrix(rest.transpose(), row.transpose()).transpose()
 
     def mean_level(self) -> arb:
         return dense.total(self.onward(self.onward(self.first)))
@@ -63,7 +68,8 @@ def cyclic_reduction(up: Matrix, local: Matrix, down: Matrix) -> Matrix:
 def first_passage(up: Matrix, local: Matrix, down: Matrix) -> arb_mat:
     """An enclosure of G, the law of the phase on first reaching the level below, for a stable process."""
     up, local, down = arb_mat(up), arb_mat(local), arb_mat(down)
-    guess = dense.magnitudes(cyclic_reduction(up, local, down))
+    refined = _refined_from_doubles(up, local, down) if local.nrows() >= _LARGE_ORDER else None
+    guess = dense.magnitudes(cyclic_reduction(up, local, down) if refined is None else refined)
     censored = local + up * guess
     # The error E obeys -censored E = up E G + residual, and G is stochastic.
     growth = dense.inverse_norm(-(censored + up))
@@ -91,10 +97,57 @@ def stationary_law(
         arb_mat, (up, local, down, boundary, entering, leaving)
     )
     censored = local + up * first_passage(up, local, down)
-    stay = dense.solve(-censored, dense.identity(local.nrows(), arb_mat))
+    stay = _solve_m_matrix(-censored, dense.identity(local.nrows(), arb_mat))
     to_first = entering * stay
     # (I - R)^-1 e, from (I - R) censored = censored + up.
-    mass = censored * dense.solve(censored + up, dense.ones(local.nrows(), arb_mat))
+    mass = -censored * _solve_m_matrix(-(censored + up), dense.ones(local.nrows(), arb_mat))
     weights = dense.ones(boundary.nrows(), arb_mat) + to_first * mass
     empty = dense.stationary_row(boundary + to_first * leaving, weights)
     return GeometricLaw(empty, empty * to_first, up * stay)
+
+
+def _solve_m_matrix(matrix: arb_mat, right: arb_mat) -> arb_mat:
+    """With no positive entry off the diagonal, plain elimination keeps balls narrow, and is the cheapest."""
+    return matrix.solve(right, nonstop=True, algorithm="lu")
+
+
+def _refined_from_doubles(up: arb_mat, local: arb_mat, down: arb_mat) -> arb_mat | None:
+    """G by cyclic reduction in doubles, then Newton steps whose residuals alone have full precision.
+
+    None if doubles cannot hold the blocks, or are too coarse for the steps to converge.
+    """
+    import numpy as np
+
+    def doubles(matrix: arb_mat) -> np.ndarray:
+        return np.array([float(entry) for entry in matrix.entries()]).reshape(matrix.nrows(), -1)
+
+    def reduced(up: np.ndarray, local: np.ndarray, down: np.ndarray) -> np.ndarray:
+        censored = local
+        for _ in range(_MOST_DOUBLINGS):
+            rise, fall = np.hsplit(np.linalg.solve(-local, np.hstack([up, down])), 2)
+            censored = censored + up @ fall
+            if rise.sum(axis=1).max() < 1e-10:
+                break
+            up, local, down = up @ rise, local + up @ fall + down @ rise, down @ fall
+        return censored
+
+    with np.errstate(all="ignore"):
+        try:
+            stay = np.linalg.inv(-reduced(doubles(up), doubles(local), doubles(down)))
+        except np.linalg.LinAlgError:
+            return None
+        rise, passage = stay @ doubles(up), stay @ doubles(down)
+        guess, size = arb_mat(passage.tolist()), arb(1)
+        while size > arb(2) ** (30 - ctx.prec):
+            residual = (down + (local + up * guess).mid() * guess).mid()
+            # The correction E = stay residual + rise E G is a series, summed by doubling.
+            correction, left, right = stay @ doubles(residual * (1 / size).mid()), rise, passage
+            for _ in range(_MOST_DOUBLINGS):
+                correction, left, right = correction + left @ correction @ right, left @ left, right @ right
+                if left.sum(axis=1).max() < 1e-16:
+                    break
+            shrink = np.abs(correction).sum(axis=1).max()
+            if not shrink < 2.0**-12:
+                return None
+            guess, size = (guess + arb_mat(correction.tolist()) * size).mid(), (size * shrink).mid()
+    return guess

@@ -15,10 +15,10 @@ from prioq_sym.numeric import dense, qbd
 from prioq_sym.numeric.dense import Matrix
 
 
-def busy_period(service: Duration, D: Matrix, D1: Matrix) -> Matrix:
-    """An enclosure of G."""
+def busy_period(service: Duration, D: Matrix, D1: Matrix, near: Matrix | None = None) -> Matrix:
+    """An enclosure of G; `near` is a guess at it."""
     D = arb_mat(D) if isinstance(D, fmpq_mat) else D
-    guess = approximate(service, D, D1)
+    guess = approximate(service, D, D1, near)
     size = dense.norm(guess)
     if size > 1:
         guess = (guess * ((1 - arb(2) ** (8 - ctx.prec)) / size)).mid()
@@ -40,7 +40,7 @@ def busy_period_series(service: Duration, D: fmpq_mat, slope: fmpq_mat, D1: fmpq
     return lifted(known, terms)
 
 
-def approximate(service: Duration, D: Matrix, D1: Matrix) -> Matrix:
+def approximate(service: Duration, D: Matrix, D1: Matrix, near: Matrix | None, accuracy: float = 1) -> Matrix:
     """Midpoints of G, by whichever quadratically convergent method has the smaller linear systems."""
     order, kind = D.nrows(), type(D)
     D1 = kind(D1)
@@ -51,7 +51,10 @@ def approximate(service: Duration, D: Matrix, D1: Matrix) -> Matrix:
         image, system = _newton_system(service, (D + D1 * guess).mid(), D1)
         return guess + _reshaped(dense.solve_midpoints(system, _reshaped(image - guess, order**2)), order)
 
-    return newton(improve, kind(order, order))
+    # Only the root in the unit ball is G, and only the start from zero is sure to reach it.
+    if near is not None and dense.norm(root := newton(improve, near, accuracy)) <= 1:
+        return root
+    return newton(improve, kind(order, order), accuracy)
 
 
 def _by_cyclic_reduction(service: Duration, D: Matrix, D1: Matrix) -> Matrix:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 
 import sympy as sp
-from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from prioq_sym.forms.zhao_lian_guo_wang import Arrivals, Blocks, Queue, Stage
 from prioq_sym.models.discretionary.rectangle import rectangle_survival

@@ -53,9 +53,9 @@ class Cycle:
         self.whole = self.quiet * self.fresh + self.contested * self.delayed
 
     @classmethod
-    def at(cls, system: System, D: Matrix, D1: Matrix | None = None) -> "Cycle":
+    def at(cls, system: System, D: Matrix, D1: Matrix | None = None, near: Matrix | None = None) -> "Cycle":
         D1 = system.D1 if D1 is None else D1
-        return cls(system, D, D1, busy_period(system.third, D, D1))
+        return cls(system, D, D1, busy_period(system.third, D, D1, near))
 
     @classmethod
     def expansion(cls, system: System, slope: fmpq_mat, terms: int) -> "Cycle":

@@ -66,7 +66,7 @@ class QbdRoute:
         drop = math.ceil(2 / self._bits_per_customer)
         cap = reach + drop + math.ceil(bits / self._bits_per_customer)
         self._require_within_limit(cap, reach + drop)
-        precision = ctx.prec + 2 * self.system.guard_bits
+        precision = ctx.prec + self.system.guard_bits
         with working_bits(precision):
             finer, coarser = (read(_capped(self.system, n, precision)) for n in (cap, cap - drop))
             return [widened(new, new.mid() - old.mid()) for new, old in zip(finer, coarser, strict=True)]

@@ -1,17 +1,20 @@
 """The Rectangle Iterative Algorithm, 5.(14)-(17), for the time that a falling chain takes to empty."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from flint import arb, arb_mat, fmpq_mat
+import numpy as np
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from prioq_sym.errors import InputError
 from prioq_sym.numeric import dense
-from prioq_sym.numeric.balls import to_ball, to_fmpq
+from prioq_sym.numeric.balls import to_ball, to_fmpq, widened
+from prioq_sym.numeric.fixed_point import IntegerMatrix, fixed_point_vector
 
-# In multiplications: steps x levels x the square of a level's order.
-MAX_WORK = 5 * 10**9
 MAX_STEPS = 20_000
+# The most steps times states.
+MAX_WORK = 5 * 10**8
 
 
 def rectangle_survival(
@@ -22,31 +25,68 @@ def rectangle_survival(
     speed = max(-local[i, i] for i in range(order))
     jumps = arb(speed * to_fmpq(max(xs)))
     epsilon = (tolerance / (2 + jumps)).lower()
-    steps = int(
-        max((2 * arb.const_e() * jumps).upper(), (1 / epsilon).log_base(2).upper()).floor().unique_fmpz()
-    )
-    _require_within_limit(steps, 1, order)
+    longest = max((2 * arb.const_e() * jumps).upper(), (1 / epsilon).log_base(2).upper())
+    steps = int(longest.floor().unique_fmpz())
 
-    rows, mass, out_of_reach = [], arb(0), arb(0)
-    for row in starts:
-        rows.append([row])
+    start: list[arb] = []
+    mass = out_of_reach = arb(0)
+    for levels, row in enumerate(starts, 1):
+        _require_within_limit(steps, levels * order)
+        start += row.entries()
         mass += dense.total(row)
+        if not mass.is_finite():
+            return [mass] * len(xs)
         if mass.mid() > 1 - epsilon:
             break
-        if len(rows) > steps:
+        if levels > steps:
             # Not in the paper: the levels above cannot empty in so few steps, which spares listing them.
             out_of_reach = 1 - mass
             break
-        _require_within_limit(steps, len(rows), order)
 
-    law, levels = dense.block(rows), len(rows)
-    stay, fall = arb_mat(dense.identity(order) + local * (1 / speed)), arb_mat(down * (1 / speed))
-    shift = arb_mat(levels, levels, [int(j == i + 1) for i in range(levels) for j in range(levels)])
-    remaining = [mass + out_of_reach]
-    while len(remaining) <= steps and not remaining[-1] <= epsilon:
-        law = law * stay + shift * (law * fall)
-        remaining.append(dense.total(dense.row_sums(law)) + out_of_reach)
+    remaining = []
+    for left in _mass_left(start, dense.identity(order) + local * (1 / speed), down * (1 / speed), steps):
+        remaining.append(left + out_of_reach)
+        if remaining[-1] <= epsilon:
+            break
     return [_poisson_average(remaining, speed * to_ball(x)) for x in xs]
+
+
+def _mass_left(start: list[arb], stay: fmpq_mat, fall: fmpq_mat, steps: int) -> Iterator[arb]:
+    """After 0, 1, ..., `steps` steps, in fixed point. A step loses less than two last places a state."""
+    step, denominator = _sparse_step(stay, fall, len(start) // stay.nrows())
+    places = ctx.prec + (len(start) * (steps + 1)).bit_length() + 2
+    vector = fixed_point_vector(step, places + 2, denominator.bit_length())
+    vector.add(
+        {i: max(0, int((p.mid() * 2**places).mid().floor().unique_fmpz())) for i, p in enumerate(start)}
+    )
+    error = sum(p.rad() for p in start) * 2 + arb(2) ** -ctx.prec
+    shifted = 0
+    for k in range(steps + 1):
+        if k:
+            shift = (denominator**k - 1).bit_length() - shifted
+            vector.advance(shift)
+            shifted += shift
+        yield widened(arb(fmpq(vector.total() << shifted, denominator**k << places)), error)
+
+
+def _sparse_step(stay: fmpq_mat, fall: fmpq_mat, levels: int) -> tuple[IntegerMatrix, int]:
+    """The transposed step on all levels, times the denominator that makes it whole, and that denominator."""
+    order = stay.nrows()
+    moves = [
+        (drop, index // order, index % order, p)
+        for drop, block in enumerate((stay, fall))
+        for index, p in enumerate(block.entries())
+        if p
+    ]
+    denominator = math.lcm(*(int(p.q) for *_, p in moves))
+    drops, sources, targets = (np.tile([move[part] for move in moves], levels) for part in range(3))
+    whole = np.array([int(p * denominator) for *_, p in moves], dtype=int if denominator < 2**31 else object)
+    level = np.repeat(np.arange(levels), len(moves))
+    kept = level >= drops
+    rows, columns = (level - drops) * order + targets, level * order + sources
+    return IntegerMatrix(
+        (levels * order,) * 2, rows[kept], columns[kept], np.tile(whole, levels)[kept]
+    ), denominator
 
 
 def _poisson_average(terms: Sequence[arb], mean: arb) -> arb:
@@ -56,9 +96,9 @@ def _poisson_average(terms: Sequence[arb], mean: arb) -> arb:
     return total
 
 
-def _require_within_limit(steps: int, levels: int, order: int) -> None:
-    if steps > MAX_STEPS or steps * levels * order**2 > MAX_WORK:
+def _require_within_limit(steps: int, states: int) -> None:
+    if steps > MAX_STEPS or steps * states > MAX_WORK:
         raise InputError(
-            f"route 'qbd' needs {steps} steps on {levels * order} or more states, which is past its limit; "
+            f"route 'qbd' needs {steps} steps on {states} or more states, which is past its limit; "
             "ask for a smaller x or fewer digits, or use route 'transform'"
         )

@@ -76,7 +76,7 @@ class Solution:
             phase = dense.stationary_row(step - dense.identity(order), dense.row_sums(arrivals))
             self.boundary, finishes = Boundary(nothing, nothing), phase * rate
         else:
-            unscaled = unscaled or unscaled_boundary(system)
+            unscaled = unscaled or unscaled_boundary(system, cycle)
             finishes = coefficient(self._finishes_near_one(cycle, unscaled), 0, order)
             scale = rate / dense.total(finishes)
             self.boundary, finishes = Boundary(*(row * scale for row in unscaled)), finishes * scale
@@ -86,12 +86,12 @@ class Solution:
         """For |z| < 1; if level 2 arrives by a Poisson process, for Re z < 1."""
         if not self.system.low.rate:
             return self.overall
-        cycle = Cycle.at(self.system, acb_mat(self.system.D2) * z + self.system.D0)
+        cycle = Cycle.at(self.system, self.system.marked(z))
         return Section(self.system, z, cycle, self.boundary, self._finishes(z, cycle))
 
     def low_count(self, z: acb) -> acb:
         """E[z^N2], for the z of `section`."""
-        cycle = Cycle.at(self.system, acb_mat(self.system.D2) * z + self.system.D0)
+        cycle = Cycle.at(self.system, self.system.marked(z))
         moves = cycle.D + cycle.D1
         leaving = self._finishes(z, cycle) * self.system.second.after(moves)
         return dense.total(dense.divide(leaving, moves)) * (z - 1)
@@ -170,7 +170,7 @@ class Solution:
 
     def _among_others(self, clock: Cycle) -> Matrix:
         """The rest of the cycle in which a customer arrives, then a whole one for each customer ahead."""
-        spectrum = Spectrum(clock.whole)
+        spectrum = Spectrum.sharpest(clock.whole)
         size = max(dense.norm(clock.whole), dense.norm(spectrum.matrix))
         # The coefficients' absolute values sum to at most 1, and k size^(k-1) <= 1/(1 - size).
         slope = 1 / (1 - size) if size < 1 else arb("inf")
@@ -187,7 +187,7 @@ class Solution:
         forget_low_phase = dense.kron(dense.identity(high_order), dense.ones(system.low.order))
         arrive = acb_mat(system.D2 * forget_low_phase) * room
         corner = fmpq_mat(high_order, order)
-        D = dense.block([[acb_mat(system.D2) * z + system.D0, arrive], [corner, clock.D]])
+        D = dense.block([[system.marked(z), arrive], [corner, clock.D]])
         cycle = Cycle.at(system, D, dense.block([[system.D1, corner.transpose()], [corner, clock.D1]]))
         ends = padded(self._finishes(z, cycle), D.ncols()) * cycle.whole + cycle.boundary_term(self.boundary)
         return dense.part(ends, [0], range(order, D.ncols())) * (1 / (room * to_fmpq(system.low.rate)))

@@ -16,21 +16,25 @@ from prioq_sym.numeric.dense import Matrix
 ACCURACY = 0.4
 
 
-def nudge() -> arb:
-    return arb(2) ** -int(ACCURACY * ctx.prec)
-
-
 class Spectrum:
     """An exact `matrix` near the given one and of norm below 1, with approximate `values` and `vectors`."""
 
-    def __init__(self, near: Matrix) -> None:
+    def __init__(self, near: Matrix, accuracy: float = ACCURACY) -> None:
+        self.nudge = arb(2) ** (8 - int(accuracy * ctx.prec))
         order, generator = near.nrows(), random.Random(0)
         direction = arb_mat(order, order, [generator.random() / order for _ in range(order**2)])
-        shrunk = near.mid() * ((1 - 2 * nudge()) / max(dense.norm(near.mid()), arb(1)))
-        self.matrix = (shrunk + direction * nudge()).mid()
+        shrunk = near.mid() * ((1 - 2 * self.nudge) / max(dense.norm(near.mid()), arb(1)))
+        self.matrix = (shrunk + direction * self.nudge).mid()
         values, vectors = acb_mat(self.matrix).eig(right=True, algorithm="approx", nonstop=True)
         self.values, self.vectors = [value.mid() for value in values], vectors.mid()
         self.columns = [dense.part(self.vectors, range(order), [j]) for j in range(order)]
+
+    @classmethod
+    def sharpest(cls, near: Matrix) -> "Spectrum":
+        """With the least move that the conditioning of the eigenvectors allows."""
+        spectrum = cls(near, accuracy=1)
+        inverse = dense.solve(spectrum.vectors, dense.identity(near.nrows()))
+        return spectrum if dense.norm(inverse) < arb(2) ** (ctx.prec // 4) else cls(near)
 
     def evaluate(self, samples: Sequence[Matrix], slope: arb) -> acb_mat:
         """The sum of F_k matrix^k, from F at `values`. The norm of the sum of k |F_k| is at most `slope`."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from flint import fmpq_mat, fmpq_poly
+from flint import acb, acb_mat, fmpq_mat, fmpq_poly
 
 from prioq_sym.models.processes import MAP, PhaseType
 from prioq_sym.numeric import dense
@@ -83,6 +83,10 @@ class System:
 
     def with_poisson_low(self, rate: Fraction) -> "System":
         return replace(self, low=MAP.poisson(rate))
+
+    def marked(self, z: acb) -> acb_mat:
+        """The moves with no level-1 arrival, each level-2 arrival weighted by z."""
+        return acb_mat(self.D2) * z + self.D0
 
     @cached_property
     def rule(self) -> str:

@@ -11,7 +11,7 @@ from prioq_sym.errors import InputError
 from prioq_sym.models.discretionary import coefficients
 from prioq_sym.models.discretionary.cycle import Boundary
 from prioq_sym.models.discretionary.series import lifted
-from prioq_sym.models.discretionary.solution import Solution
+from prioq_sym.models.discretionary.solution import Section, Solution
 from prioq_sym.models.discretionary.spectral import ACCURACY
 from prioq_sym.models.discretionary.stability import decided_load
 from prioq_sym.models.discretionary.system import System
@@ -58,6 +58,8 @@ class TransformRoute:
 
     def immediate(self, level: int) -> Any:
         """The probability that an arrival starts at once."""
+        if level == 2 and self.system.low.order == 1:
+            return self._empty()  # Poisson arrivals see time averages
 
         def chance(solution: Solution) -> list[Any]:
             free = solution.overall.yielding if level == 1 else solution.boundary.empty
@@ -91,9 +93,7 @@ class TransformRoute:
             return [(1 - (solution.high_sojourn(s) if level == 1 else solution.low_sojourn(s))) / s]
 
         bits = ctx.prec - self.guard_bits
-        spectral = level == 2 and self.system.low.order > 1
-        guard_bits = self.guard_bits + (int(1.5 * ctx.prec * (1 / ACCURACY - 1)) if spectral else 0)
-        return [inverse_balls(transform, x, bits, guard_bits=guard_bits)[0] for x in xs]
+        return [inverse_balls(transform, x, bits, guard_bits=self.guard_bits)[0] for x in xs]
 
     def _empty(self) -> Any:
         system = self.system
@@ -101,7 +101,7 @@ class TransformRoute:
             return to_fmpq(1 - system.offered_load)  # no work is made or lost, on average
         return self._values(2, lambda solution: [dense.total(solution.boundary.empty)])[0]
 
-    def _count(self, section: Any, w: acb) -> acb:
+    def _count(self, section: Section, w: acb) -> acb:
         return dense.total(section.phases(dense.identity(self.system.order, acb_mat) * w))
 
     def _values(self, level: int, read: Callable[[Solution], list[Any]]) -> list[Any]:
@@ -118,8 +118,10 @@ class TransformRoute:
         if system.order == 1 and (level == 1 or system.rule != "printed" or not system.low.rate):
             return self._rational_solution
         if self._finest is None or self._finest[0] < ctx.prec:
-            with working_bits(ctx.prec + ctx.prec // 8):
-                self._finest = ctx.prec, Solution(system, self._saturated)
+            bits = ctx.prec + ctx.prec // 16  # the next question may need a few more
+            spectral = system.order > 1 and system.low.rate and not self._saturated
+            with working_bits(int(bits / ACCURACY) if spectral else bits):
+                self._finest = bits, Solution(system, self._saturated)
         return self._finest[1]
 
     @cached_property
