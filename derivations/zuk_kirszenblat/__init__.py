@@ -1,1 +1,1 @@
-"""Zuk and Kirszenblat (2023): the non-preemptive M/M/c queue."""
+"""Zuk and Kirszenblat (2024): the non-preemptive M/M/c queue."""

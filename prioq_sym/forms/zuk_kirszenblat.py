@@ -118,7 +118,7 @@ def gm(z: Expr, m: Expr, h: Expr = h, l: Expr = l) -> Expr:
 @form(r"G\left(<z>\right)")
 def G(z: Expr, h: Expr = h, l: Expr = l) -> Expr:
     """Section 2: the generating function of the low level's marginal."""
-    return (1 - r(h, l)) / (h / y(z, h, l) - r(h, l))
+    return (1 - r(h, l)) * (r(h, l) - y(z, h, l)) / (l * (1 - r(h, l) * z))
 
 
 @form(r"P_{\mathrm{lo}}\left(<n>\right)")

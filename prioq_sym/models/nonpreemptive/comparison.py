@@ -20,7 +20,7 @@ def quadratic(at: Symbols, states: list[State]) -> list[Any]:
     length = max(lasts.values()) + 1
     gaps = np.diff([0, *lasts]).tolist()
     convolutions = 1 + sum(max(2 * gap.bit_length() - 1, 0) for gap in gaps)
-    require_affordable(convolutions * length**2 * (1 + at.bits / 1000) ** 1.5, _MOST_PRODUCTS, "quadratic")
+    require_affordable(convolutions * length**2 * at.cost, _MOST_PRODUCTS, "quadratic")
     with at.guarded(2 * length.bit_length()) as at:
         # (B + s)/2 − r, written without a difference.
         pivot = (at.s + at.idle) / 2
@@ -43,7 +43,7 @@ def fft(at: Symbols, states: list[State]) -> list[Any]:
     """The discrete Fourier transform of the generating function, on a circle just inside its singularity."""
     loads, lasts = at.loads, highest_lows(states)
     size = 1 << (_OVERSAMPLING * (max(lasts.values()) + 1)).bit_length()
-    require_affordable((len(lasts) + 3) * size * (1 + at.bits / 1000) ** 1.5, _MOST_POINTS, "fft")
+    require_affordable((len(lasts) + 3) * size * at.cost, _MOST_POINTS, "fft")
     # A coefficient is aliased with those `size` places on, which this radius makes so much smaller.
     damping = at.bits
     with at.guarded(damping / _OVERSAMPLING + 2 * size.bit_length()) as at:

@@ -28,6 +28,10 @@ class DoubleSymbols(FixedSymbols):
     def pi(self) -> float:
         return math.pi
 
+    @property
+    def cost(self) -> float:
+        return 0.1
+
     def number(self, value: Fraction) -> np.float64:
         return np.float64(value)
 

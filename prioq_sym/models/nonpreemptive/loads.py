@@ -99,6 +99,11 @@ class Symbols:
     def pi(self) -> Any:
         return arb.pi()
 
+    @property
+    def cost(self) -> float:
+        """The time of an operation, if that on a short ball is 1."""
+        return (1 + self.bits / 1000) ** 1.5
+
     def number(self, value: Fraction) -> Any:
         return to_ball(value)
 
@@ -142,7 +147,7 @@ def require_affordable(work: float, limit: float, route: str) -> None:
     if work > limit:
         advice = "" if route == "recurrence" else ", or use route=recurrence"
         raise InputError(
-            f"this needs about {work / limit:.2g} times the work that is the limit of route {route!r}; "
+            f"the work is past the limit of route {route!r}, by a factor of {work / limit:.2g} or more; "
             f"ask for smaller counts, fewer of them or fewer digits{advice}"
         )
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from prioq_sym.errors import InputError, unknown
@@ -284,7 +284,7 @@ class NonPreemptive(Model):
             # Differences lose what the time or the level's load has of leading zeros.
             sizes = (self._scaled(x), loads.l, 1 - loads.r)
             guard_bits = 24 + sum(math.ceil(abs(exact.log2(size))) for size in sizes if size)
-            route = "midpoint" if x and loads.h else "closed-form"
+            route = _time_route(loads) if x else "closed-form"
             return settle(lambda bits: [law(level, x, bits)], query.digits, route, guard_bits=guard_bits)[0]
 
         level = _level(query)
@@ -293,10 +293,13 @@ class NonPreemptive(Model):
 
     def _quantiles(self, query: Query, survival: _TimeLaw) -> list[Result]:
         level = _level(query)
-        scale = self._sojourn_mean(level)
-        return quantiles(
-            lambda x, bits: 1 - survival(level, x, bits), query.ps, query.digits, "midpoint", scale=scale
-        )
+        cdf, route = partial(_complement(survival), level), _time_route(self._two_loads(level))
+        return quantiles(cdf, query.ps, query.digits, route, scale=self._sojourn_mean(level))
+
+
+def _time_route(loads: Loads) -> str:
+    """With no level above, the wait is exponential."""
+    return "midpoint" if loads.h else "closed-form"
 
 
 def _level(query: Query) -> int:

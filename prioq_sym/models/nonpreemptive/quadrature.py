@@ -31,9 +31,7 @@ def trapezoid(at: Symbols, states: list[State]) -> list[Any]:
 
 def _pmf(at: Symbols, states: list[State], route: str, refinement: int, offset: Fraction) -> list[Any]:
     highs, lows = (sorted(set(counts)) for counts in zip(*states, strict=True))
-    work = (len(highs) * len(lows) + _WORK_OF_A_FACTOR * (len(highs) + len(lows))) * (
-        1 + at.bits / 1000
-    ) ** 1.5
+    work = (len(highs) * len(lows) + _WORK_OF_A_FACTOR * (len(highs) + len(lows))) * at.cost
     grids = [1]
     while True:
         grids.append(grids[-1] * refinement)

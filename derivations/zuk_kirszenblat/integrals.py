@@ -1,0 +1,241 @@
+"""Sections 3, 5 and 11: the laws as a pole plus an integral along the cut, its quadrature and asymptotics."""
+
+from functools import partial
+
+import sympy as sp
+from prioq_sym.derivations.zuk_kirszenblat import _lemmas as lemmas
+from prioq_sym.derivations.zuk_kirszenblat import _witnesses as w
+from prioq_sym.derivations.zuk_kirszenblat._certificates import equation, having, integrate, m, n
+from prioq_sym.derivations.zuk_kirszenblat._lemmas import in_each_regime
+from prioq_sym.derivations.zuk_kirszenblat._witnesses import (
+    COUNTS,
+    CRITICAL,
+    LIGHT,
+    LOADS,
+    NOT_CRITICAL,
+    PAPER,
+    POLE,
+    REGIMES,
+    at,
+)
+from sympy import Abs, Eq, KroneckerDelta, Rational, Sum, pi
+
+from prioq_sym import Claim
+from prioq_sym.forms import zuk_kirszenblat as zk
+from prioq_sym.forms.zuk_kirszenblat import Flo, Plo, average, f, flo, h, l, on, theta
+
+c, j, k, z, L, load = sp.symbols("c j k z L r")
+r, g = zk.r(), zk.g()
+LOW_COUNT = f"n integer, n >= 0, {LOADS}"
+claim = partial(Claim, source="Section 3", origin="rebuilt")
+_none_high, _none_low = KroneckerDelta(m, 0), KroneckerDelta(n, 0)
+_delay = 1 - zk.no_wait(c, c * r)
+
+JOINT = claim(
+    f"{PAPER}/joint-law",
+    equation(w.chain_joint(c, n, m), _delay * f(n, m) + (1 - _delay) * _none_low * _none_high),
+    f"c integer, c >= 1, {COUNTS}",
+    cases=at(LIGHT, c=[1, 2, 3], n=[2, 3, 1], m=[1, 2, 3]) + at(LIGHT[1:2], c=2, n=0, m=0),
+    digits=w.CHAIN_DIGITS,
+    says="The pole plus the cut integral is the joint law of the two queues, in each regime.",
+    source="Sections 2 and 5",
+)
+
+MARGINAL = claim(
+    f"{PAPER}/low-marginal",
+    equation(w.chain_low(c, n), _delay * flo(n) + (1 - _delay) * _none_low),
+    f"c integer, c >= 1, {LOW_COUNT}",
+    cases=at(LIGHT, c=[1, 2, 3], n=[3, 2, 0]),
+    digits=w.CHAIN_DIGITS,
+    says="The pole plus the cut integral is the law of the low queue, in each regime.",
+)
+
+BALANCE = claim(
+    f"{PAPER}/integrals-balance",
+    equation(
+        zk.B() * f(n, m),
+        (1 - _none_high) * h * f(n, m - 1)
+        + (1 - _none_low) * l * f(n - 1, m)
+        + f(n, m + 1)
+        + _none_high * (f(n + 1, m) + _none_low * f(n, m)),
+    ),
+    COUNTS,
+    proof=lambda: in_each_regime(lemmas.balance),
+    says="The pole plus the cut integral solves every balance equation, in all three regimes.",
+    source="Sections 2 and 5",
+    remark="The last term folds in the periods in which a server is idle.",
+)
+
+TAYLOR = claim(
+    f"{PAPER}/integrals-are-coefficients",
+    equation(zk.gm(z, m), Sum(f(k, m) * z**k, (k, 0, n - 1)) + lemmas.remainder(n, z)),
+    f"{COUNTS}, 0 < z < 1",
+    proof=lambda: in_each_regime(lambda regime: lemmas.taylor(regime, z)),
+    says="The integrals are the Taylor coefficients of Cohen's generating function: the rest is z^n times a "
+    "function that is bounded near 0.",
+    source="Section 5",
+)
+
+XHI = claim(
+    f"{PAPER}/only-high",
+    equation(f(0, m), (1 - r) * zk.y0() ** m),
+    f"m integer, m >= 0, {LOADS}",
+    proof=lambda: in_each_regime(
+        lambda regime: having(*lemmas.waves(regime), then=lemmas.no_low(regime).proof)
+    ),
+    says="With no low customer waiting, the law is geometric in the high ones.",
+    source="Section 7, the Xhi test",
+)
+
+XLO = claim(
+    f"{PAPER}/only-low",
+    equation(f(n + 1, 0), l * flo(n)),
+    LOW_COUNT,
+    proof=lambda: in_each_regime(lambda regime: integrate()),
+    says="With no high customer waiting, the law is the low marginal, one step on.",
+    source="Section 7, the Xlo test",
+)
+
+_cosine = sp.cos(theta)
+_chebyshev = g * zk.D(theta) / l * sp.chebyshevu(m, _cosine) - sp.chebyshevu(m - 1, _cosine)
+CHEBYSHEV = claim(
+    f"{PAPER}/chebyshev-form",
+    equation(zk.Fj(n, m, theta), l * g ** (m - 1) * _chebyshev * Flo(n, theta)),
+    f"{COUNTS}, m >= 1, 0 < theta < 3",
+    cases=at(REGIMES, n=[0, 3, 5], m=[4, 1, 2], theta=Rational(2, 3)),
+    says="The joint integrand is the marginal one times Chebyshev polynomials of the second kind.",
+    source="Section 5",
+)
+
+TAIL = claim(
+    f"{PAPER}/low-tail",
+    equation(
+        w.model_tail(n + 1), on() * Plo(n + 1) / (1 - r) + average(Flo(n, theta) * l / (zk.D(theta) - l))
+    ),
+    LOW_COUNT,
+    cases=at(REGIMES, n=[0, 7, 30]),
+    says="The tail of the low queue, summed under the integral, is the model's.",
+    origin="new",
+)
+
+APPELL = claim(
+    f"{PAPER}/appell",
+    equation(average(Flo(n, theta)), zk.cut_appell(n)),
+    f"{LOW_COUNT}, {NOT_CRITICAL}",
+    proof=lemmas.appell,
+    says="The cut integral is Appell's F1, by Picard's integral.",
+)
+
+GAUSS = claim(
+    f"{PAPER}/critical-gauss",
+    equation(flo(n, load**2, load - load**2), zk.flo_critical(n, load)),
+    "n integer, n >= 0, 0 < r < 1",
+    cases=[{load: Rational(9, 10), n: 12}, {load: Rational(1, 3), n: 0}],
+    says="At the critical point the low marginal is Gauss's hypergeometric function.",
+)
+
+_midpoint = Sum(Flo(n, (j + Rational(1, 2)) * pi / L), (j, 0, L - 1)) / L
+_trapezoid = Sum(Flo(n, j * pi / L), (j, 1, L - 1)) / L
+_NODES = f"L integer, L >= 1, {LOW_COUNT}"
+_CLOSE = Rational(1, 10**30)
+_NEAR_CRITICAL = [
+    {h: CRITICAL[h] + step, l: CRITICAL[l] - step} for step in (Rational(-1, 10**6), Rational(1, 10**6))
+]
+
+MIDPOINT = claim(
+    f"{PAPER}/midpoint-rule",
+    Abs((Plo(n) / (1 + (h / r**2) ** L) + _midpoint) / w.model_low(n) - 1) < _CLOSE,
+    _NODES,
+    cases=at([POLE, CRITICAL, *_NEAR_CRITICAL], n=3, L=[40, 150, 150, 150]),
+    says="With a smooth weight for the pole's switch, few mid-points give 30 digits, also near r^2 = h.",
+    remark="The rule is the paper's. The weight is not: it holds the error that decays like tau^(2L).",
+)
+
+TRAPEZOID = claim(
+    f"{PAPER}/trapezoid-rule",
+    Abs(
+        (sp.Piecewise((r**n / L, Eq(r**2, h)), (Plo(n) / (1 - (h / r**2) ** L), True)) + _trapezoid)
+        / w.model_low(n)
+        - 1
+    )
+    < _CLOSE,
+    _NODES,
+    cases=at([POLE, CRITICAL, *_NEAR_CRITICAL], n=3, L=[40, 150, 150, 150]),
+    says="The same for the trapezoid rule, which at the critical point needs the end term r^n/L.",
+    remark="The rule is the paper's; the weight and the end term are not.",
+)
+
+ROUTES = [
+    claim(
+        f"{PAPER}/route-{route}",
+        equation(w.by_route(route)(n, m), f(n, m)),
+        COUNTS,
+        cases=at(REGIMES, n=[9, 4, 6], m=[2, 5, 3]),
+        says=f"The model's route {route!r} gives the pole plus the cut integral.",
+        source=source,
+        origin="new" if route == "recurrence" else "rebuilt",
+    )
+    for route, source in {
+        "recurrence": "Not in the paper",
+        "midpoint": "Section 5",
+        "trapezoid": "Section 5",
+        "legendre": "Section 6.4",
+        "quadratic": "Section 7",
+        "fft": "Section 7",
+    }.items()
+]
+
+
+def _asymptote(
+    name: str, exact: sp.Expr, asymptote: sp.Expr, constant: int, regime: str, **labels: object
+) -> Claim:
+    """The ratio is within constant/n of 1."""
+    return claim(
+        f"{PAPER}/asymptotics-{name}",
+        n * Abs(exact / asymptote - 1) < constant,
+        f"{COUNTS if asymptote.has(m) else LOW_COUNT}, n >= 1, {regime}",
+        **{"source": "Section 3.1", "remark": "The constant is that of the cases, not of the domain."}
+        | labels,
+    )
+
+
+_FAR_FROM_CRITICAL = {h: Rational(1, 2), l: Rational(1, 20)}
+ASYMPTOTICS = [
+    _asymptote(
+        "pole",
+        on() * Plo(n) + zk.cut_appell(n),
+        Plo(n),
+        1,
+        "(h + l)^2 > h",
+        cases=at([POLE] * 2, n=[10, 100]),
+        says="With a pole, the low marginal is geometric in the limit.",
+    ),
+    _asymptote(
+        "critical",
+        w.model_low(n),
+        zk.critical_asymptote(n, r),
+        1,
+        "(h + l)^2 = h",
+        cases=at([CRITICAL] * 3, n=[100, 1000, 10_000]),
+        says="At the critical point it decays like r^n/sqrt(n).",
+    ),
+    _asymptote(
+        "cut",
+        zk.cut_appell(n),
+        zk.cut_asymptote(n),
+        10,
+        NOT_CRITICAL,
+        cases=at([_FAR_FROM_CRITICAL, _FAR_FROM_CRITICAL, POLE], n=[100, 10_000, 1000]),
+        says="The cut's part, which with no pole is the whole, decays like n^(-3/2)/xm^n.",
+    ),
+    _asymptote(
+        "joint",
+        w.by_route("recurrence")(n, m),
+        zk.joint_factor(m) * zk.cut_asymptote(n),
+        10,
+        "(h + l)^2 < h",
+        cases=at([_FAR_FROM_CRITICAL] * 2, n=[1000, 3000], m=[0, 3]),
+        says="For a fixed m, the joint law's cut part is in the limit a multiple of the marginal's.",
+        source="Sections 6.4.2 and 11",
+    ),
+]
