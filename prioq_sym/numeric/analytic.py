@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import reduce
+from typing import Any
 
 import sympy as sp
 from flint import acb
@@ -28,7 +29,7 @@ POLYNOMIALS = {
 }
 
 # Each of these is holomorphic piece by piece, provided that its arguments are real along the path.
-PIECEWISE: dict[type, Callable[..., acb]] = {
+PIECEWISE: dict[type, Callable[..., Any]] = {
     sp.Abs: lambda x: x * sign(x.real),
     sp.sign: lambda x: acb(sign(x.real)),
     sp.Heaviside: lambda x, middle=None: acb(sign(x.real) + 1) / 2,

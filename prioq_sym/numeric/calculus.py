@@ -1,11 +1,14 @@
 """Evaluating what binds a variable: sums, products, integrals and derivatives."""
 
+import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
+from itertools import combinations
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpq_poly
+from sympy.core.relational import Relational
 
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.numeric.arithmetic import (
@@ -18,20 +21,24 @@ from prioq_sym.numeric.arithmetic import (
     UnsupportedError,
     Value,
     as_ball,
+    equal,
     is_zero,
     manageable,
+    narrowed,
     natural,
     product,
     size,
     whole,
 )
+from prioq_sym.numeric.extrapolation import estimated_sum
 from prioq_sym.numeric.integrals import Mode, integrate
 from prioq_sym.numeric.interpreter import Program, Run, Scope, compiled, to_sympy, translate
-from prioq_sym.numeric.series import NoTailBound, Term, estimated_sum, hypergeometric_sum
+from prioq_sym.numeric.series import NoTailBound, Term, hypergeometric_sum
+from prioq_sym.numeric.taylor import NotElementary, taylor
 from prioq_sym.numeric.term_ratio import pieces, term_ratio
 from prioq_sym.symbolic.named import unfold
 
-MAX_DERIVATIVE_ORDER = 200
+MAX_DERIVATIVE_ORDER = 1_000
 _MAX_PATIENCE = 2_000
 
 
@@ -102,7 +109,7 @@ def _as_function(body: sp.Expr, variable: sp.Symbol, scope: Scope, run: Run) -> 
     return function
 
 
-def _outer_limit(expr: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+def outer_limit(expr: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
     """The body, the variable and the limits of the outermost of several sums or integrals."""
     *inner, outer = expr.limits
     if len(outer) != 3:
@@ -117,7 +124,7 @@ def _index(limit: Program, scope: Scope, run: Run) -> int:
     return index
 
 
-def _indices(low: Program, high: Program, scope: Scope, run: Run) -> Iterator[fmpq]:
+def indices(low: Program, high: Program, scope: Scope, run: Run) -> Iterator[fmpq]:
     first, last = _index(low, scope, run), _index(high, scope, run)
     if last - first >= MAX_TERMS:
         raise InputError(f"a sum or product has more than {MAX_TERMS} terms, which is the limit")
@@ -126,7 +133,7 @@ def _indices(low: Program, high: Program, scope: Scope, run: Run) -> Iterator[fm
 
 @translate.register(sp.Sum)
 def _sum(expr: sp.Sum) -> Program:
-    body, index, low, high = _outer_limit(expr)
+    body, index, low, high = outer_limit(expr)
     compiled(body)  # so that what cannot be evaluated is refused at once
     if low is sp.oo or high is -sp.oo:
         return lambda scope, run: ZERO
@@ -143,7 +150,7 @@ def _sum(expr: sp.Sum) -> Program:
 
     def program(scope: Scope, run: Run) -> Value:
         term, total = _as_function(body, index, scope, run), ZERO
-        for k in _indices(first, last, scope, run):
+        for k in indices(first, last, scope, run):
             total = manageable(total + term(k))
         return total
 
@@ -152,7 +159,7 @@ def _sum(expr: sp.Sum) -> Program:
 
 @translate.register(sp.Product)
 def _product(expr: sp.Product) -> Program:
-    body, index, low, high = _outer_limit(expr)
+    body, index, low, high = outer_limit(expr)
     if low.is_infinite or high.is_infinite:
         return compiled(sp.exp(sp.Sum(sp.log(body), (index, low, high)), evaluate=False))
     first, last = compiled(low), compiled(high)
@@ -160,7 +167,7 @@ def _product(expr: sp.Product) -> Program:
 
     def program(scope: Scope, run: Run) -> Value:
         factor, total = _as_function(body, index, scope, run), ONE
-        for k in _indices(first, last, scope, run):
+        for k in indices(first, last, scope, run):
             total = manageable(product([total, factor(k)]))
         return total
 
@@ -173,7 +180,7 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
     def program(scope: Scope, run: Run) -> Value:
         if run.mode is not Mode.POINT:
             raise NotAnalytic
-        start = _index(low, scope, run)
+        start, run.iterative = _index(low, scope, run), True
 
         def terms(summand: sp.Expr) -> Term:
             term = _as_function(summand, index, scope, run)
@@ -209,7 +216,7 @@ def _largest_number(body: sp.Expr, scope: Scope, limit: int, integers_only: bool
 
 @translate.register(sp.Integral)
 def _integral(expr: sp.Integral) -> Program:
-    body, variable, low, high = _outer_limit(expr)
+    body, variable, low, high = outer_limit(expr)
     if low == high:
         return lambda scope, run: ZERO
     orientation = -1 if low is sp.oo or high is -sp.oo else 1
@@ -230,8 +237,23 @@ def _integral(expr: sp.Integral) -> Program:
 
         reach = arb(16 + 4 * int(_largest_number(body, scope, 10**12)))
         value, proved = integrate(integrand, start, stop, reach)
-        run.estimated |= not proved
+        run.estimated, run.iterative = run.estimated or not proved, True
         return orientation * value
+
+    return program
+
+
+@translate.register(sp.RootSum)
+def _root_sum(expr: sp.RootSum) -> Program:
+    coefficients = [compiled(coefficient) for coefficient in reversed(expr.poly.all_coeffs())]
+    (variable,), summand = expr.fun.variables, compiled(expr.fun.expr)
+
+    def program(scope: Scope, run: Run) -> Value:
+        values = [coefficient(scope, run) for coefficient in coefficients]
+        if not all(type(value) is fmpq for value in values):
+            raise UnsupportedError("a sum over roots needs a polynomial with rational coefficients")
+        roots = fmpq_poly(values).complex_roots()
+        return sum((count * summand(scope | {variable: narrowed(root)}, run) for root, count in roots), ZERO)
 
     return program
 
@@ -248,24 +270,42 @@ def _derivative(expr: sp.Derivative) -> Program:
     if not all(variable.is_Symbol for variable in variables):
         raise UnsupportedError(f"a derivative must be taken with respect to a symbol: {quoted(expr)}")
     counts = [compiled(count) for _, count in expr.variable_count]
-    parameters = expr.expr.free_symbols - set(variables)
+    opened, parameters = unfold(expr.expr), expr.expr.free_symbols - set(variables)
+    corners = [
+        compiled(part)
+        for part in _corners(opened)
+        if part.has(*variables) and part.free_symbols <= expr.free_symbols
+    ]
 
     def program(scope: Scope, run: Run) -> Value:
         orders = [natural(count(scope, run)) for count in counts]
         if any(order is None or order > MAX_DERIVATIVE_ORDER for order in orders):
-            raise UndefinedError(
-                f"the order of a derivative must be an integer from 0 to {MAX_DERIVATIVE_ORDER}"
-            )
+            raise UnsupportedError(f"a derivative's order must be one of 0, ..., {MAX_DERIVATIVE_ORDER}")
+        if any(orders) and any(equal(corner(scope, run), ZERO) for corner in corners):
+            raise UndefinedError("a derivative is taken at a corner or a jump")
         steps = tuple(zip(variables, orders, strict=True))
+        if len(steps) == 1 and (order := orders[0] or 0) > 1 and run.mode is Mode.POINT:
+            with suppress(NotElementary):
+                series = taylor(opened, variables[0], order + 1, lambda part: compiled(part)(scope, run))
+                return series[order] * math.factorial(order)
         try:
             return compiled(_differentiated(expr.expr, steps))(scope, run)
         except (UndefinedError, UnsupportedError):
             # With its indices known, a recursive form unfolds and a polynomial loses its false poles.
-            indices = {name: to_sympy(scope[name]) for name in parameters if whole(scope[name]) is not None}
-            explicit = unfold(expr.expr.xreplace(indices)).replace(_has_known_limits, _written_out)
+            known = {name: to_sympy(scope[name]) for name in parameters if whole(scope[name]) is not None}
+            explicit = unfold(expr.expr.xreplace(known)).replace(_has_known_limits, _written_out)
             return compiled(_differentiated(explicit, steps))(scope, run)
 
     return program
+
+
+def _corners(expr: sp.Expr) -> Iterator[sp.Expr]:
+    """Expressions at whose zeros the rules of differentiation may fail."""
+    for node in sp.preorder_traversal(expr):
+        if isinstance(node, sp.Abs | sp.sign | sp.Heaviside):
+            yield node.args[0]
+        elif isinstance(node, sp.Max | sp.Min | Relational):
+            yield from (a - b for a, b in combinations(node.args, 2))
 
 
 def _has_known_limits(node: sp.Basic) -> bool:
@@ -273,7 +313,7 @@ def _has_known_limits(node: sp.Basic) -> bool:
 
 
 def _written_out(expr: sp.Sum | sp.Product) -> sp.Expr:
-    body, index, low, high = _outer_limit(expr)
+    body, index, low, high = outer_limit(expr)
     terms = (
         unfold(body.subs(index, k)).replace(_has_known_limits, _written_out) for k in range(low, high + 1)
     )
@@ -294,4 +334,4 @@ def _differentiated(expr: sp.Expr, steps: tuple[tuple[sp.Symbol, int], ...]) -> 
             result = result.xreplace({variable: real}).diff(real).xreplace({real: variable})
     if result.has(sp.Derivative):
         raise UnsupportedError(f"no rule gives the derivative of {quoted(expr)}")
-    return result
+    return result.replace(sp.DiracDelta, lambda *_: sp.S.Zero)

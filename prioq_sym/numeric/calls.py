@@ -82,7 +82,7 @@ def _outermost(call: Callable[[], Value], name: str) -> Value:
 
 
 def _body(
-    kind: type[Form], literals: tuple[sp.Expr | None, ...], arguments: list[Value]
+    kind: Any, literals: tuple[sp.Expr | None, ...], arguments: list[Value]
 ) -> tuple[Program, tuple[sp.Dummy, ...]]:
     """The most general definition that the form gives, so that one compilation serves many points."""
     definition = _definition(kind, literals)
@@ -96,7 +96,7 @@ def _body(
 
 @lru_cache(maxsize=1 << 14)
 def _definition(
-    kind: type[Form], literals: tuple[sp.Expr | None, ...]
+    kind: Any, literals: tuple[sp.Expr | None, ...]
 ) -> tuple[Program, tuple[sp.Dummy, ...]] | None:
     names = _stand_ins(kind)
     folded = kind(
@@ -114,7 +114,7 @@ def _definition(
 
 
 @lru_cache(maxsize=1024)
-def _stand_ins(kind: type[Form]) -> tuple[sp.Dummy, ...]:
+def _stand_ins(kind: Any) -> tuple[sp.Dummy, ...]:
     return tuple(sp.Dummy(name) for name in kind.signature.parameters)
 
 

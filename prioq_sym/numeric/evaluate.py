@@ -21,7 +21,7 @@ from prioq_sym.numeric.arithmetic import (
     from_number,
     narrowed,
 )
-from prioq_sym.numeric.balls import to_fraction, working_bits
+from prioq_sym.numeric.balls import to_ball, to_fraction, working_bits
 from prioq_sym.numeric.exact import (
     DEFAULT_DIGITS,
     complex_rational,
@@ -29,12 +29,15 @@ from prioq_sym.numeric.exact import (
     noting_rounded_floats,
     warn_of_rounded_floats,
 )
-from prioq_sym.numeric.integrals import Mode
 from prioq_sym.numeric.interpreter import Run, Scope, compiled, is_algebraic_zero
-from prioq_sym.numeric.precision import bits_for, settle
+from prioq_sym.numeric.lambdify import Lambdified
+from prioq_sym.numeric.precision import agree, bits_for, exact_result, settle
 from prioq_sym.numeric.result import ErrorKind, Result
 
 __all__ = ["DivergenceError", "PoleError", "UndefinedError", "UnsupportedError", "enclose", "evaluate"]
+
+ROUTES = ("balls", "mpmath")
+_SPARE_ITERATIVE_BITS = 700
 
 Functions = Mapping[Any, Callable[..., Any]]
 
@@ -44,29 +47,46 @@ def evaluate(
     values: Mapping[Any, Any] | None = None,
     *,
     digits: int = DEFAULT_DIGITS,
+    route: str | None = None,
     functions: Functions | None = None,
 ) -> Result:
-    """The correctly rounded value of a SymPy expression.
+    """The correctly rounded value of a SymPy expression, where `values` maps symbols or names to numbers.
+
+    The route "balls" is exact or gives a bound, except for sums and integrals whose error can only be
+    estimated. "mpmath" compares two precisions, and is chosen when python-flint lacks a function.
 
     >>> x = sp.Symbol("x")
     >>> evaluate((1 - sp.sqrt(1 - x)) / x, {x: "1e-40"}, digits=45)
     0.500000000000000000000000000000000000000012500
+    >>> evaluate(sp.LambertW(x), {x: 1}, digits=10).route
+    'mpmath'
     """
     expr, digits = _expression(expr), digit_count(digits)
-    with noting_rounded_floats() as noted, working_bits(bits_for(digits)):
-        _scope(expr, values, Run())
+    if route not in (None, *ROUTES):
+        raise InputError(unknown("route", route, ROUTES))
+    first_bits = bits_for(digits)
+    with noting_rounded_floats() as noted, working_bits(first_bits):
+        scope = _scope(expr, values, Run())
     warn_of_rounded_floats(noted, digits)
-    errors = []
+
+    run = _new_run(functions)
+    first = _enclosed(expr, values, first_bits, run)
+    if run.borrowed and route == "balls":
+        raise UnsupportedError("the expression has a function that ball arithmetic lacks; use route='mpmath'")
+    # A value that is zero would otherwise drive a quadrature to thousands of digits.
+    ceiling = 2 * first_bits + _SPARE_ITERATIVE_BITS if run.iterative else None
+    if route == "mpmath" or run.borrowed:
+        return agree(lambda bits: [_in_mpmath(expr, values, run)], digits, "mpmath", max_bits=ceiling)[0]
+    if isinstance(first, arb | acb) and first.contains(0) and is_algebraic_zero(expr, scope):
+        return exact_result(0, digits, "balls")
 
     def compute(bits: int) -> list[Any]:
-        value, error = enclose(expr, values, bits, functions=functions)
-        errors.append(error)
-        if error != "exact" and value.contains(0) and is_algebraic_zero(expr, _scope(expr, values, Run())):
-            return [0]
-        return [value]
+        return [first if bits == first_bits else _enclosed(expr, values, bits, run)]
 
-    (result,) = settle(compute, digits, "balls")
-    if errors[-1] == "estimate":
+    (result,) = settle(
+        compute, digits, "balls", error="estimate" if run.estimated else "bound", max_bits=ceiling
+    )
+    if run.estimated:  # perhaps only at a later precision
         result.error = "estimate"
     return result
 
@@ -84,18 +104,34 @@ def enclose(
     >>> enclose(sp.Sum(1 / k, (k, 1, n)), {"n": 4}, 64)
     (Fraction(25, 12), 'exact')
     """
-    expr = _expression(expr)
-    run = Run({_name(key): function for key, function in (functions or {}).items()}, Mode.POINT)
+    run = _new_run(functions)
+    value = _enclosed(_expression(expr), values, bits, run)
+    return value, "exact" if isinstance(value, Fraction) else "estimate" if run.estimated else "bound"
+
+
+def _new_run(functions: Functions | None) -> Run:
+    return Run({_name(key): function for key, function in (functions or {}).items()})
+
+
+def _enclosed(expr: sp.Expr, values: Mapping[Any, Any] | None, bits: int, run: Run) -> Fraction | arb | acb:
     with working_bits(bits):
         try:
             value = compiled(expr)(_scope(expr, values, run), run)
         except Undecided:
-            value = arb("nan")
+            return arb("nan")
         except RecursionError:
             raise InputError("the expression is nested too deeply to evaluate") from None
-        if isinstance(value, fmpq) and not run.estimated:
-            return to_fraction(value), "exact"
-        return narrowed(as_ball(value)), "estimate" if run.estimated else "bound"
+        return (
+            to_fraction(value) if isinstance(value, fmpq) and not run.estimated else narrowed(as_ball(value))
+        )
+
+
+def _in_mpmath(expr: sp.Expr, values: Mapping[Any, Any] | None, run: Run) -> Any:
+    try:
+        value = Lambdified(run).value(expr, _scope(expr, values, run))
+    except Undecided:
+        return arb("nan")
+    return value if isinstance(value, Fraction) and not run.estimated else narrowed(to_ball(value))
 
 
 def _expression(expr: Any) -> sp.Expr:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache, singledispatch
 from typing import Any
 
+import mpmath
 import sympy as sp
 from flint import acb, arb, fmpq
 from sympy.core.relational import Relational
@@ -41,6 +42,8 @@ from prioq_sym.numeric.arithmetic import (
 )
 from prioq_sym.numeric.exact import rational
 from prioq_sym.numeric.integrals import Mode
+from prioq_sym.numeric.mpmath_functions import estimate, guarded, in_mpmath
+from prioq_sym.symbolic.functions import humbert_phi1
 
 
 @dataclass
@@ -50,6 +53,10 @@ class Run:
     functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     mode: Mode = Mode.POINT
     estimated: bool = False
+    # A quadrature or an infinite sum was needed, so high precision is costly.
+    iterative: bool = False
+    # mpmath stood in for a function that python-flint lacks.
+    borrowed: bool = False
     memo: dict[Any, Value] = field(default_factory=dict)
     form_depth: int = 0
 
@@ -65,6 +72,7 @@ _CONSTANTS: dict[sp.Expr, Callable[[], Value]] = {
     sp.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
     sp.I: lambda: Gaussian(ZERO, ONE),
 }
+_MAX_ALGEBRAIC_POWER = 32
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _CONNECTIVES: dict[type, Callable[..., bool]] = {
     sp.And: all,
@@ -163,10 +171,11 @@ def _power(expr: sp.Pow) -> Program:
 def _function(expr: sp.Function) -> Program:
     kind = expr.func
     if kind not in special.FUNCTIONS:
-        raise UnsupportedError(f"the function {kind.__name__} is not available in ball arithmetic")
+        return _borrowed(in_mpmath(kind, len(expr.args)), [compiled(argument) for argument in expr.args])
     if kind in (sp.sin, sp.cos) and expr.args[0].as_coefficient(sp.pi) is not None:
         return _circular(kind, compiled(expr.args[0].as_coefficient(sp.pi)))
     function, programs = special.FUNCTIONS[kind], [compiled(argument) for argument in expr.args]
+    iterative = kind in (sp.appellf1, humbert_phi1)
 
     def program(scope: Scope, run: Run) -> Value:
         arguments = [argument(scope, run) for argument in programs]
@@ -177,7 +186,18 @@ def _function(expr: sp.Function) -> Program:
                 return analytic.PIECEWISE[kind](*map(as_complex, arguments))
             if run.mode is Mode.ANALYTIC:
                 analytic.require_holomorphic(kind, arguments)
+        run.iterative |= iterative
         return function(*arguments)
+
+    return program
+
+
+def _borrowed(function: Callable[..., Any], programs: list[Program]) -> Program:
+    def program(scope: Scope, run: Run) -> Value:
+        if run.mode is not Mode.POINT:
+            raise NotAnalytic
+        run.estimated = run.borrowed = True
+        return estimate(function, [argument(scope, run) for argument in programs])
 
     return program
 
@@ -196,7 +216,9 @@ def _circular(kind: type, half_turns: Program) -> Program:
 @translate.register(sp.hyper)
 def _hyper(expr: sp.hyper) -> Program:
     upper, lower = ([compiled(parameter) for parameter in row] for row in (expr.ap, expr.bq))
-    argument = compiled(expr.argument)
+    argument, split = compiled(expr.argument), len(upper)
+    in_one_row = guarded(lambda *row: mpmath.hyper(row[:split], row[split:-1], row[-1]), "hyper")
+    continued = _borrowed(in_one_row, [*upper, *lower, argument])
 
     def program(scope: Scope, run: Run) -> Value:
         a, b = ([parameter(scope, run) for parameter in row] for row in (upper, lower))
@@ -206,7 +228,10 @@ def _hyper(expr: sp.hyper) -> Program:
                 raise NotAnalytic
             if len(a) > len(b):
                 analytic.avoid_cut(1 - z)
-        return special.hyper(a, b, z)
+        try:
+            return special.hyper(a, b, z)
+        except special.OutsideUnitCircle:
+            return continued(scope, run)
 
     return program
 
@@ -286,9 +311,10 @@ def is_algebraic_zero(expr: sp.Expr, scope: Scope) -> bool:
     )
     if not plain or not 0 < len(radicals) <= 4 or not all(is_exact(scope[x]) for x in expr.free_symbols):
         return False
-    number = expr.xreplace({symbol: to_sympy(scope[symbol]) for symbol in expr.free_symbols})
-    if not all(node.exp.is_Rational and node.exp.q <= 4 for node in number.atoms(sp.Pow)):
+    exponents = [compiled(node.exp)(scope, Run()) for node in expr.atoms(sp.Pow)]
+    if not all(type(e) is fmpq and e.q <= 4 and abs(e) <= _MAX_ALGEBRAIC_POWER for e in exponents):
         return False
+    number = expr.xreplace({symbol: to_sympy(scope[symbol]) for symbol in expr.free_symbols})
     try:
         return bool(sp.minimal_polynomial(number).is_Symbol)
     except (sp.polys.polyerrors.BasePolynomialError, NotImplementedError, ZeroDivisionError):

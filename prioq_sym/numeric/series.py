@@ -1,11 +1,11 @@
-"""Infinite sums: with a proved tail when the ratio of terms is known, and otherwise by estimate."""
+"""Infinite sums with a proved tail, for terms whose ratio is known."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 
-from flint import acb_poly, arb, ctx, fmpq
+from flint import acb_poly, arb, ctx
 
 from prioq_sym.errors import PrecisionError
 from prioq_sym.numeric.arithmetic import (
@@ -17,7 +17,6 @@ from prioq_sym.numeric.arithmetic import (
     as_complex,
     is_exact,
     is_zero,
-    narrowed,
     parts,
     size,
 )
@@ -27,7 +26,6 @@ Term = Callable[[int], Value]
 
 MAX_SERIES_TERMS = 500_000
 _EXACT_TERMS = 2_000
-_MAX_EXTRAPOLATION_BITS = 1_500
 
 
 class NoTailBound(Exception):
@@ -149,57 +147,6 @@ def _slow_tail(ratio: Ratio, cut: int) -> Value:
     is_real = all(is_zero(parts(value)[1]) for value in (ratio.z, sum(ratio.upper + ratio.lower, ZERO)))
     real_ratio = is_real and all(c.imag.is_zero() for c in top.coeffs() + bottom.coeffs())
     return widened(total.real if real_ratio else total, error)
-
-
-def estimated_sum(term: Term, start: int, patience: int) -> Value:
-    """The sum from `start` on, with a radius that is an estimate.
-
-    No term is taken as a sign of the end before `patience` terms have been seen.
-    """
-    unit, total = arb(2) ** -ctx.prec, arb(0)
-    count, blocks = 0, []
-    while count < MAX_SERIES_TERMS // 4:
-        block = [as_ball(term(start + count + step)) for step in range(8 + count // 4)]
-        total, count = sum(block, total), count + len(block)
-        if not total.is_finite():
-            raise Undecided
-        blocks.append((count, sum(size(value.mid()) for value in block).mid()))
-        if count < patience or len(blocks) < 4:
-            continue
-        older, old, new = (mass for _, mass in blocks[-3:])
-        if new <= old and old <= size(total) * unit + 4 * total.rad():
-            return widened(total, old + size(total) * unit)
-        if count >= 128 + patience and not (older.is_zero() or old.is_zero() or new.is_zero()):
-            # Blocks grow in proportion, so terms like a power of k give them a steady ratio.
-            bend = abs((new * older / old**2).log())
-            if bend < 0.002:
-                return _extrapolated_sum(term, start, count, falling=new < old * 0.99)
-            if count > 5_000 + 4 * patience and new > 2 * old:
-                break
-    raise PrecisionError(f"an infinite sum shows no sign of converging in {count} terms")
-
-
-def _extrapolated_sum(term: Term, start: int, seen: int, falling: bool) -> Value:
-    """Levin's u transform on two stretches of a slow series, which must agree."""
-    bits = min(ctx.prec, _MAX_EXTRAPOLATION_BITS)
-    order = bits // 3 + 10
-    with working_bits(ctx.prec + 10 * order):
-        terms = [as_ball(term(start + k)) for k in range(2 * seen + order + 1)]
-        sums = list(accumulate(terms))
-        estimates = []
-        for offset in (seen, 2 * seen):
-            weights = [
-                (-1) ** j * math.comb(order, j) * arb(offset + j + 1) ** (order - 2) / terms[offset + j]
-                for j in range(order + 1)
-            ]
-            estimates.append(sum(w * s for w, s in zip(weights, sums[offset:], strict=False)) / sum(weights))
-    alternates = (terms[-1] / terms[-2]).real < 0 and size(terms[-1]) < size(terms[seen]) * fmpq(99, 100)
-    gap = size(estimates[0] - estimates[1])
-    if not (falling or alternates):
-        raise PrecisionError("an infinite sum appears to diverge: its terms fall too slowly, if at all")
-    if not gap < size(sums[-1]) * arb(2) ** (-bits // 2):
-        raise PrecisionError("an infinite sum converges too slowly, or too unevenly, to be extrapolated")
-    return narrowed(widened(estimates[1], 4 * gap + size(estimates[1]) * arb(2) ** -bits))
 
 
 def _ceiling(value: arb) -> int:

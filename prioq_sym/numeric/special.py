@@ -16,7 +16,6 @@ from prioq_sym.numeric.arithmetic import (
     PoleError,
     Undecided,
     UndefinedError,
-    UnsupportedError,
     Value,
     as_ball,
     as_complex,
@@ -39,7 +38,12 @@ from prioq_sym.symbolic.functions import humbert_phi1
 
 # Past this index, factorials and their kin are balls.
 MAX_EXACT_INDEX = 50_000
+_WIDE_BITS = 8
 HALF = fmpq(1, 2)
+
+
+class OutsideUnitCircle(Exception):
+    """python-flint does not continue 3F2 and its successors."""
 
 
 def _library(method: str, *arguments: Value) -> Value:
@@ -230,8 +234,14 @@ def _chebyshev_u(n: Value, x: Value) -> Value:
     return _gegenbauer(n, ONE, x)
 
 
+def _is_wide(x: Value) -> bool:
+    return not is_exact(x) and x.rel_accuracy_bits() < _WIDE_BITS
+
+
 def _bessel(method: str, regular: bool) -> Callable[[Value, Value], Value]:
     def function(order: Value, x: Value) -> Value:
+        if regular and whole(order) is not None and _is_wide(x):
+            return _bessel_range(abs(int(order)), x, x.real if method == "bessel_i" else x.imag)
         if not is_zero(x):
             return _library(method, x, abs(order) if method == "bessel_i" and whole(order) else order)
         if not regular or (whole(order) is None and sign(parts(order)[0]) <= 0):
@@ -239,6 +249,13 @@ def _bessel(method: str, regular: bool) -> Callable[[Value, Value], Value]:
         return ONE if is_zero(order) else ZERO
 
     return function
+
+
+def _bessel_range(order: int, x: Value, growth: arb) -> Value:
+    """A bound over the wide balls of a quadrature, on which python-flint is slow and no tighter."""
+    height = growth.abs_upper().exp() * ((x.abs_upper() / 2) ** order / arb.fac_ui(order)).min(1)
+    disc = arb(0, height.upper())
+    return disc if type(x) is arb else acb(disc, disc)
 
 
 def _lower_gamma(a: Value, x: Value) -> Value:
@@ -287,8 +304,8 @@ def hyper(upper: list[Value], lower: list[Value], z: Value) -> Value:
             return hypergeometric_sum(term_at, 0, Ratio(z, upper, [*lower, ONE]))
         if len(lower) == 1:
             return _gauss(upper[0], upper[1], lower[0], z)
-        if abs(as_ball(z)) > 1:
-            raise UnsupportedError("ball arithmetic does not continue 3F2 and beyond past the unit circle")
+        if not abs(as_ball(z)) < 1:
+            raise OutsideUnitCircle
     value = as_complex(z).hypgeom([as_complex(a) for a in upper], [as_complex(b) for b in lower])
     return _real_if(value, *upper, *lower, z)
 

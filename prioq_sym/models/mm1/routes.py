@@ -1,0 +1,76 @@
+"""From a law's probabilities and moments to results: stationary, at times, in slots or at s."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from prioq_sym.errors import PrecisionError
+from prioq_sym.models.mm1.extraction import Extraction
+from prioq_sym.models.mm1.inversion import inverted, values_at
+from prioq_sym.models.mm1.laws import Queue
+from prioq_sym.models.mm1.transform import Transform
+from prioq_sym.models.mm1.walks import Walk
+from prioq_sym.numeric.arithmetic import Value, as_ball, from_number
+from prioq_sym.numeric.exact import ExactComplex
+from prioq_sym.numeric.laplace import DEEPEST_TAIL_BITS
+from prioq_sym.numeric.precision import bits_for, settle
+from prioq_sym.numeric.result import Result
+
+# Turns the values of the functions into the values asked for, as a variance from two moments.
+Combine = Callable[[list[Value]], list[Value]]
+
+# In terms of a series: where inversion takes over, and where the series is refused.
+QUICK_WORK = 100_000
+MAX_WORK = 2_000_000
+
+
+def transformed(queue: Queue, transforms: Sequence[Transform], s: ExactComplex, digits: int) -> list[Result]:
+    def compute(bits: int) -> list[Any]:
+        values = values_at(queue, transforms, from_number(s))
+        return [value if isinstance(value, fmpq) else as_ball(value) for value in values]
+
+    return settle(compute, digits, "closed-form")
+
+
+def at_times(
+    queue: Queue,
+    transforms: Sequence[Transform],
+    times: Sequence[Fraction],
+    digits: int,
+    route: str | None,
+    combine: Combine = list,
+    slots: int | None = None,
+) -> list[Result]:
+    extraction, bits = Extraction(queue, transforms), bits_for(digits)
+
+    def by_series(walk: Walk) -> list[Result]:
+        name = "bessel" if slots is None else "trinomial"
+        return settle(lambda bits: combine(extraction.values(walk, bits)), digits, name)
+
+    def by_inversion(t: Fraction) -> list[Result]:
+        return settle(
+            lambda bits: combine(inverted(queue, transforms, t, bits)),
+            digits,
+            "inversion",
+            error="estimate",
+            max_bits=bits + DEEPEST_TAIL_BITS,
+        )
+
+    def at(t: Fraction) -> list[Result]:
+        walk = Walk(queue, t, slots)
+        if route == "inversion" and t:
+            return by_inversion(t)
+        work = extraction.work(walk, bits)
+        if work > QUICK_WORK and route is None and slots is None:
+            try:
+                return by_inversion(t)
+            except PrecisionError:
+                if work > MAX_WORK:
+                    raise
+        if work > MAX_WORK:
+            raise PrecisionError(f"at t = {t} the series is past its limit of {MAX_WORK} terms")
+        return by_series(walk)
+
+    return [result for t in times for result in at(t)]
