@@ -51,6 +51,13 @@ class Toy(Model):
     def variance(self, query):
         return [exact_result(Fraction(self.rate + self.shift), query.digits, "fraction")]
 
+    @quantity()
+    def delay(self, query):
+        """The same again, but to no more than 12 digits."""
+        if query.digits > 12:
+            raise PrecisionError("too fine")
+        return [self.mean(digits=query.digits)]
+
     def _watched(self):
         if "TOY_FOLDER" not in os.environ:
             return

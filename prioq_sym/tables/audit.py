@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
@@ -23,6 +24,7 @@ from prioq_sym.tables.judge import (
     UNSETTLED,
     WRONG,
     Printed,
+    Span,
     read_printed,
     right_digits,
     verdicts,
@@ -164,6 +166,9 @@ def _question(entry: Entry, subject: _Subject, record: Record | None) -> tuple[l
 
 
 def _finding(entry: Entry, printed: list[Printed], question: Batch, cell: Cell, strict: bool) -> Finding:
+    if printed and cell.error in (REFUSED, UNREACHED):  # perhaps only for want of the spare digits
+        question = replace(question, digits=max(1, *(number.figures for number in printed)))
+        (cell,) = question.compute()
     shown = complex_text(entry.parts) if printed else "" if is_blank(entry.text) else entry.text
     true = complex_text([cell.value] if cell.imag == "0" else cell[:2]) if cell.value else None
     found = partial(Finding, entry.place, entry.row, entry.column or None, entry.settings, shown, true)
@@ -178,17 +183,7 @@ def _finding(entry: Entry, printed: list[Printed], question: Batch, cell: Cell, 
 
     # The digits of a complex number count from its larger part.
     leading = max(printed, key=lambda number: number.value.copy_abs())
-    for spans in narrowing(question, cell):
-        possible = [
-            verdicts(number, span, significant=strict and number is leading)
-            for number, span in zip(printed, spans, strict=False)
-        ]
-        if {WRONG} in possible or all(len(each) == 1 for each in possible):
-            break
-    # A tie that this many digits cannot settle may go either way; no other doubt is resolved in favour.
-    settled = [
-        ROUNDED if ROUNDED in each else min(each) if len(each) == 1 else UNSETTLED for each in possible
-    ]
+    settled = _settle(printed, leading if strict else None, narrowing(question, cell))
     verdict = next(kind for kind in (WRONG, UNSETTLED, CUT, ROUNDED) if kind in settled)
     if verdict in (ROUNDED, CUT):
         return found(verdict, verdict == ROUNDED or not strict, leading.figures, leading.figures)
@@ -200,9 +195,27 @@ def _finding(entry: Entry, printed: list[Printed], question: Batch, cell: Cell, 
     return found(verdict, False, leading.figures, right, _excuse(verdict, printed, cell))
 
 
+def _settle(printed: list[Printed], significant: Printed | None, narrowed: Iterable[list[Span]]) -> list[str]:
+    """A verdict for each part, from no more digits than it takes."""
+    tries = 0
+    for spans in narrowed:
+        tries += 1
+        possible = [
+            verdicts(number, span, significant=number is significant)
+            for number, span in zip(printed, spans, strict=False)
+        ]
+        if {WRONG} in possible or all(len(each) == 1 for each in possible):
+            break
+    # A tie that further digits did not settle may go either way; no other doubt is resolved in favour.
+    return [
+        each.pop() if len(each) == 1 else ROUNDED if ROUNDED in each and tries > 1 else UNSETTLED
+        for each in possible
+    ]
+
+
 def _excuse(verdict: str, printed: list[Printed], cell: Cell) -> str:
     if verdict == UNSETTLED:
-        return "the true value is too near the next number up to tell if this one was cut from it"
+        return "the true value is too near a boundary for the digits that could be reached"
     pairs = zip(printed, cell[:2], strict=False)
     if printed[0].figures > exact.DOUBLE_DIGITS and all(
         float(true) == float(number.value) != 0 for number, true in pairs

@@ -28,7 +28,7 @@ class Printed(NamedTuple):
 
 
 class Span(NamedTuple):
-    """The true value lies between these ends."""
+    """The true value lies strictly between these ends, or is both."""
 
     low: Decimal
     high: Decimal
@@ -80,7 +80,7 @@ def verdicts(printed: Printed, true: Span, *, significant: bool = False) -> set[
     highest = _EXACT.add(size, _units(5, place - 1))
     next_up = _EXACT.add(size, _units(1, place))
     possible = set()
-    if true.low <= highest and true.high >= lowest:
+    if (true.low < highest and true.high > lowest) or lowest <= true.low == true.high <= highest:
         possible.add(ROUNDED)
     if true.low < next_up and true.high > highest:
         possible.add(CUT)

@@ -9,7 +9,6 @@ from fractions import Fraction
 from typing import Any
 
 from prioq_sym.errors import InputError
-from prioq_sym.numeric.exact import MAX_DIGITS
 from prioq_sym.tables.batch import Batch, Cell, batch_limit, is_point_key, point_of
 from prioq_sym.tables.judge import Span, span_of
 from prioq_sym.tables.progress import progress_bar
@@ -38,7 +37,7 @@ def narrowing(question: Batch, cell: Cell) -> Iterator[list[Span]]:
     yield [span_of(cell.value), span_of(cell.imag)]
     for further in _FURTHER_DIGITS:
         try:
-            (result,) = replace(question, digits=min(question.digits + further, MAX_DIGITS)).results()
+            (result,) = replace(question, digits=question.digits + further).results()
         except (InputError, ArithmeticError):
             return
         document = result.as_dict()

@@ -1,5 +1,6 @@
 """Computing batches: in this process, on the other cores, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import sys
@@ -164,6 +165,7 @@ def _end_with_parent() -> None:
 def _cluster(address: str) -> Iterator[_Pool]:
     try:
         from distributed import Client, KilledWorker
+        from distributed.utils import silence_logging_cmgr
     except ImportError:
         raise InputError("a scheduler needs Dask: pip install 'prioq_sym[dask]'") from None
     try:
@@ -179,7 +181,8 @@ def _cluster(address: str) -> Iterator[_Pool]:
             time.sleep(0.2)
         raise InputError(f"the Dask scheduler at {address} is gone, or has no workers")
 
-    with client:
+    # Dask logs a traceback when it loses the scheduler, of which we tell in one line.
+    with silence_logging_cmgr(logging.CRITICAL), client:
         executor = client.get_executor(pure=False)
         try:
             yield _Pool(

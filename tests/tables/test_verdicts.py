@@ -2,7 +2,8 @@
 
 import json
 import random
-from decimal import ROUND_DOWN, ROUND_HALF_DOWN, ROUND_HALF_UP, Decimal, localcontext
+from decimal import ROUND_DOWN, ROUND_HALF_DOWN, ROUND_HALF_UP, Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import openpyxl
@@ -15,13 +16,8 @@ from prioq_sym import audit, table
 def judged(printed, true, quantity="variance"):
     """The toy's variance is exact; its mean is the same number as a ball."""
     Path("one.csv").write_text(f"value\n{printed}\n")
-    (finding,) = audit("one.csv", Toy, quantity, rate=1, shift=str(Decimal(true).fma(1, -1, _wide()))).rows
+    (finding,) = audit("one.csv", Toy, quantity, rate=1, shift=Fraction(true) - 1).rows
     return finding
-
-
-def _wide():
-    with localcontext(prec=2000) as context:
-        return context
 
 
 @pytest.mark.parametrize(
@@ -68,6 +64,19 @@ def test_verdict(printed, true, verdict, right):
 )
 def test_a_number_near_a_boundary_is_judged_with_more_digits(printed, true, verdict):
     assert judged(printed, true, "mean").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "printed, true, verdict",
+    [
+        ("0.666666666667", "0.66666666666666", "rounded"),
+        ("0.666666666668", "0.66666666666666", "wrong"),
+        ("0.666666666666", "0.66666666666666", "unsettled"),
+        ("0.13", "0.12499999999999", "unsettled"),
+    ],
+)
+def test_at_the_limit_of_a_model_nothing_passes_unproved(printed, true, verdict):
+    assert judged(printed, true, "delay").verdict == verdict
 
 
 def test_verdicts_agree_with_the_decimal_module():
