@@ -264,7 +264,7 @@ def wait_at_zero(regime: str) -> Step:
 
 
 def by_euler_integral(cut: Expr, factor: Callable[..., Expr], variables: str) -> Step:
-    """Put u = (1 - cos(theta))/2 in Euler's integral for the function in `cut`, the goal's right side.
+    """Put u = 1 - cos(theta/2)**2 in Euler's integral for the function in `cut`, the goal's right side.
 
     That integral has the weight sqrt(u (1 - u)) and this `factor` of u and the function's arguments.
     """
@@ -275,18 +275,17 @@ def by_euler_integral(cut: Expr, factor: Callable[..., Expr], variables: str) ->
     at = tuple(zip(sp.symbols(variables), function.args, strict=True))
     euler = Instance(f"{type(function).__name__} as an integral", at, equation(function, integral))
 
-    value = (1 - cos(ANGLE)) / 2
-    roots = equation(sqrt(value) * sqrt(1 - value), sin(ANGLE) / 2)
-    circle = step(
-        "lemma", ALGEBRA, Step("arithmetic"), statement=equation(sin(ANGLE) ** 2, 1 - cos(ANGLE) ** 2)
-    )
+    sine, cosine = sin(ANGLE / 2), cos(ANGLE / 2)
+    value = 1 - cosine**2
+    roots = equation(sqrt(value) * sqrt(1 - value), sine * cosine)
+    circle = step("lemma", ALGEBRA, Step("arithmetic"), statement=equation(sine**2, value))
     multiple = -4 / pi * unfold(cut) / function * factor(value, *function.args) * sin(ANGLE)
     integrands = step(
         "lemma", circle, step("combine", ALGEBRA, equations=((multiple, roots),)), statement=roots
     )
     compare = step("integrate", integrands, ALGEBRA, index=ANGLE, lower=0, upper=pi)
     change = step(
-        "change variable", compare, term=integral, index=psi, value=(1 - cos(psi)) / 2, lower=0, upper=pi
+        "change variable", compare, term=integral, index=psi, value=value.subs(ANGLE, psi), lower=0, upper=pi
     )
     return step("rewrite", subtract((1, euler)), change, old=function, new=integral)
 

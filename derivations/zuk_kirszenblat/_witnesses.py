@@ -118,6 +118,12 @@ def model_low(n: Any, h: Any = h, l: Any = l) -> Any:
     return _model("queue-pmf", (h, l), level=2, n=n, busy=True)
 
 
+@witness(r"p_{<n>}")
+def model_rational_part(n: Any, h: Any = h, l: Any = l) -> Any:
+    """The p of the exact value p + q sqrt(d) of the low marginal."""
+    return _model("queue-pmf", (h, l), level=2, n=n, busy=True, exact=True).exact.p
+
+
 @witness(r"\Pr\left(Q_{\mathrm{lo}} \ge <n> \mid \text{busy}\right)")
 def model_tail(n: Any, h: Any = h, l: Any = l) -> Any:
     return _model("queue-tail", (h, l), level=2, n=n, busy=True)

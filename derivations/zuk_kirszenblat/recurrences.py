@@ -30,6 +30,8 @@ from prioq_sym.forms.zuk_kirszenblat import (
 k, z = sp.symbols("k z")
 r, g, B, d, s, y0, xi = zk.r(), zk.g(), zk.B(), zk.d(), zk.s(), zk.y0(), zk.xi()
 LOW_COUNT = f"n integer, n >= 0, {LOADS}"
+# Far from the critical point, where the series converge quickly.
+_FAST = [{h: Rational(1, 50), l: Rational(4, 5)}, {h: Rational(1, 2), l: Rational(1, 1000)}]
 paper = partial(Claim, source="Section 6.3", origin="rebuilt")
 new = partial(Claim, source="Not in the paper", origin="new")
 
@@ -139,6 +141,16 @@ LEGENDRE_SERIES = paper(
     says="The generating function of the generalised Legendre functions, coefficient by coefficient.",
 )
 
+SERIES_AT_POLE = paper(
+    f"{PAPER}/legendre-series-at-pole",
+    sp.Abs(Sum(Q(k, m) * (l / (r * s)) ** k, (k, 0, 70)) - zk.tau() ** m * r * s / sp.Abs(r**2 - h))
+    < Rational(1, 10**10),
+    f"m integer, m >= 0, {LOADS}, {w.NOT_CRITICAL}",
+    cases=at(_FAST, m=[2, 0]),
+    says="At z = 1/r that generating function sums the terms of the joint integral; here 71 give 10 places.",
+    source="Section 6.4",
+)
+
 JOINT_INTEGRAL = paper(
     f"{PAPER}/joint-integral-sum",
     equation(S(n, m), S_integral(n, m)),
@@ -195,7 +207,6 @@ LEGENDRE_DIFFERENCE = new(
     says="The coefficients of y itself are differences of Legendre polynomials.",
 )
 
-_FAST = [{h: Rational(1, 50), l: Rational(4, 5)}, {h: Rational(1, 2), l: Rational(1, 1000)}]
 POSITIVE_SERIES = paper(
     f"{PAPER}/series-without-subtraction",
     equation(
@@ -222,4 +233,12 @@ QUADRATIC = paper(
     says="The quadratic recurrence, all of whose terms are positive.",
     source="Section 7",
     remark="We did not have the earlier paper that prints it, so its form there may differ.",
+)
+
+EXACT_VALUES = new(
+    f"{PAPER}/exact-values",
+    equation(w.model_rational_part(n), zk.Plo(n) / 2),
+    f"{LOW_COUNT}, n >= 1",
+    cases=at([w.POLE, w.NO_POLE], n=[1, 12]),
+    says="Where d is no square, the low marginal is p + q sqrt(d) with p half the pole's formula.",
 )
