@@ -15,7 +15,7 @@ from prioq_sym.proof.writing.saved import write_proofs
 
 
 def select(target: str) -> Sequence[Entry]:
-    """What a word of the command line names: a paper, a claim, a Python file, a folder of them, or saved proofs."""
+    """What a word names: a paper, a claim, a Python file, a folder of them, or saved proofs."""
     path = Path(target)
     if target in papers():
         return paper_entries(target)

@@ -27,7 +27,7 @@ _HUNT_SHARE = 0.5
 _GLANCE_SECONDS = 0.25
 _SHORT_SEARCH_SECONDS = 3.0
 _SHRINK_SECONDS = 3.0
-_REPAIR_SECONDS = 4.0
+_REPAIR_PROOF_SECONDS = 2.5
 
 
 def certified(goal: Goal, certificate: Step) -> Verdict:
@@ -89,7 +89,7 @@ def decide(
     yield verdict
     if repair:
         hints: list[str] = []
-        with budget(min(_REPAIR_SECONDS, share(0.8))):
+        with budget(share(0.8)):
             hints.extend(repairs(refuter.sampler, refuter.failure[0], _is_provable))
         yield replace(verdict, hints=tuple(hints))
 
@@ -116,4 +116,6 @@ def _proof(goal: Goal, supplied: Step | None, suspects: list[dict], notes: list[
 
 
 def _is_provable(goal: Goal) -> bool:
-    return _proof(goal, None, [], []) is not None
+    with budget(_REPAIR_PROOF_SECONDS):
+        return _proof(goal, None, [], []) is not None
+    return False

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb
 
 from prioq_sym.errors import InputError, PrecisionError
-from prioq_sym.numeric.balls import to_ball, to_mpmath, working_bits
+from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.proof.building import construct, substitute
 from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.limits import budget
@@ -22,10 +22,11 @@ from prioq_sym.proof.sequences import Point
 from prioq_sym.proof.statement import parameters
 from prioq_sym.proof.writing.formulas import shown
 
-_DIGITS = 25
-_BITS = 400
-_SECONDS_A_PROOF = 2.0
-_LARGEST_DENOMINATOR = 10**6
+_DIGITS = 15
+_BITS = 160
+_SECONDS_A_POINT = 0.1
+_SECONDS_A_KIND = 4.0
+_LARGEST_TERM = 10**5
 _CHANGES = {"sign": "a sign changed", "index": "an index shifted by one", "limit": "a limit shifted by one"}
 _WEAKER = {sp.Lt: sp.Le, sp.Gt: sp.Ge}
 _REVERSED = {sp.Lt: sp.Gt, sp.Gt: sp.Lt, sp.Le: sp.Ge, sp.Ge: sp.Le}
@@ -38,13 +39,13 @@ def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal
     drawn = [*(sampler.draw() for _ in range(10)), *(sampler.draw(integers, True) for integers in corners)]
     points = [counterexample, *(point for point in drawn if point)]
     for candidates in (_changed(judge, points), _narrowed(judge, points)):
-        for hint, candidate in candidates:
-            proved = False
-            with budget(cpu=_SECONDS_A_PROOF):
-                proved = candidate != goal and is_provable(candidate)
-            if proved:
-                yield hint
-                break
+        hint = None
+        with budget(_SECONDS_A_KIND):
+            hint = next(
+                (text for text, repaired in candidates if repaired != goal and is_provable(repaired)), None
+            )
+        if hint:
+            yield hint
 
 
 def _changed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
@@ -52,9 +53,16 @@ def _changed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
         # If the two sides have become the same formula, the change explains nothing.
         if statement is None or (statement.is_Relational and statement.lhs == statement.rhs):
             continue
-        rest = (judge.finding(statement, point).outcome for point in points[1:])
-        if judge.finding(statement, points[0]).outcome == "holds" and "fails" not in rest:
+        rest = (_outcome(judge, statement, point) for point in points[1:])
+        if _outcome(judge, statement, points[0]) == "holds" and "fails" not in rest:
             yield f"with {change} it is proved: {shown(statement)}", replace(judge.goal, statement=statement)
+
+
+def _outcome(judge: Judge, statement: Any, point: Point) -> str:
+    """A slip can turn a quick series into one that takes for ever."""
+    with budget(_SECONDS_A_POINT):
+        return judge.finding(statement, point).outcome
+    return "unknown"
 
 
 def _variants(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Any]]:
@@ -63,7 +71,9 @@ def _variants(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Any]]:
         yield "equality allowed", construct(_WEAKER[statement.func], statement.args)
     if statement.func in _REVERSED:
         yield "the inequality reversed", construct(_REVERSED[statement.func], statement.args)
-    yield from ((_CHANGES[slip.kind], slip.result()) for slip in slips(statement))
+    # The right side comes first: in a derivation it is the newer one.
+    changes = sorted(slips(statement), key=lambda slip: -slip.path[0][1])
+    yield from ((_CHANGES[slip.kind], slip.result()) for slip in changes)
     if not isinstance(statement, sp.Eq):
         return
     left, right = statement.args
@@ -73,14 +83,23 @@ def _variants(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Any]]:
         with suppress(InputError):
             shifted = substitute(right, {index: index + step})
             yield f"{index + step} for {index} on the right", construct(sp.Eq, [left, shifted])
-    usable = [point for point in points[1:] or points if _rational(judge, right / right, point) or right == 0]
-    for factor in _factors(judge.goal):
-        for point in usable[:2]:
-            if constant := _rational(judge, left / (factor * right), point):
+    yield from _rescaled(judge, points)
+
+
+def _rescaled(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Any]]:
+    """The right side times a simple factor, or plus a constant, as the values at one point suggest."""
+    left, right = judge.goal.statement.args
+    for point in points[1:3] or points:
+        sides = [_value(judge, side, point) for side in (left, right)]
+        for factor in _factors(judge.goal):
+            with working_bits(_BITS):
+                constant = _short_fraction(sides[0] / (sides[1] * _value(judge, factor, point)))
+            if constant:
                 product = construct(sp.Mul, [constant * factor, right])
                 yield f"a factor {constant * factor} on the right", construct(sp.Eq, [left, product])
-    for point in usable[:1]:
-        if offset := _rational(judge, left - right, point):
+        with working_bits(_BITS):
+            offset = _short_fraction(sides[0] - sides[1])
+        if offset:
             yield (
                 "a constant added on the right",
                 construct(sp.Eq, [left, construct(sp.Add, [right, offset])]),
@@ -108,23 +127,27 @@ def _factors(goal: Goal) -> list[sp.Expr]:
     return [sp.S.One, *(factor**exponent for exponent in (1, -1, 2, -2) for factor in varying)]
 
 
-def _rational(judge: Judge, expr: sp.Expr, point: Point) -> sp.Rational | None:
-    """The value of `expr`, if it is or looks like a short fraction."""
+def _value(judge: Judge, expr: sp.Expr, point: Point) -> Any:
     with suppress(InputError, PrecisionError), working_bits(_BITS):
-        value = judge.sequences.enclose(expr, point, _BITS)[0]
-        if isinstance(value, arb) and value.rel_accuracy_bits() > 100 and abs(value).log().abs_upper() < 50:
-            guess = Fraction(str(to_mpmath(value))).limit_denominator(_LARGEST_DENOMINATOR)
-            value = guess if value.overlaps(to_ball(guess)) else None
-        if isinstance(value, Fraction) and value.denominator <= _LARGEST_DENOMINATOR:
-            return sp.Rational(value.numerator, value.denominator)
-    return None
+        return to_ball(judge.sequences.enclose(expr, point, _BITS)[0])
+    return arb("nan")
+
+
+def _short_fraction(ball: Any) -> sp.Rational | None:
+    """The nonzero fraction with small terms that `ball` seems to be, if there is one."""
+    if not (isinstance(ball, arb) and ball.rel_accuracy_bits() > _BITS // 2 and abs(ball) < _LARGEST_TERM):
+        return None
+    guess = Fraction(float(ball)).limit_denominator(_LARGEST_TERM)
+    return sp.Rational(guess.numerator, guess.denominator) if ball.overlaps(to_ball(guess)) else None
 
 
 def _narrowed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
     goal = judge.goal
-    outcomes = [judge.at(point).outcome for point in points]
+    outcomes = [_outcome(judge, goal.statement, point) for point in points]
     failing = [point for point, outcome in zip(points, outcomes, strict=True) if outcome == "fails"]
     holding = [point for point, outcome in zip(points, outcomes, strict=True) if outcome == "holds"]
+    if not holding:
+        return
     useful = {
         condition: sum(judge.meets(condition, point) for point in holding)
         for condition in _conditions(goal, points[0])

@@ -7,7 +7,7 @@ from prioq_sym.proof.writing.formulas import Shown
 
 
 class Line(NamedTuple):
-    """A labelled sentence or formula. A certificate's steps are indented to their `depth`."""
+    """A labelled sentence or formula. Details are indented to their `depth`."""
 
     label: str
     content: str | Shown

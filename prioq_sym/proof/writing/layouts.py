@@ -7,7 +7,6 @@ from prioq_sym.proof.writing.description import Line
 from prioq_sym.proof.writing.formulas import Shown, tex_escaped
 
 _LABEL_WIDTH = 12
-_DEEPEST_INDENT = 12
 # TeX cannot set a box wider than about five metres, and nobody can read one shrunk from half of that.
 _LONGEST_TYPESET = 2500
 
@@ -20,8 +19,8 @@ _PREAMBLE = r"""\documentclass{article}
 \newcommand{\fitted}[1]{\sbox0{$\displaystyle #1$}%
   \ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi}
 % Indentation in em, a label, and its content.
-\newcommand{\entry}[3]{\par\hspace*{#1em}\parbox[t]{7em}{\raggedright\textbf{#2}}%
-  \begin{minipage}[t]{\dimexpr\linewidth-#1em-8em}\raggedright #3\end{minipage}\par}
+\newcommand{\entry}[3]{\par\hspace*{#1em}\parbox[t]{8em}{\raggedright\textbf{#2}}%
+  \begin{minipage}[t]{\dimexpr\linewidth-#1em-9em}\raggedright #3\end{minipage}\par}
 \begin{document}
 \appendix
 \section{Claims and their evidence}
@@ -61,7 +60,7 @@ def as_appendix(sections: Iterable[tuple[str, Sequence[Line]]]) -> str:
     for title, lines in sections:
         body.append(rf"\subsection{{{tex_escaped(title)}}}")
         body += [
-            rf"\entry{{{min(depth, _DEEPEST_INDENT)}}}{{{tex_escaped(label)}}}{{{_tex(content)}}}"
+            rf"\entry{{{depth}}}{{{tex_escaped(label)}}}{{{_tex(content)}}}"
             for label, content, depth in lines
         ]
     return _PREAMBLE + "\n".join([*body, r"\end{document}", ""])

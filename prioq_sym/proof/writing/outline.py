@@ -1,5 +1,6 @@
 """A certificate as lines that a reader can follow."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,13 +11,20 @@ from prioq_sym.proof.writing.description import Line
 from prioq_sym.proof.writing.formulas import Shown, joined, shown, tex_escaped
 
 
-def outline(step: Step, number: str = "1", depth: int = 0) -> Iterator[Line]:
-    """Each step is followed by the steps that prove what it leaves open."""
-    yield Line(f"step {number}", f"by {step.rule}", depth)
-    for name, item in step.data.items():
-        yield Line(name, _shown_item(item), depth + 1)
-    for position, child in enumerate(step.children, 1):
-        yield from outline(child, f"{number}.{position}", depth + 1)
+def outline(certificate: Step) -> Iterator[Line]:
+    """The steps in the order of reading. Each names the later steps that prove what it leaves open."""
+    waiting, number = [certificate], 0
+    while waiting:
+        step, number = waiting.pop(), number + 1
+        starts = list(itertools.accumulate(map(_length, step.children), initial=number + 1))[:-1]
+        rest = f", then step{'s' * (len(starts) > 1)} {', '.join(map(str, starts))}" if starts else ""
+        yield Line(f"step {number}", f"by {step.rule}{rest}")
+        yield from (Line(name, _shown_item(item), 1) for name, item in step.data.items())
+        waiting += reversed(step.children)
+
+
+def _length(step: Step) -> int:
+    return 1 + sum(map(_length, step.children))
 
 
 def _shown_item(item: Any) -> Shown:
