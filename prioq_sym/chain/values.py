@@ -84,7 +84,7 @@ def expectations(
                 for value, earlier, weights in zip(values, on_cut(coarse, bits)[0], functions, strict=True)
             ]
         spreads.append(max(error.upper() for error in errors))
-        if len(spreads) > 2 and spreads[-1] >= spreads[-2] >= spreads[-3]:
+        if not are_indicators and len(spreads) > 2 and spreads[-1] > spreads[-2] > spreads[-3]:
             raise PrecisionError("the values do not settle as the cut grows; the mean may be infinite")
         return [
             0 if zero[k % len(zero)] else widened(to_ball(value), errors[k]) for k, value in enumerate(values)

@@ -149,6 +149,14 @@ def test_the_transform_of_mm1(s):
     assert got.error == "bound"
 
 
+def test_a_cut_that_is_already_deep_serves_a_far_state_at_complex_s():
+    queue, s = mm1(1), 1 + 40 * sp.I
+    queue.pmf(0, s=s, digits=400)
+    root = (2 + s - (2 + s) * sp.sqrt(1 - 4 / (2 + s) ** 2)) / 2
+    with mpmath.workdps(50):
+        assert abs(queue.pmf(100, s=s) / mpmath.mpmathify(sp.N((1 - root) * root**100 / s, 50)) - 1) < 1e-30
+
+
 def test_questions_share_their_solves(monkeypatch):
     queue = mm1("1/2")
     queue.pmf(20, digits=40)
