@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.numeric.exact import rational
-from prioq_sym.proof.building import all_of, construct, rebuilt, substitute
+from prioq_sym.proof.building import all_of, construct, free_symbols, rebuilt, substitute
 from prioq_sym.proof.goal import Definition, Domain, Goal
 from prioq_sym.proof.reading.assumptions import domain_of_symbols, intersection, read_domain
 from prioq_sym.proof.reading.source import read_source, split_clauses
@@ -35,7 +35,7 @@ def read_goal(statement: Any, assume: Any = "", given: Any = ()) -> Goal:
 
     parts = [relation, *domain.conditions, *(part for clause, where in clauses for part in (clause, *where))]
     plain = _plain_atoms(parts)
-    free = {symbol for part in (relation, *domain.conditions) for symbol in part.free_symbols}
+    free = {symbol for part in (relation, *domain.conditions) for symbol in free_symbols(part)}
     renamed = [sp.Symbol(plain.get(symbol, symbol).name, **symbol.assumptions0) for symbol in free]
     conditions = tuple(substitute(condition, plain) for condition in domain.conditions)
     domain = intersection(Domain(domain.integers, domain.complexes, conditions), domain_of_symbols(renamed))
@@ -59,9 +59,9 @@ def unfolded(goal: Goal) -> Goal:
 
 def parameters(goal: Goal) -> list[sp.Symbol]:
     """The symbols on which the truth of the statement depends, integers first."""
-    found = set(goal.statement.free_symbols)
+    found = set(free_symbols(goal.statement))
     for clause in goal.given:
-        found |= sp.Tuple(clause.value, *clause.where).free_symbols - set(clause.indices)
+        found |= free_symbols(sp.Tuple(clause.value, *clause.where)) - set(clause.indices)
     return in_order(found, goal.domain)
 
 

@@ -41,6 +41,7 @@ def test_a_near_miss_is_refuted_at_a_point_where_the_sides_differ(entry):
         ("harmonic(n) < 10", "n integer, n >= 1", {"n": 12367}),
         ("n^2 < 2^n", "n integer, n >= 3", {"n": 3}),
         ("exp(x) > 1 + x", "", {"x": 0}),
+        ("Sum(k*x/x, (k,0,3)) = 7", "", {"x": 1}),
         ("sqrt(x)*sqrt(y) = sqrt(x*y)", "", {"x": -1, "y": -1}),
         ("(x^3 - 2)^2 > 0", "", {"x": sp.cbrt(2)}),
         ("Sum(x^k, (k,0,oo)) = 1/(1-x)", "x > 0", {"x": 2}),
