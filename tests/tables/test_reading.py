@@ -176,6 +176,11 @@ def test_the_decimal_mark_is_taken_from_the_other_numbers_or_from_the_user(audit
     assert count("n\tvalue\n1,000\t0.0", decimal=".") == count("n;value\n1.000;0,0", decimal=",") == "1000"
 
 
+def test_values_may_have_another_decimal_mark_than_settings(audit_of):
+    found = audit_of("s\tvalue\n0.5\t1,503\n2.5\t0,33", n=0)
+    assert [(row.settings["s"], row.printed) for row in found.rows] == [("0.5", "1.503"), ("2.5", "0.33")]
+
+
 def test_the_table_is_found_among_sheets(audit_of):
     rows = [[], [None, "A title"], [None, "n", "value"], [None, 0, 0.6667]]
     found = audit_of(workbook([["Read me"]], rows, []))

@@ -12,7 +12,7 @@ from prioq_sym.errors import InputError, quoted
 from prioq_sym.tables.files import naming
 from prioq_sym.tables.readers.header import Vocabulary, unknown_column
 from prioq_sym.tables.readers.layout import Layout
-from prioq_sym.tables.readers.numerals import Numerals, looks_numeric
+from prioq_sym.tables.readers.numerals import Numerals, decimal_marks, looks_numeric
 from prioq_sym.tables.readers.sheet import Row, require_few_rows
 from prioq_sym.tables.words import canonical, complex_text, read_value
 
@@ -42,10 +42,14 @@ class EntryReader:
         self._layout, self._vocabulary, self._is_list = layout, vocabulary, is_list
         self._known: dict[tuple[str, str], Any] = {}
         header = layout.header
-        columns = [*header.values, *(column for column, key in header.keys.items() if not is_list(key))]
+        rows = [row for row in layout.below if not row.is_comment]
+        scalars = [column for column, key in header.keys.items() if not is_list(key)]
         labels = [label[1] for label in header.values.values() if label and not is_list(label[0])]
-        texts = (_at(row, column) for row in layout.below if not row.is_comment for column in columns)
-        self._numerals = Numerals(chain(labels, texts), decimal, layout.sheet.separator)
+        in_values = decimal_marks(_at(row, column) for row in rows for column in header.values)
+        in_settings = decimal_marks(chain(labels, (_at(row, column) for row in rows for column in scalars)))
+        # Settings may have been typed with one mark, and values printed by a program with the other.
+        self._settings = Numerals(in_settings | in_values, decimal, layout.sheet.separator)
+        self._values = Numerals(in_values or in_settings, decimal, layout.sheet.separator)
 
     def entries(self) -> list[Entry]:
         self._check_above()
@@ -193,11 +197,11 @@ class EntryReader:
         if re.fullmatch(r"[a-zA-Z][\w-]*", text, re.ASCII):
             return text.lower()
         if self._is_list(key):
-            decimal_commas = self._numerals.has_commas and key not in ("n", "start")
+            decimal_commas = self._settings.has_commas and key not in ("n", "start")
             listed = re.split(r" ?; ?|, " if decimal_commas else r" ?[;,] ?| ", text)
-            return listed if key in ("n", "start") else [self._numerals.real(entry) for entry in listed]
+            return listed if key in ("n", "start") else [self._settings.real(entry) for entry in listed]
         with naming(key):
-            return complex_text(self._numerals.parts(text))
+            return complex_text(self._settings.parts(text))
 
     def _printed(self, row: Row, column: int) -> list[str]:
         text, imag_column = _at(row, column), self._layout.header.imag
@@ -207,9 +211,9 @@ class EntryReader:
             both = ",".join(row.cells[column : column + 2])
             raise InputError(f"{quoted(both)} may be one number; a decimal comma needs quotes")
         if imag_column is None:
-            return self._numerals.parts(text)
+            return self._values.parts(text)
         imag = _at(row, imag_column)
-        return [self._numerals.real(text), self._numerals.real(imag) if imag else "0"]
+        return [self._values.real(text), self._values.real(imag) if imag else "0"]
 
     def _spills_over(self, row: Row, column: int) -> bool:
         """Whether the decimals of a number seem to have landed in a column of remarks."""

@@ -54,12 +54,16 @@ def looks_numeric(text: str) -> bool:
     )
 
 
-class Numerals:
-    """Reads the tidied numbers of one table, whose other numbers tell whether 1,234 has a decimal comma."""
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    return set(filter(None, map(_evident_mark, texts)))
 
-    def __init__(self, texts: Iterable[str], decimal: str | None, separator: str) -> None:
+
+class Numerals:
+    """Reads tidied numbers. The marks `seen` in their neighbours tell whether 1,234 has a decimal comma."""
+
+    def __init__(self, seen: set[str], decimal: str | None, separator: str) -> None:
         self._stated = decimal
-        marks = {decimal} if decimal else set(filter(None, map(_evident_mark, texts)))
+        marks = {decimal} if decimal else seen
         self._marks = marks or ({".", ","} if separator == ";" else {"."})
         self._mixed = len(marks) > 1
 
@@ -70,7 +74,7 @@ class Numerals:
     def real(self, text: str) -> str:
         """A decimal, or a fraction of two.
 
-        >>> [Numerals([], None, ";").real(tidy(text)) for text in ("0,250", "1.2D-03", "−1.20×10⁻³")]
+        >>> [Numerals(set(), None, ";").real(tidy(text)) for text in ("0,250", "1.2D-03", "−1.20×10⁻³")]
         ['0.250', '1.2e-03', '-1.20e-3']
         """
         if len(text) > 2 * MAX_DIGITS:
