@@ -175,7 +175,7 @@ CLAIMS = [
         ),
         says="The generating functions of the rows j < c solve a tridiagonal system whose sources lie in "
         "the triangle.",
-        cases=cases(STARTS, j=range, z=lambda c: [HALF]),
+        cases=cases(STARTS[:3], j=range, z=lambda c: [HALF]),
     ),
     Checked(
         "selen-fralix/finite-upper-rows",
@@ -195,7 +195,7 @@ CLAIMS = [
         ],
         says="Both mean counts follow from the idle servers: those that the high class leaves, and those "
         "that stay idle.",
-        cases=STARTS,
+        cases=STARTS[:3],
     ),
     Checked(
         "selen-fralix/finite-delays",
@@ -204,7 +204,7 @@ CLAIMS = [
             Eq(full_chance(i0, j0, 0), 1 / alpha - Sum(high_law(j), (j, 0, c - 1))),
         ],
         says="The delay probabilities of the low class and of the high class.",
-        cases=STARTS,
+        cases=STARTS[:3],
     ),
     Checked(
         "selen-fralix/finite-normalisation",

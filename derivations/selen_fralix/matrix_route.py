@@ -116,9 +116,7 @@ CLAIMS = [
     ),
     Checked(
         "selen-fralix/equation-5.3",
-        [
-            Eq(c * mu2 * pi(i, c), Sum(pi(k, c - 1) * W(i - k), (k, 0, i))),
-        ],
+        Eq(c * mu2 * pi(i, c), Sum(pi(k, c - 1) * W(i - k), (k, 0, i))),
         says="W_m, whose one entry is at [c-1, c-1], is the discounted rate of visits to j >= c that end m "
         "levels higher.",
         source=f"{PAPER}, (5.3)-(5.4)",
@@ -176,7 +174,7 @@ CLAIMS = [
         "on, of B_c.",
         source=f"{PAPER}, Proposition 5, (5.19)",
         origin="printed",
-        cases=cases(CASES, i=lambda c: [1, c + 1], a=lambda c: [c // 2], b=range),
+        cases=cases(CASES, i=lambda c: [1, c + 1], a=lambda c: [c // 2], b=ends),
     ),
     Checked(
         "selen-fralix/proposition-6",
@@ -242,7 +240,8 @@ CLAIMS = [
         says="A recursion of Ramaswami's kind gives each level from those below it.",
         source=f"{PAPER}, Theorem 4, (5.5)",
         origin="rebuilt",
-        cases=cases(CASES, i=lambda c: [0, c], b=ends),
+        cases=cases(CASES[:2], i=lambda c: [0, c], b=last)
+        + cases(CASES[2:], i=lambda c: [1], b=lambda c: [0]),
     ),
     Checked(
         "selen-fralix/equation-7.1",

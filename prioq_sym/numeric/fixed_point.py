@@ -105,8 +105,13 @@ class _Limb:
         self.active = self.words[: count + count // 12 + 128]
         count = len(self.active)
         end = matrix.indptr[count]
-        parts = matrix.data[:end], matrix.indices[:end], matrix.indptr[: count + 1]
-        self.rows = sparse.csr_array(parts, shape=(count, matrix.shape[1]))
+        # Views are put in place afterwards, since the constructor would copy them for every limb.
+        rows = self.rows = sparse.csr_array((count, matrix.shape[1]), dtype=np.int64)
+        rows.data, rows.indices, rows.indptr = (
+            matrix.data[:end],
+            matrix.indices[:end],
+            matrix.indptr[: count + 1],
+        )
         # The active entries that feed an inactive one.
         self.frontier = self.active[matrix.indices[end:].min(initial=count) :]
 

@@ -182,3 +182,15 @@ def test_a_curve_shares_work_and_keeps_its_order():
     curve = queue.pmf(level=2, n=[0, 4], t=times, digits=15)
     assert [row[0].route for row in curve[:3]] == ["finite", "closed-form", "uniformization"]
     assert_same(curve, [[queue.pmf(level=2, n=n, t=t, digits=15) for n in (0, 4)] for t in times])
+
+
+def test_the_matrix_route_does_not_cut_a_far_tail_short():
+    queue = Preemptive([8 / Fraction(3), "1/300"], ["8/3", "7/4"], 2)
+    assert_same(*(queue.pmf(level=2, n=40, digits=5, route=route) for route in ("matrix", "finite")))
+
+
+def test_an_overloaded_queue_is_seldom_empty():
+    queue = Preemptive([1, 3], [2, 1])
+    values = [queue.pmf(n=[0, 0], t=100, digits=15, route=route) for route in ("finite", "uniformization")]
+    assert values[0] < 1e-40
+    assert_same(*values)

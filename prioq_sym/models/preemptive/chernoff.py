@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prioq_sym.models.preemptive.system import Event, Measure, System
+from prioq_sym.models.preemptive.system import Event, Measure, Span, System
 
 _MOST_JUMPS = 10**8
 _MOST_HIGH_COUNTS = 10**5
@@ -48,7 +48,7 @@ def likely_states(system: System, t: Fraction, bits: int) -> Cut | None:
 
 
 def depth_bits(system: System, measures: Sequence[Measure], t: Fraction) -> int:
-    """How small the least of these probabilities must be at time t, going by the farthest counts asked."""
+    """How small the least of these probabilities must be at time t, going by the extreme counts asked."""
     events = [measure.cells for measure in measures if isinstance(measure, Event)]
     if not events:
         return 0
@@ -59,10 +59,15 @@ def depth_bits(system: System, measures: Sequence[Measure], t: Fraction) -> int:
         max(events, key=lambda cells: cells[0].low.first + cells[0].high.first),
     ]
 
-    def depth(i: int, j: int) -> float:
-        return (tilts[:, None] * i + tilts * j - growth).max()
+    shrinking = _shrinking(system, t, tilts)
 
-    deepest = max(min(depth(low.first, high.first) for low, high in cells) for cells in set(farthest))
+    def depth(low: Span, high: Span) -> float:
+        exponents = tilts[:, None] * low.first + tilts * high.first
+        # Only a count that is bounded from above can be improbably small.
+        bounded = np.s_[: 1 if low.onward else None, : 1 if high.onward else None]
+        return max((exponents - growth).max(), -(exponents + shrinking)[bounded].min())
+
+    deepest = max(min(depth(*cell) for cell in cells) for cells in {events[0], *farthest})
     return int(deepest / math.log(2))
 
 
@@ -70,9 +75,7 @@ def depth_bits(system: System, measures: Sequence[Measure], t: Fraction) -> int:
 def _growth(system: System, t: Fraction) -> tuple[np.ndarray, np.ndarray]:
     """Tilts, and for each pair (x, v) of them about the largest log E exp(x i + v j) up to time t."""
     c, i0, j0 = system.c, system.i0, system.j0
-    t = min(t, _MOST_JUMPS**2 / system.speed)
-    lam1, lam2, mu1, mu2 = (float(rate * t) for rate in (system.lam1, system.lam2, system.mu1, system.mu2))
-    jumps = float(system.speed * t)
+    lam1, lam2, mu1, mu2, jumps = _expected_events(system, t)
     steepest = 5 + math.log1p(100 / (min(rate or jumps for rate in (lam1, lam2)) + 1e-100))
     tilts = np.append(0, np.geomspace(1 / math.sqrt(min(jumps, _MOST_JUMPS) + 9), steepest, _TILTS))
     x, v = tilts[:, None], tilts
@@ -84,3 +87,17 @@ def _growth(system: System, t: Fraction) -> tuple[np.ndarray, np.ndarray]:
     drift = low_births + high_births - np.minimum(low_deaths, high_deaths)
     none_idle = np.maximum(start, c * np.maximum(x, v)) + np.maximum(drift, 0)
     return tilts, np.minimum.reduce([nobody_leaves, only_high_leaves, none_idle])
+
+
+def _shrinking(system: System, t: Fraction, tilts: np.ndarray) -> np.ndarray:
+    """Bounds on log E exp(-x i - v j) at time t: no server is ever idle, say."""
+    lam1, lam2, mu1, mu2, _ = _expected_events(system, t)
+    x, v = tilts[:, None], tilts
+    deaths = system.c * np.maximum(mu1 * np.expm1(x), mu2 * np.expm1(v))
+    return lam1 * np.expm1(-x) + lam2 * np.expm1(-v) + deaths - x * system.i0 - v * system.j0
+
+
+def _expected_events(system: System, t: Fraction) -> list[float]:
+    """lam1, lam2, mu1, mu2 and the speed, times a horizon that is shortened if floats need it."""
+    t = min(t, _MOST_JUMPS**2 / system.speed)
+    return [float(rate * t) for rate in (system.lam1, system.lam2, system.mu1, system.mu2, system.speed)]

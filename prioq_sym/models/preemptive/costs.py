@@ -13,8 +13,8 @@ from prioq_sym.numeric import laplace
 # Work that is forecast to take longer is refused.
 MOST_SECONDS = 3600.0
 # A later pass, which seeks a far tail's digits, may take this long, or ten times the first pass.
-_MOST_RETRY_SECONDS = 300.0
-_MOST_CIRCLE_VALUES = 1 << 21
+_MOST_RETRY_SECONDS = 120.0
+_MOST_CIRCLE_BITS = 15 * 10**8
 _MOST_WORDS = 10**8
 
 Work = Mapping[System, Sequence[Measure]]
@@ -80,23 +80,23 @@ def _uniformization_seconds(system: System, rewards: int, times: Sequence[Fracti
 
 def transform_seconds(work: Work, route: str, bits: int) -> float:
     """For all transforms at one complex alpha, counted in products of balls."""
-    products = 0.0
+    products, overhead = 0.0, 0.0
     for system, measures in work.items():
         c, strips = system.c, far_strips(system, measures)
         largest = max((max(counts) for counts in strips.values()), default=0)
-        products += 20 * c + 20 * len(measures) + 100
+        products += 8 * c + 10 * len(measures)
+        overhead += 1e-4
         if not any(measure.sees_low for measure in measures):
             continue
         if route == "matrix":
             products += 8 * bits * (c + 2) ** 3 + 4 * c**4 + (2 * system.i0 + largest**2) * (c + 4) ** 2
             continue
         nodes = cauchy.node_count(largest) if strips else 0
-        if nodes * len(strips) > _MOST_CIRCLE_VALUES:
+        if nodes * len(strips) * (bits + 1000) > _MOST_CIRCLE_BITS:
             return math.inf
-        products += (
-            2 * c**3 + 70 * c**2 + 300 * c + 1000 + nodes * (c**2 / 2 + 15 * c + 40 + 30 * len(strips))
-        )
-    return products * (3.5e-7 + 6e-7 * (bits / 600) ** 1.55)
+        products += 2 * c**3 + 70 * c**2 + 80 * c + nodes * (c**2 / 2 + 15 * c + 20 + 25 * len(strips))
+        overhead += 8e-4
+    return overhead + products * (4e-7 + 4.5e-7 * (bits / 600) ** 1.35)
 
 
 def refuse_if_long(seconds: float) -> None:

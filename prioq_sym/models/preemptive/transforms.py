@@ -25,14 +25,12 @@ def finite_values(system: System, measures: Sequence[Measure], alpha: arb | acb)
 
 
 def matrix_values(system: System, measures: Sequence[Measure], alpha: arb | acb) -> list[Any]:
-    """Balls as wide as two precisions disagree."""
+    """Balls as wide as two precisions disagree, and as the terms that both may have cut from a series."""
     coarse = _MatrixTransforms(system, alpha).values(measures)
     with working_bits(ctx.prec + 32):
         fine = _MatrixTransforms(system, alpha).values(measures)
-    return [
-        widened(new.mid(), abs(new.mid() - old.mid()) + new.rad())
-        for new, old in zip(fine, coarse, strict=True)
-    ]
+    cut = arb(2) ** -ctx.prec / (1 if alpha.is_zero() else alpha.real)
+    return [widened(new, abs(new.mid() - old.mid()) + cut) for new, old in zip(fine, coarse, strict=True)]
 
 
 def far_strips(system: System, measures: Sequence[Measure]) -> dict[Strip, set[int]]:
