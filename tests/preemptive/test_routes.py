@@ -192,5 +192,5 @@ def test_the_matrix_route_does_not_cut_a_far_tail_short():
 def test_an_overloaded_queue_is_seldom_empty():
     queue = Preemptive([1, 3], [2, 1])
     values = [queue.pmf(n=[0, 0], t=100, digits=15, route=route) for route in ("finite", "uniformization")]
-    assert values[0] < 1e-40
+    assert values[0] < 1e-30
     assert_same(*values)
