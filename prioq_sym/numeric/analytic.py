@@ -1,6 +1,5 @@
 """SymPy's functions inside an integrand, where the quadrature must know that they are holomorphic."""
 
-from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
@@ -29,7 +28,7 @@ POLYNOMIALS = {
 }
 
 # Each of these is holomorphic piece by piece, provided that its arguments are real along the path.
-PIECEWISE: dict[type, Callable[..., Any]] = {
+PIECEWISE: dict[type, Any] = {
     sp.Abs: lambda x: x * sign(x.real),
     sp.sign: lambda x: acb(sign(x.real)),
     sp.Heaviside: lambda x, middle=None: acb(sign(x.real) + 1) / 2,

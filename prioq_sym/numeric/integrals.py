@@ -140,10 +140,10 @@ def _tanh_sinh(f: Integrand, low: Value, high: Value, floor: arb) -> Value | Non
     unit = arb(2) ** -bits
 
     def node(t: arb) -> Value:
-        gap = 1 / (1 + (arb.pi() * abs(t).sinh()).exp())
         # A node very near a limit needs the bits that tell it from the limit.
         closeness = min(int(4.6 * float(abs(t).sinh())), 16 * bits)
         with working_bits(bits + 32 + closeness):
+            gap = 1 / (1 + (arb.pi() * abs(t).sinh()).exp())
             x = low + (high - low) * gap if t < 0 else high - (high - low) * gap
             return narrowed(as_ball(f(x, Mode.POINT))) * gap * (1 - gap) * arb.pi() * t.cosh() * (high - low)
 

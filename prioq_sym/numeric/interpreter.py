@@ -41,6 +41,8 @@ from prioq_sym.numeric.arithmetic import (
     whole,
 )
 from prioq_sym.numeric.exact import rational
+from prioq_sym.numeric.factorials import reciprocal_gamma
+from prioq_sym.numeric.hypergeometric import OutsideUnitCircle, hyper
 from prioq_sym.numeric.integrals import Mode
 from prioq_sym.numeric.mpmath_functions import estimate, guarded, in_mpmath
 from prioq_sym.symbolic.functions import humbert_phi1
@@ -154,7 +156,7 @@ def _power(expr: sp.Pow) -> Program:
     if expr.base.func in (sp.gamma, sp.factorial) and expr.exp.is_Integer and expr.exp < 0:
         argument, count = compiled(expr.base.args[0]), fmpq(-int(expr.exp))
         shift = int(expr.base.func is sp.factorial)
-        return lambda scope, run: power(special.reciprocal_gamma(argument(scope, run) + shift), count)
+        return lambda scope, run: power(reciprocal_gamma(argument(scope, run) + shift), count)
     base_of, exponent_of = compiled(expr.base), compiled(expr.exp)
 
     def program(scope: Scope, run: Run) -> Value:
@@ -229,8 +231,8 @@ def _hyper(expr: sp.hyper) -> Program:
             if len(a) > len(b):
                 analytic.avoid_cut(1 - z)
         try:
-            return special.hyper(a, b, z)
-        except special.OutsideUnitCircle:
+            return hyper(a, b, z)
+        except OutsideUnitCircle:
             return continued(scope, run)
 
     return program

@@ -139,6 +139,7 @@ def test_proved_tails_hold_the_sum_at_low_precision():
         (Integral(exp(-((u - 1000) ** 2)), (u, -oo, oo)), sqrt(pi), "estimate"),
         (Integral(exp(-u / 10**6) * u**3, (u, 0, oo)), 6 * 10**24, "estimate"),
         (Integral(exp(-2 * u) * sp.besseli(1, u) / u, (u, 0, oo)), 2 - sqrt(3), "estimate"),
+        (Integral(exp(-10 * u) * sp.besseli(2, 6 * u), (u, 0, oo)), Rational(1, 72), "estimate"),
         (Integral(u * y, (u, 0, y), (y, 0, 1)), Rational(1, 8), "estimate"),
     ],
     ids=str,
@@ -280,6 +281,12 @@ def test_f1_at_one_with_a_terminating_transform():
         sp.rf(3, j) * (-1) ** j / sp.rf(2, j) * sp.hyper([3 + j, HALF], [2 + j], HALF) for j in range(2)
     )
     assert_close(evaluate(sp.appellf1(3, n, HALF, 2, x, HALF), {n: -1, x: 1}), series)
+
+
+def test_gauss_function_at_a_huge_parameter():
+    result = evaluate(sp.hyper([n, HALF], [2], x), {n: 100_002, x: -36}, digits=20)
+    with mpmath.workdps(40):
+        assert abs(result / picard(0.5, 2, lambda v: (1 + 36 * v) ** -100_002) - 1) < 1e-20
 
 
 def test_phi1_evaluates_through_sympy():

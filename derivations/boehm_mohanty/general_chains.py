@@ -1,0 +1,190 @@
+"""Sections 2 and 3: slotted time converges to continuous time, for any chain with bounded rates.
+
+These are statements about operators. They are checked on the M/M/1 queue and on a sample chain with four
+states, whose generator is W.
+"""
+
+import sympy as sp
+from sympy import Abs, And, Eq, Sum, exp, factorial, oo
+
+from prioq_sym import Claim
+from prioq_sym.forms.boehm_mohanty import F, P, V, j, k, lam, m, mu, n, phi, r, root, s, t, taboo, x
+
+from . import _witnesses as brute
+from ._limits import EXTRAPOLATION, LIMIT_DIGITS, constant_term, extrapolated
+from ._witnesses import cases
+
+c, w, M = sp.symbols("c w M")
+chances = lam * t / n, mu * t / n
+QUEUES = cases("lambda mu t m k", (1, 2, "1/2", 1, 2), (2, 1, "1/3", 2, 0))
+TABOOS = cases("lambda mu t m k j", (1, 2, "1/2", 3, 2, 1), (2, 1, "1/3", 0, 1, 3))
+FALLS = cases("lambda mu t m k j", (1, 2, "1/2", 3, 2, 1), (2, 1, "1/3", 1, 0, 0))
+
+lemma_1 = Claim(
+    "boehm-mohanty/lemma-1",
+    And(1 - t * c / n >= 0, t * w / n >= 0, 1 - t * c / n + t * w / n <= 1),
+    "t >= 0, n > 0, 0 <= w <= c, c <= M, n >= t*M",
+    says="In a row of V = I + tW/n, the diagonal entry and the total of any others are probabilities.",
+    source="Lemma 1 and (4)",
+    origin="printed",
+    remark="c is the state's exit rate, and w its rate into a set of other states. At w = c the sum is 1.",
+)
+
+backward_equation = Claim(
+    "boehm-mohanty/backward-equation",
+    Eq(
+        sp.Derivative(P(m, k), t),
+        lam * (P(m + 1, k) - P(m, k)) + mu * (P(sp.Max(m - 1, 0), k) - P(m, k)),
+    ),
+    says="The M/M/1 law solves P'(t) = W P(t).",
+    source="(1) and (2)",
+    origin="printed",
+    cases=[*QUEUES, *cases("lambda mu t m k", (3, 3, 2, 0, 4))],
+)
+
+exponential_series = Claim(
+    "boehm-mohanty/exponential-series",
+    Eq(brute.exponential(m, k, t), Sum(t**r / factorial(r) * brute.generator_power(m, k, r), (r, 0, oo))),
+    says="For the sample chain, the solution exp(tW) is given by its Taylor series.",
+    source="after (2)",
+    origin="printed",
+    cases=cases("t m k", ("1/2", 0, 2), (2, 3, 3)),
+)
+
+slot_limit = Claim(
+    "boehm-mohanty/slot-limit",
+    Eq(extrapolated(brute.slots(m, k, n, *chances)), P(m, k)),
+    says="For the M/M/1 queue, (I + tW/n)^n tends to exp(tW).",
+    source="(3) and (5)",
+    origin="printed",
+    cases=QUEUES,
+    digits=LIMIT_DIGITS,
+    display=r"\lim_{n \to \infty} \left(V^n\right)_{m, k} = P_{m, k}(t)",
+    remark=EXTRAPOLATION,
+)
+
+slot_limit_sample = Claim(
+    "boehm-mohanty/slot-limit-sample",
+    Eq(extrapolated(brute.slot_power(m, k, t / n, n), step=100), brute.exponential(m, k, t)),
+    says="For the sample chain, (I + tW/n)^n tends to exp(tW).",
+    source="(3) and (5)",
+    origin="printed",
+    cases=cases("t m k", ("1/2", 0, 2), ("1/3", 3, 3)),
+    display=r"\lim_{n \to \infty} \left(\left(I + tW/n\right)^n\right)_{m, k} = \left(e^{tW}\right)_{m, k}",
+    remark=EXTRAPOLATION,
+)
+
+slot_error = Abs(P(m, k) - V(m, k, n, *chances))
+SLOTTED = cases(
+    "lambda mu t n m k",
+    (10, 20, "1/30", 1, 1, 1),
+    (1, 1, "1/100", 1, 2, 2),
+    (1, 2, 1, 3, 0, 0),
+    (3, 1, 1, 6, 2, 3),
+)
+
+error_bound_printed = Claim(
+    "boehm-mohanty/error-bound-printed",
+    slot_error <= t**2 * (lam + mu) / n,
+    says="The error of n slots is at most t^2 M / n, with M = lambda + mu, as in the text we had.",
+    source="after (5)",
+    origin="printed",
+    expected="refuted",
+    cases=SLOTTED,
+    remark="This bound changes with the unit of time. It follows from the right one if M <= 1/2.",
+)
+
+error_bound = Claim(
+    "boehm-mohanty/error-bound",
+    slot_error <= 2 * t**2 * (lam + mu) ** 2 / n,
+    says="The error of n >= tM slots is at most 2 t^2 M^2 / n.",
+    source="after (5)",
+    origin="rebuilt",
+    corrects="boehm-mohanty/error-bound-printed",
+    cases=SLOTTED,
+    remark="Let m grow in the paper's Cauchy estimate, which is sound, and use |W| <= 2M.",
+)
+
+error_bound_sharp = Claim(
+    "boehm-mohanty/error-bound-sharp",
+    Sum(slot_error, (k, 0, 5)) >= sp.Rational(98, 100) * 2 * t**2 * (lam + mu) ** 2 / n,
+    says="The factor 2 cannot be much improved: the errors in one row of V reach 98% of the bound.",
+    cases=cases("lambda mu t n m", (1, 1, "1/100", 1, 2)),
+)
+
+uniformization = Claim(
+    "boehm-mohanty/uniformization",
+    Eq(P(m, k), exp(-n) * Sum(n**r / factorial(r) * brute.slots(m, k, r, *chances), (r, 0, oo))),
+    says="A Poisson number of slots, with mean n, gives the M/M/1 law exactly, whatever n is.",
+    source="(6)",
+    origin="printed",
+    cases=cases("lambda mu t m k n", (1, 2, 1, 1, 2, 3), (1, 2, 1, 1, 2, "9/2"), (2, 1, 1, 2, 0, 1)),
+)
+
+theorem_1 = Claim(
+    "boehm-mohanty/theorem-1",
+    Eq(
+        constant_term(phi(m, k, root(s, *chances), *chances) * exp(-n + n / s), s, sp.Rational(1, 2)),
+        brute.chain(m, k, t),
+    ),
+    says="The M/M/1 law is the constant term of phi(s) exp(-n + n/s), for every n >= tM.",
+    source="Theorem 1, (7)",
+    origin="printed",
+    cases=cases("lambda mu t m k n", (1, 2, 1, 1, 2, 4), (2, 1, 1, 2, 0, 7)),
+    display=r"[s^0]\, \phi_{m, k}(s)\, e^{-n + n/s} = \mathrm{P}_m\left(Q(t) = k\right)",
+)
+
+taboo_limit = Claim(
+    "boehm-mohanty/taboo-limit",
+    Eq(extrapolated(brute.slots_avoiding(m, k, j, n, *chances)), brute.chain_avoiding(m, k, j, t)),
+    says="The chance of avoiding a state of the M/M/1 queue is the limit of its slotted analogue.",
+    source="(8)",
+    origin="printed",
+    cases=TABOOS,
+    digits=LIMIT_DIGITS,
+    display=r"\lim_{n \to \infty} {}_j\left(V^n\right)_{m, k}"
+    r" = \mathrm{P}_m\left(Q(t) = k,\ j \text{ not visited}\right)",
+    remark=EXTRAPOLATION,
+)
+
+first_passage_limit = Claim(
+    "boehm-mohanty/first-passage-limit",
+    Eq(extrapolated(mu * brute.slots_avoiding(m, j + 1, j, n - 1, *chances), step=10), F(m - j)),
+    says="The chance of first reaching j < m in slot n, times n/t, tends to the density of that passage.",
+    source="(9)",
+    origin="rebuilt",
+    cases=FALLS,
+    digits=LIMIT_DIGITS,
+    display=r"\lim_{n \to \infty} \mu\ {}_j\left(V^{n - 1}\right)_{m, j + 1} = F_{m - j}(t)",
+    remark=f"The text we had shows plain probabilities where taboo ones are needed. {EXTRAPOLATION}",
+)
+
+convolution = Claim(
+    "boehm-mohanty/convolution",
+    Eq(
+        sp.Integral(mu * taboo(m, j + 1, j, x) * taboo(j, k, 0, t - x), (x, 0, t)),
+        brute.chain_avoiding(m, k, 0, t) - brute.chain_avoiding(m, k, j, t),
+    ),
+    says="Within a busy period, a path that visits j < m is a first passage to j and then a path from j.",
+    source="(10)",
+    origin="printed",
+    cases=cases("lambda mu t m k j", (1, 2, "1/2", 3, 2, 1), (2, 1, 2, 4, 3, 2)),
+)
+
+slotted_visit = Sum(
+    chances[1] * brute.slots_avoiding(m, j + 1, j, r - 1, *chances) * brute.slots(j, k, n - r, *chances),
+    (r, 1, n),
+)
+
+convolution_limit = Claim(
+    "boehm-mohanty/convolution-limit",
+    Eq(extrapolated(slotted_visit), P(m, k) - brute.chain_avoiding(m, k, j, t)),
+    says="The slotted convolution tends to the chance of ending at k after a visit to j.",
+    source="(11) and (12)",
+    origin="printed",
+    cases=FALLS,
+    digits=LIMIT_DIGITS,
+    display=r"\lim_{n \to \infty} \sum_{r=1}^{n} \gamma\ {}_j\left(V^{r - 1}\right)_{m, j + 1}"
+    r" \left(V^{n - r}\right)_{j, k} = P_{m, k}(t) - {}_jP_{m, k}(t)",
+    remark=EXTRAPOLATION,
+)
