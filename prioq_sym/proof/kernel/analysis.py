@@ -172,20 +172,26 @@ def integrate(
 
 @rule("change variable", rests_on="substitution in an integral")
 def change_variable(
-    task: Task, term: Term, index: sp.Symbol, value: Term, lower: Term, upper: Term
+    task: Task, term: Term, index: sp.Symbol, value: Term, lower: Term, upper: Term, sign: Term = sp.S.One
 ) -> list[Task]:
-    """The old variable is `value`, which runs from limit to limit, strictly between them, as `index` does."""
+    """The old variable is `value`, which runs from limit to limit, strictly between them, as `index` does.
+
+    If `sign` is -1, it runs from the upper limit to the lower.
+    """
     first, last = _require_binder(task, term, "integral")
     require(
         index.is_Symbol and index not in task.symbols | symbols_of(term, lower, upper), f"{index} must be new"
     )
     context = task.context
-    new = bind("integral", index, body_at(term, value) * derivative(value, index), lower, upper)
+    new = bind("integral", index, sign * body_at(term, value) * derivative(value, index), lower, upper)
     require_value(context, new)
     inner = context.inside(new, index)[0]
     require_value(inner, value, frozenset([index]))
-    require(sp.oo not in (last, upper), "the limits must be finite")
-    ends = [equal(limit(context, value, index, end), old) for end, old in ((lower, first), (upper, last))]
+    require(sp.oo not in (last, upper) and sign in (1, -1), "the limits must be finite, and the sign 1 or -1")
+    ends = [
+        equal(limit(context, value, index, end), old)
+        for end, old in zip((lower, upper), (first, last)[::sign], strict=True)
+    ]
     within = call("and", less(first, value), less(value, last))
     return [
         Task(context, call("and", *ends)).checked(),

@@ -5,7 +5,7 @@ from functools import lru_cache
 import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.facts import POLYNOMIALS, TEXTBOOK
+from prioq_sym.proof.kernel.facts import POLYNOMIAL_DERIVATIVES, POLYNOMIALS, TEXTBOOK
 from prioq_sym.proof.kernel.reading import exp
 from prioq_sym.proof.kernel.terms import (
     Call,
@@ -46,10 +46,16 @@ def derivative(term: Term, x: sp.Symbol) -> Term:
             ends = [(end, sign) for end, sign in ((upper, 1), (lower, -1)) if x in symbols_of(end)]
             moved = sp.Add(*(sign * body_at(term, end) * derivative(end, x) for end, sign in ends))
             return moved + (bind(name, variable, inner, lower, upper) if inner != 0 else 0)
-        case Call(name, operands) if name in POLYNOMIALS:
-            fact = TEXTBOOK[f"{name} as a sum"]
-            values = dict(zip(fact.statement.operands[0].operands, operands, strict=True))
-            return derivative(substitute(fact.statement.operands[1], values), x)
+        case Call(name, operands) if name in POLYNOMIALS and x not in symbols_of(*operands[:-1]):
+            pattern, formula = TEXTBOOK[f"{name} as a sum"].statement.operands
+            values = dict(zip(pattern.operands, operands, strict=True))
+            if operands[0].is_Integer:
+                return derivative(substitute(formula, values), x)
+            this, following, divisor = (
+                substitute(sp.S(part), values) for part in POLYNOMIAL_DERIVATIVES[name]
+            )
+            raised = call(name, operands[0] + 1, *operands[1:])
+            return (this * term + following * raised) / divisor * derivative(operands[-1], x)
     moving = [(i, operand) for i, operand in enumerate(term.operands) if x in symbols_of(operand)]
     return sp.Add(*(_partial(term, i - len(term.operands)) * derivative(operand, x) for i, operand in moving))
 

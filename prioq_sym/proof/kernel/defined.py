@@ -165,7 +165,8 @@ def _within_domain(context: Context, term: Term, moving: Symbols) -> bool:
         case Call("hyper", (Call(_, upper), Call(_, lower), z)):
             for end in (-a for a in upper if natural(-a)):
                 if all(
-                    context.is_regular(b) or holds(call("and", less(b, 0), less(b + end, 1))) for b in lower
+                    context.is_regular(b) or (holds(less(b + end, 1)) and (fixed(z) or holds(less(b, 0))))
+                    for b in lower
                 ):
                     return True
             if not all(map(context.is_regular, lower)) or len(upper) > len(lower) + 1:

@@ -57,6 +57,10 @@ def _sum(body: Term, upper: Any) -> Term:
     return bind("sum", k, body, 0, upper)
 
 
+def _integral(body: Term, lower: Any, upper: Any) -> Term:
+    return bind("integral", u, body, lower, upper)
+
+
 def _choose(top: Term, bottom: Term) -> Term:
     return call("binomial", top, bottom)
 
@@ -113,6 +117,21 @@ POLYNOMIALS: dict[str, tuple[tuple[Term, ...], Term, Term, Term]] = {
     ),
 }
 
+# A, B and C of C P'(n) = A P(n) + B P(n + 1).
+POLYNOMIAL_DERIVATIVES: dict[str, tuple[Any, Any, Any]] = {
+    "legendre": ((n + 1) * x, -n - 1, 1 - x**2),
+    "chebyshevt": (n * x, -n, 1 - x**2),
+    "chebyshevu": ((n + 2) * x, -n - 1, 1 - x**2),
+    "gegenbauer": ((n + 2 * a) * x, -n - 1, 1 - x**2),
+    "jacobi": (
+        (n + a + b + 1) * ((_JACOBI + 2) * x + a - b),
+        -2 * (n + 1) * (n + a + b + 1),
+        (_JACOBI + 2) * (1 - x**2),
+    ),
+    "assoc_laguerre": (x - n - a - 1, n + 1, x),
+    "hermite": (2 * x, -1, 1),
+}
+
 Entry = tuple[Any, ...]  # a name, two sides, and any conditions
 
 
@@ -121,6 +140,9 @@ def _polynomials() -> Iterator[Entry]:
         this, last, before = (call(name, n - back, *rest) for back in range(3))
         yield f"{name} as a sum", this, _sum(summand, n)
         yield f"{name} recurrence", this, first * last - second * before
+    yield "legendre at 1", call("legendre", n, 1), sp.S.One
+    yield "legendre at -1", call("legendre", n, -1), (-1) ** n
+    yield "assoc_laguerre at 0", call("assoc_laguerre", n, a, 0), _choose(n + a, n)
 
 
 def _by_derivatives(upper: tuple[Term, ...], lower: tuple[Term, ...]) -> Term:
@@ -181,6 +203,8 @@ def _hypergeometric() -> Iterator[Entry]:
     yield "appellf1 without x", call("appellf1", a, 0, d, c, x, y), _hyper([a, d], [c], y)
     yield "appellf1 without y", call("appellf1", a, b, 0, c, x, y), _hyper([a, b], [c], x)
     yield "humbert_phi1 without x", call("humbert_phi1", a, 0, c, x, y), _hyper([a], [c], y)
+    yield "appellf1 with c = a", call("appellf1", a, b, d, a, x, y), (1 - x) ** -b * (1 - y) ** -d
+    yield "humbert_phi1 with c = a", call("humbert_phi1", a, b, a, x, y), (1 - x) ** -b * exp(y)
     euler = gamma(c) * rgamma(a) * rgamma(c - a) * u ** (a - 1) * (1 - u) ** (c - a - 1)
     for name, function, factor in (
         ("2F1", _hyper([a, b], [c], x), (1 - x * u) ** -b),
@@ -191,7 +215,7 @@ def _hypergeometric() -> Iterator[Entry]:
         yield (
             f"{name} as an integral",
             function,
-            bind("integral", u, euler * factor, 0, 1),
+            _integral(euler * factor, 0, 1),
             less(0, a),
             less(a, c),
         )
@@ -209,35 +233,46 @@ def _others() -> Iterator[Entry]:
     yield "uppergamma recurrence", upper, (a - 1) * call("uppergamma", a - 1, x) + step
     yield "lowergamma at 1", call("lowergamma", 1, x), 1 - exp(-x)
     yield "uppergamma by lowergamma", upper, gamma(a) - lower, less(0, a)
-    yield "lowergamma as an integral", lower, bind("integral", u, u ** (a - 1) * exp(-u), 0, x), less(0, x)
+    yield "lowergamma as an integral", lower, _integral(u ** (a - 1) * exp(-u), 0, x), less(0, x)
     yield "harmonic as a sum", call("harmonic", n, a), bind("sum", k, k**-a, 1, n)
+
+
+def _series() -> Iterator[Entry]:
+    yield "exponential series", _sum(x**k * rgamma(k + 1), sp.oo), exp(x)
+    binomial = _sum(rising(a, k) * x**k * rgamma(k + 1), sp.oo)
+    yield "binomial series", binomial, (1 - x) ** -a, less(call("Abs", x), 1)
+    yield "logarithmic series", bind("sum", k, x**k / k, 1, sp.oo), -call("log", 1 - x)
+    gauss = _sum(rising(a, k) * rising(b, k) / rising(c, k) * rgamma(k + 1), sp.oo)
+    yield "Gauss's series", gauss, gamma(c) * gamma(c - a - b) * rgamma(c - a) * rgamma(c - b), less(a + b, c)
+    yield "Basel sum", bind("sum", k, k**-2, 1, sp.oo), sp.pi**2 / 6
+
+
+def _integrals() -> Iterator[Entry]:
+    def beta(first: Term, second: Term) -> Term:
+        return gamma(first) * gamma(second) * rgamma(first + second)
+
+    positive = less(0, b), less(0, d)
+    value = b ** (-a / d) / d
     yield (
         "gamma integral",
-        bind("integral", u, u ** (a - 1) * exp(-b * u), 0, sp.oo),
-        gamma(a) * b**-a,
-        less(0, b),
+        _integral(u ** (a - 1) * exp(-b * u**d), 0, sp.oo),
+        gamma(a / d) * value,
+        *positive,
     )
-    beta = gamma(a) * gamma(b) * rgamma(a + b)
-    yield "beta integral", bind("integral", u, u ** (a - 1) * (1 - u) ** (b - 1), 0, 1), beta
-    root, wave = sp.sqrt(a**2 - b**2), call("cos", m * u) / (a - b * call("cos", u))
-    poisson = sp.pi * (b / (a + root)) ** m / root
+    tail = _integral(u ** (a - 1) * (1 + b * u**d) ** -c, 0, sp.oo)
+    yield "beta integral to infinity", tail, beta(a / d, c - a / d) * value, *positive
+    between = _integral((u - c) ** (a - 1) * (d - u) ** (b - 1), c, d)
+    yield "beta integral", between, beta(a, b) * (d - c) ** (a + b - 1), less(c, d)
+    root = sp.sqrt(a**2 - b**2)
+    value, conditions = (b / (a + root)) ** m / root, (less(0, a), less(b**2, a**2), at_most(0, m))
+    wave = call("cos", m * u) / (a - b * call("cos", u))
+    yield "Poisson integral", _integral(wave, 0, sp.pi), sp.pi * value, *conditions
     yield (
-        "Poisson integral",
-        bind("integral", u, wave, 0, sp.pi),
-        poisson,
-        less(0, a),
-        less(b**2, a**2),
-        at_most(0, m),
+        "transform of besseli",
+        _integral(exp(-a * u) * call("besseli", m, b * u), 0, sp.oo),
+        value,
+        *conditions,
     )
-    yield "exponential series", _sum(x**k * rgamma(k + 1), sp.oo), exp(x)
-    yield (
-        "binomial series",
-        _sum(rising(a, k) * x**k * rgamma(k + 1), sp.oo),
-        (1 - x) ** -a,
-        less(call("Abs", x), 1),
-    )
-    yield "logarithmic series", bind("sum", k, x**k / k, 1, sp.oo), -call("log", 1 - x)
-    yield "Basel sum", bind("sum", k, k**-2, 1, sp.oo), sp.pi**2 / 6
 
 
 def _fact(name: str, left: Term, right: Term, *conditions: Term) -> Fact:
@@ -254,4 +289,7 @@ def _fact(name: str, left: Term, right: Term, *conditions: Term) -> Fact:
     )
 
 
-TEXTBOOK = {entry[0]: _fact(*entry) for entry in (*_polynomials(), *_hypergeometric(), *_others())}
+TEXTBOOK = {
+    entry[0]: _fact(*entry)
+    for entry in (*_polynomials(), *_hypergeometric(), *_others(), *_series(), *_integrals())
+}

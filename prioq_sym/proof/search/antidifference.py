@@ -118,7 +118,7 @@ def by_ansatz(
     if waves and name == "integral":
         cosine, sine = call("cos", k), call("sin", k)
         outside = any(
-            k in symbols_of(substitute(body, {cosine: 0, sine: 1}).replace(_is_wave, lambda _: 1))
+            k in symbols_of(substitute(body, {cosine: 0, sine: 1}).replace(_is_wave, lambda _: sp.S.One))
             for body in bodies
         )
         multipliers = [

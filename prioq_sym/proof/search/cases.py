@@ -94,7 +94,8 @@ def by_listing(plan: Plan, most: int = 4) -> Step:
 
 def by_residues(plan: Plan) -> Step:
     """Split an integer by its remainders, if a fraction of it stands in a floor or an integer's place."""
-    for part in sorted(plan.statement.atoms(Call, sp.Pow), key=str):
+    insist(sum(mark[0] == "residues" for mark in plan.tried) < 2)
+    for part in sorted(sp.Tuple(plan.statement, *plan.context.conditions).atoms(Call, sp.Pow), key=str):
         if is_call(part, "floor", "gamma", "rgamma", "cos", "sin") or (
             part.is_Pow and part.base in (-1, sp.I)
         ):
@@ -102,15 +103,26 @@ def by_residues(plan: Plan) -> Step:
             for n in sorted(symbols_of(operand) & plan.context.integers, key=str):
                 rate = slope(operand / sp.pi if is_call(part, "cos", "sin") else operand, n)
                 if rate is not None and rate.is_Rational and rate.q > 1:
-                    plan.once(
-                        "residues", part.name if isinstance(part, Call) else "sign", len(plan.values) // 3
-                    )
+                    plan.once("residues", n)
                     return _residues(plan, n, rate.q)
     raise Stuck
 
 
-def _residues(plan: Plan, n: sp.Symbol, modulus: int) -> Step:
+def _residues(plan: Plan, n: Term, modulus: int) -> Step:
     return plan.then("residues", of=n, modulus=sp.Integer(modulus), quotient=plan.symbol("q")).finish()
+
+
+def by_signs(plan: Plan) -> Step:
+    """Give an integer that has no least value one: it is at least 0, or minus such an integer."""
+    for n in sorted(symbols_of(plan.statement) & plan.context.integers, key=str):
+        if lowest(plan.context, n) is None and not any(
+            slope(slack, n) == 1 for slack in slacks(plan.context)
+        ):
+            if plan.context.decide(less(n, 0)) is None:
+                return split(plan, less(n, 0))
+            plan.once("signs", n)
+            return _residues(plan, -n, 1)
+    raise Stuck
 
 
 def by_edges(plan: Plan) -> Step:

@@ -6,9 +6,11 @@ from collections.abc import Callable, Sequence
 import sympy as sp
 from flint import nmod_mat, nmod_poly
 
+from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.field import Atom, Field, Quotient
 
 Vector = list[Quotient]
+LARGEST_ROW = 20_000  # monomials
 
 
 def common_denominator(values: Sequence[Quotient]) -> Quotient:
@@ -117,6 +119,8 @@ def _nullspace(field: Field, rows: list[Vector], width: int) -> list[Vector]:
         if not candidates:
             continue
         pivot = min(candidates, key=lambda row: (len(row[place].top), sum(len(entry.top) for entry in row)))
+        if sum(len(entry.top) + len(entry.bottom) for entry in pivot) > LARGEST_ROW:
+            raise Rejected("the linear system is too large")
         unit = solved[place] = [entry / pivot[place] if entry else entry for entry in pivot]
         rows = [
             [a - row[place] * b if b else a for a, b in zip(row, unit, strict=True)] if row[place] else row

@@ -1,7 +1,8 @@
 """Which facts speak of a term, and what they rewrite it to."""
 
+import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -80,6 +81,18 @@ def match(context: Context, fact: Fact, pattern: Term, term: Term, **extra: Term
 
 
 def textbook(context: Context, term: Term, *endings: str, **extra: Term) -> Iterator[Match]:
+    if is_call(term, "hyper") and "as an integral" in endings:
+        upper, *rest = term.operands
+        for order in itertools.permutations(upper.operands):
+            found = _textbook(context, call("hyper", call("list", *order), *rest), endings, extra)
+            yield from (replace(each, term=term) for each in found)
+    else:
+        yield from _textbook(context, term, endings, extra)
+
+
+def _textbook(
+    context: Context, term: Term, endings: tuple[str, ...], extra: dict[str, Term]
+) -> Iterator[Match]:
     for fact in _BY_HEAD.get(term.name, []):
         if fact.name.endswith(endings) and (
             found := match(context, fact, fact.statement.operands[0], term, **extra)
@@ -129,6 +142,8 @@ def next_reduction(context: Context, terms: Sequence[Term]) -> Match | None:
     """A recurrence that brings a function's value nearer to the lowest of its kind in `terms`."""
     present = named_parts(*terms)
     for term in sorted(present, key=_height, reverse=True):
+        for found in _evaluations(context, term):
+            return found
         for found in _reductions(context, term):
             family = [part for part in named_parts(found.value) if part.name == term.name]
             if not is_users(term) and (not family or found.value.has(sp.nan)):
@@ -140,8 +155,6 @@ def next_reduction(context: Context, terms: Sequence[Term]) -> Match | None:
                 )
                 if nested or not all(any(_is_above(part, low) for low in present) for part in family):
                     continue
-            return found
-        for found in _evaluations(context, term):
             return found
     return None
 
@@ -159,25 +172,28 @@ def _reductions(context: Context, term: Term) -> Iterator[Match]:
 
 def _evaluations(context: Context, term: Term) -> Iterator[Match]:
     """Facts that make `term` simpler in every way."""
-    first = term.operands[0] if term.operands else None
+    first = term.operands[0] if term.operands else sp.S.Zero
+    if is_users(term):
+        return
     if term.name == "hyper":
         for end in sorted((-a for a in first.operands if a.is_Integer and a <= 0)):
             yield from textbook(context, term, "as a sum", n=end)
         yield from textbook(context, term, "exponential", "a power")
         yield from (m for m in textbook(context, term, "Gauss's sum") if context.implies(m.condition))
     elif term.name in ("besseli", "besselj"):
+        signs = [context.implies(at_most(0, order)) for order in (first, -first)]
         if (
             context.is_integer(first)
-            and context.implies(at_most(first, 0))
-            and not context.implies(at_most(0, first))
+            and not signs[0]
+            and (signs[1] or first.as_coeff_Add()[1].could_extract_minus_sign())
         ):
             yield from textbook(context, term, "negative order")
     elif term.name == "uppergamma":
         if context.implies(less(0, first)):
             yield from textbook(context, term, "by lowergamma")
-    elif first is not None and first.is_Integer:
-        yield from textbook(context, term, "as a sum", "at 1", *(["recurrence"] if first > 1 else []))
-    yield from textbook(context, term, "axis", "without x", "without y")
+    elif first.is_Integer and 0 <= first <= 60:
+        yield from textbook(context, term, "as a sum", *(["recurrence"] if first > 1 else []))
+    yield from textbook(context, term, "axis", "without x", "without y", "c = a", " at 1", " at -1", " at 0")
 
 
 def reduced(context: Context, terms: Sequence[Term]) -> list[Term]:

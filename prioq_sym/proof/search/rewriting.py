@@ -1,6 +1,7 @@
 """Tactics that put facts to use."""
 
 from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 
@@ -16,11 +17,12 @@ from prioq_sym.proof.kernel.terms import (
     is_call,
     is_users,
     outer_parts,
+    slope,
     substitute,
     symbols_of,
 )
 from prioq_sym.proof.search.matching import Match, clauses, named_parts, next_reduction, textbook
-from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
+from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
 from prioq_sym.proof.search.telescoping import common_parts, relation
 from prioq_sym.proof.search.writing import new_symbol
 
@@ -211,13 +213,37 @@ def by_expansion(plan: Plan) -> Step:
 
 
 def by_integral_forms(plan: Plan) -> Step:
-    """Write hypergeometric functions as Euler's integrals."""
-    plan.once("integral forms")
-    before = plan.statement
+    """Write hypergeometric functions as Euler's integrals, after moving their parameters to where those exist."""
+    chosen = []
     for term in named_parts(plan.statement):
-        for found in textbook(plan.context, term, "as an integral"):
-            if plan.context.implies(found.condition):
-                with plan.attempt():
-                    rewrite(plan, found)
-    insist(plan.statement != before)
+        options = list(textbook(plan.context, term, "as an integral"))
+        fitting = [found for found in options if plan.context.implies(found.condition)]
+        chosen += fitting[:1]
+        if options and not fitting and term.name != "hyper":
+            insist(sum(mark[0] == "continuation" for mark in plan.tried) < 4)
+            lacking = next(
+                c for c in map(options[0].instance, options[0].fact.conditions) if not plan.context.implies(c)
+            )
+            gap = lacking.operands[1] - lacking.operands[0]
+            moves = [
+                partial(_continue_to, gap, x)
+                for x in sorted(symbols_of(gap), key=lambda x: slope(gap, x) != 1)
+            ]
+            return first_of(*moves)(plan)
+    insist(chosen)
+    plan.once("integral forms")
+    for found in chosen:
+        rewrite(plan, found)
     return plan.finish()
+
+
+def _continue_to(gap: Term, x: sp.Symbol, plan: Plan) -> Step:
+    """Move x to where `gap` is about 3."""
+    rate = slope(gap, x)
+    insist(rate and rate.is_Rational)
+    plan.once("continuation", gap)
+    middle = x - (gap - 3) / rate
+    plan.then(
+        "continuation", variable=x, along=plan.symbol(x.name), lower=middle, upper=middle + 1 / abs(rate)
+    )
+    return plan.finish(by_integral_forms)

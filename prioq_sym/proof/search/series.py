@@ -73,6 +73,13 @@ def _series_like(context: Context, binder: Term, term: Term, k: sp.Symbol) -> It
     x = factored(_leading(line, ratio.numerator) / _leading(line, ratio.denominator))
     if not above and not below:
         yield _entry(binder, "Basel sum") if x == 1 else _entry(binder, "logarithmic series", x=x)
+    elif (
+        len(above) == len(below) == 2 and x == 1 and all(line.degree(factor) == 1 for factor in above + below)
+    ):
+        a, b, c, d = (factored(line.coefficient(f, 0) / _leading(line, f)) for f in above + below)
+        if c.is_Integer or d.is_Integer:
+            shift = 1 - (c if c.is_Integer else d)
+            yield _entry(binder, "Gauss's series", a=a + shift, b=b + shift, c=c + d + 2 * shift - 1)
     elif len(below) == 1 and line.offset(below[0], algebra.of(k)) is not None:
         if not above:
             yield _entry(binder, "exponential series", x=x)
@@ -100,19 +107,46 @@ def _integrals_like(context: Context, binder: Term, term: Term, u: sp.Symbol) ->
             if times.is_Integer and times < 0 and u not in symbols_of(a, b):
                 for m in [m for speed in speeds for m in (speed, speed + 1, speed - 1)] or [0]:
                     yield _entry(binder, "Poisson integral", a=a, b=a - b, m=m)
-    elif limits in ((0, sp.oo), (0, 1)) and algebra.of(term):
-        rate = (
-            algebra.of(derivative(term, u))
-            / algebra.of(term)
-            * algebra.of(u if limits[1] is sp.oo else u * (1 - u))
-        )
-        line = growth.coefficients(context, rate.term(), u)
-        if line is not None and len(line) <= 2:
-            constant, linear = [*line, 0, 0][:2]
-            if limits[1] is sp.oo:
-                yield _entry(binder, "gamma integral", a=constant + 1, b=-linear)
-            else:
-                yield _entry(binder, "beta integral", a=constant + 1, b=1 - constant - linear)
+    elif limits == (0, sp.oo) and (bessels := [part for part in named_parts(term) if part.name == "besseli"]):
+        rates = [slope(part.operands[0], u) for part in outer_parts(term) if is_call(part, "exp")]
+        order, argument = bessels[0].operands
+        if None not in rates and (b := slope(argument, u)) is not None:
+            for m in (order, order - 1, order + 1):
+                yield _entry(binder, "transform of besseli", a=-sp.Add(*rates), b=b, m=m)
+    elif algebra.of(term):
+        rate = algebra.of(derivative(term, u)) / algebra.of(term)
+        if Line(algebra, u).is_rational(rate):
+            yield from _eulerian(Line(algebra, u), binder, rate)
+
+
+def _eulerian(line: Line, binder: Term, rate: Quotient) -> Iterator[Match]:
+    """The gamma or beta integral whose integrand has the logarithmic derivative `rate`."""
+    algebra, u, (lower, upper) = line.algebra, line.k, binder.operands[2:]
+
+    def parts(polynomial: Quotient) -> dict[int, Quotient]:
+        return {degree: part for (degree,), part in polynomial.collect([line.atom]).items()}
+
+    if upper is not sp.oo:
+        scaled = rate * algebra.of((u - lower) * (upper - u) / (upper - lower))
+        if line.degree(scaled.denominator) == 0 and line.degree(scaled) <= 1:
+            first, last = (
+                factored(algebra.of(substitute(scaled.term(), {u: end}))) for end in (lower, upper)
+            )
+            yield _entry(binder, "beta integral", a=1 + first, b=1 - last, c=lower, d=upper)
+        return
+    scaled, zero = rate * algebra.of(u), algebra.of(0)
+    top, bottom = parts(scaled.numerator), parts(scaled.denominator)
+    d = max([*top, *bottom])
+    if lower == 0 and d and 0 in bottom and {*top, *bottom} == {0, d}:
+        power = top.get(0, zero) / bottom[0]
+        values = {"a": factored(power + 1), "d": sp.Integer(d)}
+        if d not in bottom:
+            yield _entry(binder, "gamma integral", b=factored(-top[d] / bottom[0] / d), **values)
+        else:
+            c = factored((power - top.get(d, zero) / bottom[d]) / d)
+            yield _entry(
+                binder, "beta integral to infinity", b=factored(bottom[d] / bottom[0]), c=c, **values
+            )
 
 
 def by_table(plan: Plan) -> Step:

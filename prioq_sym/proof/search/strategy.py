@@ -64,7 +64,7 @@ class Search:
         if plan.statement in plan.context.known or plan.context.is_empty():
             return plan.close("arithmetic")
         if is_call(plan.statement, "and", "implies") and plan.statement.operands:
-            return plan.then("parts").finish()
+            return first_of(lambda p: p.then("parts").finish(), induction.by_unfolding)(plan)
         if cases.eliminate(plan):
             return plan.finish()
         if any(is_call(part, "derivative") for part in outer_parts(plan.statement)):
@@ -227,15 +227,20 @@ def _equation_tactics(plan: Plan) -> list[Tactic]:
             series.by_ode,
             inequalities.by_squaring,
         ]
+    in_binders = any(
+        is_users(part) and part not in named_parts(plan.statement) for part in plan.statement.atoms(Call)
+    )
     return [
         rewriting.by_known,
         rewriting.by_known_values,
         cases.by_listing,
         _reducing,
-        induction.by_unfolding,
+        *([] if in_binders else [induction.by_unfolding]),
         cases.by_residues,
         _with_generic_integers,
         _by_analysis,
+        *([induction.by_unfolding] if in_binders else []),
         *by_cases[1:],
+        cases.by_signs,
         partial(cases.by_listing, most=64),
     ]

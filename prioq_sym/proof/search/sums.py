@@ -148,6 +148,9 @@ def by_reindexing(plan: Plan) -> Step:
             ):
                 if symbols_of(first - lower) or (upper != last and not (upper - last).is_Integer):
                     moves.insert(0, partial(_move, "split", {"term": binder, "lower": first, "upper": last}))
+    integrals = _all_binders(plan.statement, "integral")
+    if len(integrals) == 2 and not any(integral.has(sp.oo) for integral in integrals):
+        moves += [partial(_map_onto, *integrals, sign) for sign in (-1, 1)]
     if len(found) == 1 and found[0].name == "sum" and found[0].operands[3] is not sp.oo:
         moves.append(partial(_symmetrize, found[0]))
     return first_of(*moves)(plan)
@@ -158,6 +161,25 @@ def _move(rule: str, data: dict[str, Term], plan: Plan) -> Step:
     plan.once("reindex", data["term"])
     plan.tried |= {("reindexed", -1)} if "sign" in data else set()
     return plan.then(rule, **data).finish()
+
+
+def _map_onto(integral: Term, other: Term, sign: int, plan: Plan) -> Step:
+    """Bring an integral to the limits of another by a linear change of its variable, rising or falling."""
+    plan.once("change of variable")
+    u, (first, last) = plan.symbol("u"), integral.operands[2:]
+    lower, upper = other.operands[2:]
+    insist(sign == -1 or (first, last) != (lower, upper))
+    part = (u - lower) / (upper - lower)
+    value = first + (last - first) * (part if sign == 1 else 1 - part)
+    return plan.then(
+        "change variable",
+        term=integral,
+        index=u,
+        value=value,
+        lower=lower,
+        upper=upper,
+        sign=sp.Integer(sign),
+    ).finish()
 
 
 def _symmetrize(binder: Term, plan: Plan) -> Step:
@@ -175,6 +197,9 @@ def _symmetrize(binder: Term, plan: Plan) -> Step:
 def closed_form(context: Context, binder: Term) -> Term | None:
     """A guess at the value of a sum or an integral."""
     algebra = Algebra(context)
+    if (pieces := _without_branches(context, binder)) is not None:
+        values = [closed_form(context, piece) if is_call(piece, "sum") else piece for piece in pieces]
+        return None if None in values else sp.Add(*values)
     try:
         for entries in ([], *([found] for found in table_entries(context, binder))):
             facts = [found.instance(found.fact.statement).operands for found in entries]
@@ -193,6 +218,19 @@ def closed_form(context: Context, binder: Term) -> Term | None:
                 return value
         except Rejected:
             continue
+    return None
+
+
+def _without_branches(context: Context, binder: Term) -> list[Term] | None:
+    """A sum whose body has a branch, as simpler sums."""
+    inner, k, body = context.inside(binder, new_symbol(context.symbols | symbols_of(binder)))
+    lower, upper = binder.operands[2:]
+    for part in _all_binders(body, "if") if binder.name == "sum" else []:
+        if (taken := inner.decide(part.operands[0])) is not None:
+            return [bind("sum", k, substitute(body, {part: part.operands[1 if taken else 2]}), lower, upper)]
+        for last in _turning_points(inner, part.operands[0], k):
+            if inner.decide(at_most(k, last)) is None:
+                return [bind("sum", k, body, lower, last), bind("sum", k, body, last + 1, upper)]
     return None
 
 
@@ -260,6 +298,12 @@ def _with_inner_closed(context: Context, term: Term, depth: int = 0) -> Term:
         inner, k, body = context.inside(binder, new_symbol(context.symbols | symbols_of(term)))
         new = bind(binder.name, k, _with_inner_closed(inner, body, depth + 1), *binder.operands[2:])
         value = closed_form(context, new) if depth and is_call(new, binder.name) else None
+        if value is None and is_call(new, binder.name):
+            factors = sp.Mul.make_args(body_at(new, k))
+            fixed = sp.Mul(
+                *(factor for factor in factors if k not in symbols_of(factor) and factor.has(Call))
+            )
+            value = fixed * bind(new.name, k, body_at(new, k) / fixed, *new.operands[2:])
         term = substitute(term, {binder: new if value is None else value})
     return term
 
@@ -270,9 +314,7 @@ def by_inner_sums(plan: Plan) -> Step:
         if _all_binders(binder.operands[1], "sum", "integral") and ("inner", binder) not in plan.tried:
             plan.tried |= {("inner", binder)}
             if (new := _with_inner_closed(plan.context, binder)) != binder:
-                return plan.then(
-                    "rewrite", termwise if is_call(new, binder.name) else plan.prove, old=binder, new=new
-                ).finish()
+                return plan.then("rewrite", termwise, old=binder, new=new).finish()
     raise Stuck
 
 
