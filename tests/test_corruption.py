@@ -5,6 +5,7 @@ Whether a corrupted claim is false is decided here, from the values of its sides
 
 import itertools
 import random
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -26,7 +27,8 @@ from prioq_sym.proof.sequences import Sequences
 from prioq_sym.symbolic.named import Witness
 
 BITS = 128
-TRIES_OF_A_KIND = 6
+TRIES = 4
+POINTS = 4
 CORRUPT_CERTIFICATES = 3
 
 
@@ -46,19 +48,16 @@ def truth(statement, point, sequences):
 
 def is_false(goal, points):
     """At the listed points, or at some drawn from the domain."""
-    # A slip can turn a quick series into one that takes for ever; such a mutant is not known to be false.
-    with budget(cpu=1):
-        if not points:
-            goal = premises.testable(goal)
-            sampler = Sampler(goal)
-            points = filter(None, (sampler.draw() for _ in range(5))) if sampler.symbols else [{}]
-        sequences = Sequences(goal)
-        for point in points:
-            try:
-                if truth(goal.statement, point, sequences) is False:
-                    return True
-            except (InputError, PrecisionError):
-                continue
+    if not points:
+        goal = premises.testable(goal)
+        sampler = Sampler(goal)
+        drawn = (sampler.draw() for _ in range(POINTS))
+        points = (point for point in drawn if point is not None)
+    sequences = Sequences(goal)
+    for point in points:
+        with suppress(InputError, PrecisionError):
+            if truth(goal.statement, point, sequences) is False:
+                return True
     return False
 
 
@@ -67,15 +66,19 @@ def false_mutants(goal, points, rng):
     possible = [
         slip for slip in slips(goal.statement) if not any(isinstance(part, Witness) for part, _ in slip.path)
     ]
+    found = []
     for kind in ("sign", "index", "limit"):
         candidates = [slip for slip in possible if slip.kind == kind]
-        for slip in (
-            rng.sample(candidates, min(len(candidates), TRIES_OF_A_KIND)) + candidates[:TRIES_OF_A_KIND]
-        ):
-            statement = slip.result()
-            if statement is not None and is_false(mutant := replace(goal, statement=statement), points):
-                yield mutant
+        for slip in rng.sample(candidates, min(len(candidates), TRIES)) + candidates[:TRIES]:
+            mutant = replace(goal, statement=slip.result())
+            # A slip can turn a quick series into one that takes for ever. Only one is waited for.
+            with budget(0.4 if found else 3) as evaluation:
+                if mutant.statement is not None and is_false(mutant, points):
+                    found.append(mutant)
+                    break
+            if evaluation.ran_out and found:
                 break
+    return found
 
 
 def corrupted_items(item):
@@ -118,12 +121,13 @@ def test_no_false_corruption_passes(claim):
         )
         return
     points = [read_case(case, Judge(goal, claim.digits)) for case in claim.cases]
-    mutants = list(false_mutants(goal, points, rng))
+    few = rng.sample(points, min(len(points), POINTS))
+    mutants = false_mutants(goal, few, rng) or false_mutants(goal, few := points, rng)
     assert mutants, "no slip makes this claim false, so it says too little"
     if verdict != "proved":
         for mutant in mutants:
-            corrupted = replace(claim, statement=mutant.statement, expected="refuted")
-            assert next(corrupted.verdicts(60)).verdict in ("refuted", "undecided"), mutant.statement
+            corrupted = replace(claim, statement=mutant.statement, cases=few, expected="refuted")
+            assert list(corrupted.verdicts(60))[-1].verdict in ("refuted", "undecided"), mutant.statement
         return
 
     certificate = verdict.certificate

@@ -94,6 +94,9 @@ def _evaluated_if_faithful(head: Any, args: Sequence[Any]) -> Any:
     # exp(n*log(2)) would become a power whose size nobody has looked at.
     if head is sp.exp and args[0].has(sp.log):
         return head(*args, evaluate=False)
+    # SymPy would try to factorize a long number under a root.
+    if head is sp.Pow and not args[1].is_Integer and _constant_bits(args[0]) > _SMALL:
+        return head(*args, evaluate=False)
     evaluated = head(*args)
     if any(arg in _INFINITIES for arg in args):
         if evaluated.has(sp.nan, sp.zoo, sp.AccumBounds):

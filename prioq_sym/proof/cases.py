@@ -18,6 +18,7 @@ from prioq_sym.proof.statement import in_order, parameters
 from prioq_sym.proof.verdict import Case, Verdict
 from prioq_sym.proof.writing.formulas import number_text, shown, shown_point
 
+_LOOKALIKES = {"e": "E", "i": r"I, or \mathrm{i} in LaTeX"}
 _DIGITS_SHOWN = 20
 _MOST_DIGITS_SHOWN = 120
 _LONGEST_PART_SHOWN = 300
@@ -84,6 +85,10 @@ def refutation(judge: Judge, point: Point, finding: Finding) -> Verdict:
     ]
     if finding.relation not in (None, judge.goal.statement):
         notes.append(f"the values are those of the part {shown(finding.relation).text[:_LONGEST_PART_SHOWN]}")
+    for letter, constant in _LOOKALIKES.items():
+        symbol, domain = sp.Symbol(letter), judge.goal.domain
+        if symbol in point and not sp.Tuple(*domain.conditions, *domain.integers).has(symbol):
+            notes.append(f"{letter} was read as a variable; the constant is {constant}")
     left, right, difference = _values(finding.left, finding.right)
     return Verdict(
         "refuted",

@@ -18,7 +18,7 @@ from prioq_sym.proof.search.find import complete, find_certificate
 from prioq_sym.proof.statement import require_integer_limits
 from prioq_sym.proof.verdict import Verdict
 from prioq_sym.proof.writing.codec import encode_goal, encode_step
-from prioq_sym.proof.writing.formulas import shown
+from prioq_sym.proof.writing.formulas import Shown, shown
 from prioq_sym.proof.writing.outline import outline
 
 # Shares of the time limit, and what the stages that never run out of things to try may take of a long one.
@@ -88,10 +88,10 @@ def decide(
     verdict = refuter.verdict()
     yield verdict
     if repair:
-        hints: list[str] = []
+        hints: list[Shown] = []
         with budget(share(0.8)):
             hints.extend(repairs(refuter.sampler, refuter.failure[0], _is_provable))
-        yield replace(verdict, hints=tuple(hints))
+        yield replace(verdict, repairs=tuple(hints))
 
 
 def _with_notes(verdict: Verdict, notes: list[str], search_ran_out: bool) -> Verdict:

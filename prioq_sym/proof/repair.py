@@ -20,7 +20,7 @@ from prioq_sym.proof.points import Judge
 from prioq_sym.proof.sampling import Sampler
 from prioq_sym.proof.sequences import Point
 from prioq_sym.proof.statement import parameters
-from prioq_sym.proof.writing.formulas import shown
+from prioq_sym.proof.writing.formulas import Shown, shown
 
 _DIGITS = 15
 _BITS = 160
@@ -32,7 +32,7 @@ _WEAKER = {sp.Lt: sp.Le, sp.Gt: sp.Ge}
 _REVERSED = {sp.Lt: sp.Gt, sp.Gt: sp.Lt, sp.Le: sp.Ge, sp.Ge: sp.Le}
 
 
-def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal], bool]) -> Iterator[str]:
+def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal], bool]) -> Iterator[Shown]:
     """At most one hint that changes the statement, and one that narrows the domain."""
     goal, judge = sampler.goal, Judge(sampler.goal, _DIGITS)
     corners = itertools.islice(sampler.integer_points(), 8)
@@ -48,14 +48,19 @@ def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal
             yield hint
 
 
-def _changed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
+def _hint(words: str, formula: Any) -> Shown:
+    text, latex = shown(formula)
+    return Shown(f"{words} {text}", rf"\text{{{words} }} {latex}")
+
+
+def _changed(judge: Judge, points: list[Point]) -> Iterator[tuple[Shown, Goal]]:
     for change, statement in _variants(judge, points):
         # If the two sides have become the same formula, the change explains nothing.
         if statement is None or (statement.is_Relational and statement.lhs == statement.rhs):
             continue
         rest = (_outcome(judge, statement, point) for point in points[1:])
         if _outcome(judge, statement, points[0]) == "holds" and "fails" not in rest:
-            yield f"with {change} it is proved: {shown(statement)}", replace(judge.goal, statement=statement)
+            yield _hint(f"with {change} it is proved:", statement), replace(judge.goal, statement=statement)
 
 
 def _outcome(judge: Judge, statement: Any, point: Point) -> str:
@@ -82,7 +87,7 @@ def _variants(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Any]]:
     ):
         with suppress(InputError):
             shifted = substitute(right, {index: index + step})
-            yield f"{index + step} for {index} on the right", construct(sp.Eq, [left, shifted])
+            yield "an index shifted by one on the right", construct(sp.Eq, [left, shifted])
     yield from _rescaled(judge, points)
 
 
@@ -96,7 +101,7 @@ def _rescaled(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Any]]:
                 constant = _short_fraction(sides[0] / (sides[1] * _value(judge, factor, point)))
             if constant:
                 product = construct(sp.Mul, [constant * factor, right])
-                yield f"a factor {constant * factor} on the right", construct(sp.Eq, [left, product])
+                yield "a factor on the right", construct(sp.Eq, [left, product])
         with working_bits(_BITS):
             offset = _short_fraction(sides[0] - sides[1])
         if offset:
@@ -141,7 +146,7 @@ def _short_fraction(ball: Any) -> sp.Rational | None:
     return sp.Rational(guess.numerator, guess.denominator) if ball.overlaps(to_ball(guess)) else None
 
 
-def _narrowed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
+def _narrowed(judge: Judge, points: list[Point]) -> Iterator[tuple[Shown, Goal]]:
     goal = judge.goal
     outcomes = [_outcome(judge, goal.statement, point) for point in points]
     failing = [point for point, outcome in zip(points, outcomes, strict=True) if outcome == "fails"]
@@ -158,7 +163,7 @@ def _narrowed(judge: Judge, points: list[Point]) -> Iterator[tuple[str, Goal]]:
         sampler = Sampler(narrower)
         fresh = [judge.at(point).outcome for point in (sampler.draw() for _ in range(6)) if point]
         if "holds" in fresh and "fails" not in fresh:
-            yield f"it is proved if also {shown(condition)}", narrower
+            yield _hint("it is proved if also", condition), narrower
 
 
 def _conditions(goal: Goal, counterexample: Point) -> Iterator[Any]:

@@ -45,11 +45,15 @@ class Verdict:
     right: str | None = None
     difference: str | None = None
     by_estimate: bool = False
-    hints: tuple[str, ...] = ()
+    repairs: tuple[Shown, ...] = ()
     notes: tuple[str, ...] = ()
     rejected: bool = False
     proof: dict[str, Any] | None = None
     outline: tuple[Line, ...] = ()
+
+    @property
+    def hints(self) -> tuple[str, ...]:
+        return tuple(repair.text for repair in self.repairs)
 
     @property
     def certificate(self) -> Step | None:
@@ -114,7 +118,8 @@ class Verdict:
             if len(self.cases) > _CASES_SHOWN:
                 lines.append(Line("", f"and {len(self.cases) - _CASES_SHOWN} more"))
         lines += [Line("no value if", pole) for pole in self.poles]
-        listed = {"rests on": self.facts, "hint": self.hints, "note": self.notes}
+        lines += [Line("hint", repair) for repair in self.repairs]
+        listed = {"rests on": self.facts, "note": self.notes}
         return lines + [Line(label, item) for label, items in listed.items() for item in items]
 
     def coverage(self) -> str:

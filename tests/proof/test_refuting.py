@@ -124,7 +124,11 @@ def test_a_pole_is_reported_with_the_proof():
         ("Sum(binomial(n,k), (k,1,n)) = 2^n", NATURAL, "limit"),
         ("Sum(binomial(n,k), (k,0,n)) = 2^(n+1)", NATURAL, "index"),
         ("Sum(k, (k,1,n)) = n*(n-1)/2", NATURAL, "proved"),
-        ("Sum(k, (k,1,n)) = n*(n+1)/7", NATURAL, "factor 7/2"),
+        (
+            "Sum(k, (k,1,n)) = n*(n+1)/7",
+            NATURAL,
+            "factor on the right it is proved: Sum(k, (k, 1, n)) == n*(n + 1)/2",
+        ),
         ("Sum(binomial(n,k)*x^k, (k,0,n)) = (1+x)^n*x^n", NATURAL + ", x > 0", "factor"),
         ("Sum((-1)^k*binomial(n,k), (k,0,n)) = 0", NATURAL, "n >= 1"),
         ("(a + b - sqrt((a+b)^2 - 4*a*b))/(2*a) = 1", "a, b > 0", "a <= b"),

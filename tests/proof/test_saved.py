@@ -49,7 +49,8 @@ def test_version_1_stays_readable(prioq, tmp_path, encoding):
 
 def test_a_goal_comes_back_unchanged():
     goal = read_goal(
-        "Implies(x/x > 0 and binomial(-1, n) != 2, hyper([a], [a], z) = Piecewise((f(n), n > 1), (E^pi, True)))",
+        "Implies(x/x > 0 and binomial(-1, n) != 2, "
+        "hyper([a], [a], z) = Piecewise((f(n), n > 1), (E^pi, True)))",
         "n even, z complex, x < 10^3000",
         "f(0) = -1/3; f(n+1) = Integral(f(n)*t, (t, 0, oo)) + diff(Max(a, x), x)",
     )
