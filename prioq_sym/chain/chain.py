@@ -16,7 +16,7 @@ from prioq_sym.chain.values import Observable, expectations
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.numeric import exact
 from prioq_sym.numeric.exact import DEFAULT_DIGITS, ExactComplex
-from prioq_sym.numeric.precision import exact_result
+from prioq_sym.numeric.precision import agree, exact_result
 from prioq_sym.numeric.result import Result
 
 if TYPE_CHECKING:
@@ -94,9 +94,7 @@ class Chain:
             and not (isinstance(state, tuple) and len(state) == 1)
         )
         states = [reading.read_vector(x, "state", len(self.state)) for x in (listed if several else [listed])]
-        return self._answer(
-            [Observable(x.__eq__, x, is_indicator=True) for x in states], several, t, s, start, digits
-        )
+        return self._answer([Observable(x.__eq__, x) for x in states], several, t, s, start, digits)
 
     def probability(
         self, condition: Any, *, t: Any = None, s: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
@@ -106,7 +104,7 @@ class Chain:
             reading.read_condition(test, "the condition") for test in exact.entries(condition, "condition")
         ]
         observables = [
-            Observable(compiled(test, self.state, "the condition"), self._own(test), True) for test in tests
+            Observable(compiled(test, self.state, "the condition"), self._own(test)) for test in tests
         ]
         return self._answer(observables, exact.is_sequence(condition), t, s, start, digits)
 
@@ -115,10 +113,7 @@ class Chain:
     ) -> Any:
         """The mean of a SymPy expression of the state, or of each of a sequence; the rest is as in `pmf`."""
         listed = [reading.read_expression(entry, "the expression") for entry in exact.entries(expr, "expr")]
-        observables = [
-            Observable(compiled(entry, self.state, "the expression"), sp.Ne(self._own(entry), 0))
-            for entry in listed
-        ]
+        observables = [Observable.of(self._own(entry), self.state) for entry in listed]
         return self._answer(observables, exact.is_sequence(expr), t, s, start, digits)
 
     def check(
@@ -218,10 +213,8 @@ class Chain:
     def _conjecture(self, law: Any, assume: Any, s: Any) -> "Conjecture":
         from prioq_sym.chain.balance import Conjecture
 
-        law, s = (
-            self._own(reading.read_expression(law, "the law")),
-            None if s is None else reading.read_expression(s, "s"),
-        )
+        law = self._own(reading.read_expression(law, "the law"))
+        s = None if s is None else reading.read_expression(s, "s")
         return Conjecture(self.state, self._effective_rules, self.space, self.start, law, assume, s)
 
     def _answer(
@@ -235,12 +228,46 @@ class Chain:
             times = [] if t is None else [exact.nonnegative(time, "t") for time in exact.entries(t, "t")]
             s = None if s is None else exact.complex_rational(s, "s")
         exact.warn_of_rounded_floats(self._rounded_floats + rounded, digits)
-        if t is None:
-            rows = [self._timeless(observables, s, start, digits) if observables else []]
-        else:
-            rows = self._at_times(observables, times, start, digits)
-        shaped = [row if several else row[0] for row in rows]
-        return shaped if exact.is_sequence(t) else shaped[0]
+        question = None if t is None else times, s, start
+        try:
+            flat = self._results(observables, *question, digits)
+        except reading.IrrationalError:
+            flat = agree(partial(self._when_rounded, observables, question), digits, "rounded-rates")
+        count = len(observables)
+        rows = [
+            flat[k * count : (k + 1) * count] if several else flat[k]
+            for k in range(1 if t is None else len(times))
+        ]
+        return rows if exact.is_sequence(t) else rows[0]
+
+    def _results(
+        self,
+        observables: list[Observable],
+        times: list[Fraction] | None,
+        s: ExactComplex | None,
+        start: State,
+        digits: int,
+    ) -> list[Result]:
+        if not observables:
+            return []
+        return (
+            self._timeless(observables, s, start, digits)
+            if times is None
+            else self._at_times(observables, times, start, digits)
+        )
+
+    def _when_rounded(
+        self, observables: list[Observable], question: tuple[Any, Any, State], bits: int
+    ) -> list[Any]:
+        """The values for nearby rational rates and expressions."""
+        digits = bits * 3 // 10
+        rules = [rule._replace(rate=reading.rounded(rule.rate, digits)) for rule in self.rules]
+        nearby = [
+            f if f.formula is None else Observable.of(reading.rounded(f.formula, digits), self.state)
+            for f in observables
+        ]
+        results = Chain(self.state, rules, self.start, self.space)._results(nearby, *question, digits)
+        return [0 if result.exact == 0 else result.enclosure for result in results]
 
     def _timeless(
         self, observables: list[Observable], s: ExactComplex | None, start: State, digits: int
@@ -252,19 +279,15 @@ class Chain:
 
     def _at_times(
         self, observables: list[Observable], times: Sequence[Fraction], start: State, digits: int
-    ) -> list[list[Result]]:
+    ) -> list[Result]:
         later, count = tuple(sorted({t for t in times if t})), len(observables)
 
         def ladder_for(bits: int) -> Ladder:
             return self._ladder((later, bits), start, partial(Transient, times=later, bits=bits))
 
-        flat = (
-            expectations(ladder_for, observables, digits, "uniformization", self._never)
-            if later and count
-            else []
-        )
+        flat = expectations(ladder_for, observables, digits, "uniformization", self._never) if later else []
         rows = {t: flat[k * count : (k + 1) * count] for k, t in enumerate(later)}
         rows[Fraction(0)] = [
             exact_result(reading.fraction(f.at(start)), digits, "start") for f in observables
         ]
-        return [rows[t] for t in times]
+        return [result for t in times for result in rows[t]]

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -43,6 +43,26 @@ _UNARY: dict[type, Callable[[Any], Any]] = {
     sp.floor: math.floor,
     sp.ceiling: math.ceil,
 }
+
+
+class IrrationalError(InputError):
+    """An expression has a real value that is not rational."""
+
+
+class Rounded(sp.Function):
+    """Rounded(x, digits) becomes a fraction that close to x, once x is a real number."""
+
+    @classmethod
+    def eval(cls, value: sp.Expr, digits: sp.Integer) -> sp.Expr | None:
+        if value.is_Rational:
+            return value
+        return (
+            sp.Rational(value.evalf(int(digits), strict=True)) if value.is_number and value.is_real else None
+        )
+
+
+def rounded(expr: sp.Expr, digits: int) -> sp.Expr:
+    return sp.Mul(*(Rounded(factor, digits) for factor in sp.Mul.make_args(unfold(expr))))
 
 
 class Rule(NamedTuple):
@@ -135,8 +155,12 @@ def compiled(expr: sp.Basic, coordinates: Sequence[sp.Symbol], name: str) -> Sta
     def at(state: State) -> Any:
         try:
             return function(state)
+        except IrrationalError:
+            if isinstance(expr, sp.Expr):
+                raise
+            return bool(expr.subs({x: state[positions[x.name]] for x in expr.free_symbols}))
         except (ArithmeticError, TypeError, ValueError):
-            raise InputError(f"{name} is not a rational number in state {state_text(state)}") from None
+            raise InputError(f"{name} is not a real number in state {state_text(state)}") from None
 
     return at
 
@@ -151,7 +175,7 @@ def _closure(expr: sp.Basic, positions: dict[str, int]) -> StateFunction:
         pieces = [(_closure(value, positions), _closure(test, positions)) for value, test in expr.args]
         return lambda state: mpq(next((value(state) for value, test in pieces if test(state)), None))
     if type(expr) not in (*_FOLDS, *_UNARY, sp.And, sp.Or, sp.Pow):
-        return lambda state: _by_sympy(expr, positions, state)
+        return _by_sympy(expr, positions)
     parts = [_closure(argument, positions) for argument in expr.args]
     if type(expr) in _UNARY:
         return lambda state: _UNARY[type(expr)](parts[0](state))
@@ -171,12 +195,20 @@ def _power(base: Any, exponent: Any) -> Any:
     return _rational(sp.Rational(str(base)) ** sp.Rational(str(exponent)))
 
 
-def _by_sympy(expr: sp.Basic, positions: dict[str, int], state: State) -> Any:
-    value = expr.subs({symbol: state[positions[symbol.name]] for symbol in expr.free_symbols})
-    return bool(value) if value in (sp.true, sp.false) else _rational(value)
+def _by_sympy(expr: sp.Basic, positions: dict[str, int]) -> StateFunction:
+    symbols = list(expr.free_symbols)
+
+    @cache
+    def evaluated(*values: int) -> Any:
+        value = expr.subs(dict(zip(symbols, values, strict=True)))
+        return bool(value) if value in (sp.true, sp.false) else _rational(value)
+
+    return lambda state: evaluated(*(state[positions[symbol.name]] for symbol in symbols))
 
 
 def _rational(value: sp.Expr) -> Any:
-    if not value.is_Rational:
-        raise ValueError
-    return mpq(value.p, value.q)
+    if value.is_Rational:
+        return mpq(value.p, value.q)
+    if value.is_number and value.is_real and not value.has(Rounded):
+        raise IrrationalError(f"{value} is not rational")
+    raise ValueError

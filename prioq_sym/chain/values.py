@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import sympy as sp
 from flint import arb
 
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.growth import Ladder
 from prioq_sym.chain.laws import KilledLaw, Law, Weights
-from prioq_sym.chain.rules import State, StateFunction, fraction
+from prioq_sym.chain.rules import State, StateFunction, compiled, fraction
 from prioq_sym.errors import PrecisionError
 from prioq_sym.numeric.balls import to_ball, widened
 from prioq_sym.numeric.precision import bits_for, settle
@@ -22,11 +23,18 @@ _LEAST_BITS = 40
 
 @dataclass(frozen=True)
 class Observable:
-    """A function of the state. `nonzero` is the one state, or the condition, where it is not zero."""
+    """A function of the state. `nonzero` is the one state, or the condition, where it is not zero.
+
+    Without a `formula` it is the indicator of that.
+    """
 
     at: StateFunction
     nonzero: Any
-    is_indicator: bool = False
+    formula: sp.Expr | None = None
+
+    @classmethod
+    def of(cls, formula: sp.Expr, coordinates: Sequence[sp.Symbol]) -> "Observable":
+        return cls(compiled(formula, coordinates, "the expression"), sp.Ne(formula, 0), formula)
 
     def weights(self, cut: Cut) -> Weights:
         if isinstance(self.nonzero, tuple):
@@ -51,7 +59,7 @@ def expectations(
         bool(first.leaks) and not first.reaches(f.weights(first.cut)) and never(first.root, f)
         for f in observables
     ]
-    are_indicators = all(observable.is_indicator for observable in observables)
+    are_indicators = all(observable.formula is None for observable in observables)
     spreads: list[arb] = []
     # What a chain does after it leaves the cut can only add what it lost to a probability.
     by_loss = isinstance(first, KilledLaw) and are_indicators

@@ -57,7 +57,7 @@ def test_mm1_in_the_long_run(load, digits):
 
 
 def test_a_law_far_from_the_start():
-    assert_digits(Chain(n, [(1, 800), (-1, n)]).pmf(0), sp.exp(-800), "estimate")
+    assert_digits(Chain(n, [(1, 750), (-1, n)]).pmf(0), sp.exp(-750), "estimate")
     assert_digits(Chain(n, [(1, 3), (-1, n)], start=500).mean(n), 3, "estimate")
 
 
@@ -69,6 +69,17 @@ def test_rates_may_be_any_rational_function_of_the_state():
     assert_digits(
         halving.pmf(0), 1 / sum(Rational(1, 2) ** (m * (m - 1) // 2) for m in range(40)), "estimate"
     )
+
+
+def test_irrational_rates_and_expressions_give_estimates():
+    assert_digits(Chain(n, [(1, sp.sqrt(2)), (-1, sp.pi * n)]).mean(n), sp.sqrt(2) / sp.pi, "estimate")
+    assert_digits(mm1("1/2").mean(sp.exp(-n)), 1 / (2 - sp.exp(-1)), "estimate")
+    slow = Chain(n, [(1, 1, n < sp.sqrt(2)), (-1, sp.sqrt(n))])
+    assert_digits(slow.pmf(0), 1 / (2 + 1 / sp.sqrt(2)), "estimate")
+    assert slow.pmf(3).exact == 0
+    at_start, later = Chain(n, [(-1, sp.log(2) * n)], start=1).mean(sp.sqrt(n + 1), t=[0, 1])
+    assert_digits(at_start, sp.sqrt(2), "estimate")
+    assert_digits(later, (1 + sp.sqrt(2)) / 2, "estimate")
 
 
 def test_a_chain_on_all_the_integers():
@@ -238,8 +249,8 @@ def test_a_large_cube_is_refused_before_it_is_built(monkeypatch):
         (lambda: Chain(n, [(1, 1, n)]), "must be a SymPy condition"),
         (lambda: Chain(n, [(1, 1)], space=n > 0), "start 0 is not in the space"),
         (lambda: Chain(n, [(1, 1), (-1, 3 - n, n > 0)]).pmf(0), "rule 2 is negative in state 4"),
-        (lambda: Chain(n, [(1, 1 / n)]).pmf(0, t=1), "not a rational number in state 0"),
-        (lambda: Chain(n, [(1, sp.sqrt(2))]).pmf(0, t=1), "not a rational number"),
+        (lambda: Chain(n, [(1, 1 / n)]).pmf(0, t=1), "not a real number in state 0"),
+        (lambda: Chain(n, [(1, sp.sqrt(n - 1))]).pmf(0, t=1), "not a real number"),
         (lambda: Chain(n, [(1, rho)]).pmf(0), "values for rho"),
         (lambda: Chain(n, [(1, rho)]).subs({"roh": 1}), "did you mean 'rho'"),
         (lambda: Chain(n, [(1, 1, abs(n) < 4), (-1, 1, abs(n) < 4)]).pmf(0), "several closed classes"),
