@@ -132,7 +132,8 @@ class Queue:
     def level_order(self) -> tuple[int, int]:
         """The states of a level above 0 with no H customer, and those with each further one."""
         first, second, third = self.stage_1.order, self.stage_2.order, self.stage_3.order
-        return self.D0.rows * (first + second), self.D0.rows * (second + third * self._memory[1].cols)
+        phases = self.high.D0.rows * self.low.D0.rows
+        return phases * (first + second), phases * (second + third * self._memory[1].cols)
 
     def blocks(self, cap: int) -> Blocks:
         """4.(1)-(16), with at most `cap` customers of H; those that find that many are lost."""
@@ -261,7 +262,7 @@ def high_sojourn_mean(
     m_3: Expr = m_3,
 ) -> Expr:
     """Under every restart rule."""
-    return mu_3 + (lambda_H * m_3 + lambda_L * m_2) / (2 * (1 - lambda_H * mu_3))
+    return mu_3 + (lambda_H * m_3 + lambda_L * m_2) / (1 - lambda_H * mu_3) / 2
 
 
 @form(r"E[W_L]")
@@ -277,7 +278,7 @@ def low_sojourn_mean(
 ) -> Expr:
     """Under restart="resume": the work found and stage 1 are stretched by H's arrivals; stage 2 is not."""
     load = lambda_H * mu_3 + lambda_L * (mu_1 + mu_2)
-    work = (lambda_H * m_3 + lambda_L * (m_1 + 2 * mu_1 * mu_2 + m_2)) / (2 * (1 - load))
+    work = (lambda_H * m_3 + lambda_L * (m_1 + 2 * mu_1 * mu_2 + m_2)) / (1 - load) / 2
     return mu_2 + (mu_1 + work) / (1 - lambda_H * mu_3)
 
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 import mpmath
 import pytest
 import sympy as sp
+from prioq_sym.derivations.zhao_lian_guo_wang._chains import high, low, queue_chain
 
 from prioq_sym import MAP, Discretionary, InputError, NonPreemptive, PhaseType, Preemptive, UnstableError
-from prioq_sym.derivations.zhao_lian_guo_wang._chains import high, low, queue_chain
 
 RULES = ("resume", "stationary", "printed", "repeat")
 BURSTS = MAP([["-1/4", "1/16"], ["1/4", "-5/2"]], [["1/8", "1/16"], ["1/4", 2]])
@@ -152,7 +152,8 @@ def test_the_pure_disciplines_are_limits():
     short = "1e40"
     for stages, pure in (([2, short], Preemptive), ([short, 2], NonPreemptive)):
         ours, theirs = Discretionary(["1/2", "3/4"], 2, stages), pure(["1/2", "3/4"], 2)
-        assert_close(ours.pmf(n=(2, 3), digits=20), theirs.pmf(n=(2, 3), digits=20), 19)
+        for level in (1, 2):
+            assert_close(*(queue.pmf(level=level, n=3, digits=20) for queue in (ours, theirs)), 19)
         assert_close(ours.wait_mean(level=2), theirs.wait_mean(level=2), 29)
     assert_close(ours.sojourn_cdf(level=2, x=3, digits=20), theirs.sojourn_cdf(level=2, x=3, digits=20), 19)
 
@@ -246,6 +247,13 @@ def test_limits_are_refused_at_once():
         bursty().pmf(level=2, n=10**9)
     with pytest.raises(InputError, match="5 x 4 phases"):
         Discretionary([MAP.erlang(5, 1), MAP.erlang(4, 1)], 6, [4, 4]).mean(level=2)
+    long = PhaseType.erlang(100, 1000)
+    huge = Discretionary([MAP.erlang(100, 1), MAP.erlang(100, 1)], long, [long, long], "repeat")
+    for route in ("transform", "qbd"):
+        with pytest.raises(InputError, match="limit"):
+            huge.mean(level=1, route=route)
+    with pytest.raises(InputError, match="limit"):
+        huge.auxiliary_cap("1e-3")
 
 
 def test_a_queue_is_rebuilt_from_its_parameters():

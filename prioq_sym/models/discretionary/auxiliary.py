@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from flint import arb
 
-from prioq_sym.errors import PrecisionError
-from prioq_sym.models.discretionary.capped import geometric_law, paper_queue
+from prioq_sym.errors import InputError, PrecisionError
+from prioq_sym.models.discretionary.capped import MAX_LEVEL_STATES, geometric_law, paper_queue
 from prioq_sym.models.discretionary.system import System
 from prioq_sym.models.parameters import require_stable
 from prioq_sym.numeric import dense, qbd
@@ -17,6 +17,11 @@ _PRECISIONS = (128, 512, 2048)
 def auxiliary_law(system: System) -> qbd.GeometricLaw:
     """3.(5)-(9), at the working precision."""
     require_stable(system.high.rate * (system.second_stage.mean + system.service.mean), "the auxiliary queue")
+    states = system.high.order * (system.second_stage.order + system.service.order)
+    if states > MAX_LEVEL_STATES:
+        raise InputError(
+            f"the auxiliary queue has {states} states a level, and the limit is {MAX_LEVEL_STATES}"
+        )
     return geometric_law(paper_queue(system).auxiliary_blocks())
 
 

@@ -14,6 +14,8 @@ from prioq_sym.models.discretionary.system import System
 from prioq_sym.numeric import dense, qbd
 from prioq_sym.numeric.balls import to_fmpq
 
+MAX_LEVEL_STATES = 600
+
 
 def paper_queue(system: System) -> Queue:
     high, low = (Arrivals(sp.Matrix(each.D0), sp.Matrix(each.D1)) for each in (system.high, system.low))

@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 
 from prioq_sym.errors import InputError
-from prioq_sym.models.discretionary.capped import CappedQueue, paper_queue
+from prioq_sym.models.discretionary.capped import MAX_LEVEL_STATES, CappedQueue, paper_queue
 from prioq_sym.models.discretionary.stability import decided_load
 from prioq_sym.models.discretionary.system import System
 from prioq_sym.numeric import dense, qbd
@@ -17,7 +17,6 @@ from prioq_sym.numeric.balls import widened, working_bits
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.numeric.result import ErrorKind
 
-MAX_LEVEL_STATES = 600
 MAX_COUNT = 20_000
 # The precision loop adds a margin for rounding, which the cap need not match in full.
 _UNMATCHED_BITS = 12
@@ -32,6 +31,12 @@ class QbdRoute:
 
     def __init__(self, system: System) -> None:
         self.system = system
+        self._without_high, self._per_customer = paper_queue(system).level_order()
+        if (least := self._without_high + self._per_customer) > MAX_LEVEL_STATES:
+            raise InputError(
+                f"route 'qbd' needs over {least} states a level, and the limit is {MAX_LEVEL_STATES}; "
+                "no digit is within its reach, and route 'transform' needs no cap"
+            )
 
     def factorial_moments(self, level: int, count: int) -> list[arb]:
         return self._compared(lambda queue: queue.factorial_moments(level, count))
@@ -98,11 +103,10 @@ class QbdRoute:
         return max(-math.log2(max(*radii, 2.0**-64)), 1e-9)
 
     def _require_within_limit(self, cap: int, overhead: int) -> None:
-        without_high, per_customer = paper_queue(self.system).level_order()
-        states = without_high + cap * per_customer
+        states = self._without_high + cap * self._per_customer
         if states <= MAX_LEVEL_STATES:
             return
-        room = (MAX_LEVEL_STATES - without_high) // per_customer - overhead
+        room = (MAX_LEVEL_STATES - self._without_high) // self._per_customer - overhead
         bits = room * self._bits_per_customer + _UNMATCHED_BITS - self._slack_bits
         digits = math.floor((bits - bits_for(0) - 1) * math.log10(2))
         reach = f"about {digits} digits after the point are" if digits > 0 else "no digit is"

@@ -23,6 +23,7 @@ def load(system: System) -> fmpq | arb:
         return to_fmpq(system.offered_load)
     # Only the mean length of a cycle matters, and level 2's arrivals have no effect on it.
     timed = system.with_poisson_low(system.low.rate)
+    timed.require_within_limits()
     order, whole = timed.order, Cycle.expansion(timed, timed.D2, 2).whole
     phase = dense.stationary_row(coefficient(whole, 0, order) - dense.identity(order))
     high = to_fmpq(system.high_load)

@@ -7,10 +7,15 @@ from functools import cached_property
 
 from flint import acb, acb_mat, fmpq_mat, fmpq_poly
 
+from prioq_sym.errors import InputError
 from prioq_sym.models.processes import MAP, PhaseType
 from prioq_sym.numeric import dense
 from prioq_sym.numeric.dense import Matrix
 from prioq_sym.numeric.exact import log2
+
+MAX_ARRIVAL_PHASES = 16
+# In a busy period: the square of the arrival phases, times the phases of level 1's service.
+MAX_UNKNOWNS = 1024
 
 
 class Duration:
@@ -80,6 +85,17 @@ class System:
     def offered_load(self) -> Fraction:
         """The load if no restart made or lost any work."""
         return self.high_load + self.low.rate * (self.first_stage.mean + self.second_stage.mean)
+
+    def require_within_limits(self) -> None:
+        """Those of the transform route, whose matrices do not grow with the digits."""
+        phases = f"the arrival processes have {self.high.order} x {self.low.order} phases"
+        if self.order > MAX_ARRIVAL_PHASES:
+            raise InputError(f"{phases}, and the limit on that product is {MAX_ARRIVAL_PHASES} at any digits")
+        if self.order**2 * self.service.order > MAX_UNKNOWNS:
+            raise InputError(
+                f"{phases}, which limits service to {MAX_UNKNOWNS // self.order**2} phases at any digits, "
+                f"but it has {self.service.order}"
+            )
 
     def with_poisson_low(self, rate: Fraction) -> "System":
         return replace(self, low=MAP.poisson(rate))

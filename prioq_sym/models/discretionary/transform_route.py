@@ -7,7 +7,6 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
-from prioq_sym.errors import InputError
 from prioq_sym.models.discretionary import coefficients
 from prioq_sym.models.discretionary.cycle import Boundary
 from prioq_sym.models.discretionary.series import lifted
@@ -20,7 +19,6 @@ from prioq_sym.numeric.balls import to_fmpq, working_bits
 from prioq_sym.numeric.laplace import inverse_balls
 from prioq_sym.numeric.result import ErrorKind
 
-MAX_ARRIVAL_PHASES = 16
 _MOST_EXACT_COUNTS = 64
 
 
@@ -29,11 +27,7 @@ class TransformRoute:
     error: ErrorKind = "bound"
 
     def __init__(self, system: System) -> None:
-        if system.order > MAX_ARRIVAL_PHASES:
-            raise InputError(
-                f"the arrival processes have {system.high.order} x {system.low.order} phases, "
-                f"and the limit on that product is {MAX_ARRIVAL_PHASES} for any number of digits"
-            )
+        system.require_within_limits()
         self.system, self.guard_bits = system, system.guard_bits
         self._finest: tuple[int, Solution] | None = None
 
