@@ -1,7 +1,7 @@
 """The c roots of the finite route, each in a ball that is proved to hold one.
 
 The unknown is kappa = mu1 (1/z - 1), in which the roots with |z| < 1 are those with Re kappa > 0. Floats
-separate them, Newton's method sharpens them, and a last Newton step on a ball certifies them.
+separate them, Ostrowski's method sharpens them, and a Newton step on a ball certifies them.
 """
 
 from itertools import combinations
@@ -87,7 +87,7 @@ def _float_roots(rates: Rates, alpha: arb | acb) -> list[Any]:
             step = value / (slope - value * ((1 / gaps).sum(axis=1) + stationary / kappa))
             kappa = kappa - np.where(np.isfinite(step), step, kappa / 3)
             kappa = np.where(kappa.real < 0, -kappa.conj(), kappa)
-            if np.all(abs(step) < 1e-7 * abs(kappa)):
+            if np.all(abs(step) < 1e-6 * abs(kappa)):
                 break
     return [(type(alpha)(guess) * unit).mid() for guess in kappa.tolist()]
 
@@ -146,16 +146,20 @@ def _certified(F: Determinant, guesses: list[Any]) -> list[Any] | None:
 
 
 def _sharpened(F: Determinant, kappa: Any) -> Any:
-    """Newton's method up to half the working precision, each step with no more bits than it can use."""
-    bits, correct, spare = ctx.prec, _FLOAT_BITS, 2 * F.rates.c + 64
+    """Ostrowski's fourth-order steps up to half the working precision, each with the bits that it can use."""
+    bits, correct, spare = ctx.prec, _FLOAT_BITS, 2 * F.rates.c + 16
     try:
-        for _ in range(bits.bit_length() + 4):
-            ctx.prec = min(bits, 2 * correct + spare)
+        for _ in range(bits.bit_length()):
+            ctx.prec = min(bits, 4 * correct + spare)
             value, slope = F.value_and_slope(kappa)
             step = value / slope.mid()
             kappa = (kappa - step).mid()
-            spare += max(2 * correct - widened(kappa, step.rad()).rel_accuracy_bits(), 0)
-            correct = min(2 * widened(kappa, step).rel_accuracy_bits(), ctx.prec)
+            later = F.minors(kappa)[0][0].mid()
+            correction = later * step.mid() / (value.mid() - 2 * later)
+            kappa = (kappa - correction).mid() if correction.is_finite() else kappa
+            attainable = widened(kappa, step.rad()).rel_accuracy_bits()
+            spare += max(4 * correct - attainable, 0)
+            correct = min(4 * widened(kappa, step).rel_accuracy_bits(), attainable, ctx.prec)
             if not 0 < 2 * correct < bits:
                 break
     finally:
