@@ -37,5 +37,5 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.all: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dask,notebooks,dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[dask,notebooks,book,dev]"
 	touch $@ $(VENV)/.core

@@ -25,6 +25,7 @@ dependencies:
       - nbconvert>=7.16
       - ciw>=3.2
       - pandas>=2.2
+      - django-static-mathjax>=3.2.2,<4
       - pytest>=8.3
       - pytest-xdist>=3.6
       - nbval>=0.11

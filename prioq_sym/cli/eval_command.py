@@ -9,8 +9,7 @@ import argparse
 import json
 from typing import Any
 
-from prioq_sym.cli.settings import add_question, read_model, read_settings
-from prioq_sym.errors import InputError
+from prioq_sym.cli.settings import add_question, read_model, settings_with_digits
 from prioq_sym.models.registry import split_settings
 from prioq_sym.numeric.exact import DEFAULT_DIGITS
 
@@ -25,12 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     model, stored = read_model(options.model)
-    settings = read_settings(options.settings)
-    if options.digits is not None:
-        if "digits" in settings:
-            raise InputError("digits is given twice")
-        settings["digits"] = options.digits
-    parameters, arguments = split_settings(model, options.quantity, stored | settings)
+    parameters, arguments = split_settings(model, options.quantity, stored | settings_with_digits(options))
     answer = model(**parameters).evaluate(options.quantity, **arguments)
     print(json.dumps(answer, default=lambda result: result.as_dict()) if options.json else _text(answer))
     return 0
@@ -39,5 +33,6 @@ def run(options: argparse.Namespace) -> int:
 def _text(answer: Any) -> str:
     """A line for each value; with two sequences, a line for each time."""
     if not isinstance(answer, list):
-        return str(answer)
-    return "\n".join(" ".join(map(str, row)) if isinstance(row, list) else str(row) for row in answer)
+        exact = answer.as_dict().get("exact")
+        return f"{exact} = {answer}" if exact else str(answer)
+    return "\n".join(" ".join(map(str, row)) if isinstance(row, list) else _text(row) for row in answer)

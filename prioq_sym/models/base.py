@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, ClassVar
 
@@ -65,7 +65,7 @@ class Model:
 
         @functools.wraps(construct)
         def checked(self: "Model", /, *positional: Any, **given: Any) -> None:
-            parameters = inspect.signature(cls).parameters
+            parameters = parameters_of(cls)
             for key in given:
                 if key not in parameters:
                     raise InputError(unknown(f"parameter of {cls.name}", key, parameters))
@@ -81,7 +81,7 @@ class Model:
     @property
     def parameters(self) -> dict[str, Any]:
         """The parameters as JSON data with numbers as exact text; the constructor takes them back."""
-        return {name: _plain(getattr(self, name)) for name in inspect.signature(type(self)).parameters}
+        return {name: _plain(getattr(self, name)) for name in parameters_of(type(self))}
 
     @classmethod
     def quantities(cls) -> list[str]:
@@ -102,6 +102,11 @@ class Model:
             f"{key}={value!r}" for key, value in self.parameters.items() if value is not None
         )
         return f"{type(self).__name__}({settings})"
+
+
+@functools.cache
+def parameters_of(model: type[Model]) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(model).parameters
 
 
 def quantity_method(model: type[Model], name: str) -> Any:

@@ -1,12 +1,11 @@
 """Models by name, built from flat settings such as those of a command line or a table's row."""
 
-import inspect
 from collections.abc import Mapping
 from typing import Any
 
 import prioq_sym
 from prioq_sym.errors import InputError, unknown
-from prioq_sym.models.base import Model, quantity_method
+from prioq_sym.models.base import Model, parameters_of, quantity_method
 from prioq_sym.numeric import exact
 
 MODELS = {
@@ -28,7 +27,7 @@ def split_settings(
     model: type[Model], quantity: str, settings: Mapping[str, Any]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The model's parameters and the quantity's arguments. `arrival.2` sets one entry of `arrival`."""
-    parameter_names = list(inspect.signature(model).parameters)
+    parameter_names = list(parameters_of(model))
     argument_names = quantity_method(model, quantity).arguments
     for key in settings:
         if key.partition(".")[0] not in (*parameter_names, *argument_names):

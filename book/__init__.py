@@ -1,0 +1,1 @@
+"""The course and the catalogue as static HTML: `make book`."""
