@@ -173,17 +173,26 @@ extraction_rule = Claim(
 mirror_powers = Claim(
     "boehm-mohanty/mirror-powers",
     Eq(K(m - k), rho ** (k - m) * K(k - m)),
+    f"{RATES}, m integer, k integer",
     says="v^(m - k) and (rho v)^(k - m) extract to the same function, so the slip in (13) does no harm.",
-    cases=QUEUES[:2],
 )
 
 forward_equation = Claim(
     "boehm-mohanty/forward-equation",
     Eq(Derivative(P(m, k), t), lam * P(m, k - 1) + mu * P(m, k + 1) - (lam + mu) * P(m, k)),
+    f"{RATES}, m integer, k integer, m >= 0, k >= 1",
     says="The Bessel formula obeys the forward equations of the queue, for k >= 1.",
     source="after (14)",
     origin="printed",
-    cases=QUEUES[:2],
+)
+
+forward_equation_empty = Claim(
+    "boehm-mohanty/forward-equation-empty",
+    Eq(Derivative(P(m, 0), t), mu * P(m, 1) - lam * P(m, 0)),
+    f"{RATES}, m integer, m >= 0",
+    says="The Bessel formula obeys the forward equation of the empty queue.",
+    source="after (14)",
+    origin="printed",
 )
 
 transient_law = Claim(

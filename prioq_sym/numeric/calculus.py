@@ -37,6 +37,7 @@ from prioq_sym.numeric.series import NoTailBound, Term, hypergeometric_sum
 from prioq_sym.numeric.taylor import NotElementary, taylor
 from prioq_sym.numeric.term_ratio import pieces, term_ratio
 from prioq_sym.symbolic.named import unfold
+from prioq_sym.symbolic.trees import free_symbols
 
 MAX_DERIVATIVE_ORDER = 1_000
 _MAX_PATIENCE = 2_000
@@ -68,7 +69,7 @@ def _hoisted(body: sp.Expr, variable: sp.Symbol) -> tuple[Program, dict[_Constan
     def collect(node: sp.Basic) -> None:
         if node.is_Atom or node.func in (sp.gamma, sp.factorial):  # 1/gamma must stay in one piece
             return
-        if isinstance(node, sp.Expr) and variable not in node.free_symbols:
+        if isinstance(node, sp.Expr) and variable not in free_symbols(node):
             constants.setdefault(node, _Constant("constant"))
         elif isinstance(node, sp.Add | sp.Mul | sp.Pow) or node.func is sp.exp:
             for argument in node.args:
@@ -205,7 +206,7 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
 def _largest_number(body: sp.Expr, scope: Scope, limit: int, integers_only: bool = False) -> float:
     """The largest number up to `limit` in a formula: a hint of how far out its features lie."""
     numbers = [fmpq(number.p, number.q) for number in body.atoms(sp.Rational)]
-    numbers += [scope[symbol] for symbol in body.free_symbols if symbol in scope]
+    numbers += [scope[symbol] for symbol in free_symbols(body) if symbol in scope]
     sizes = (
         float(size(number))
         for number in numbers
@@ -270,11 +271,11 @@ def _derivative(expr: sp.Derivative) -> Program:
     if not all(variable.is_Symbol for variable in variables):
         raise UnsupportedError(f"a derivative must be taken with respect to a symbol: {quoted(expr)}")
     counts = [compiled(count) for _, count in expr.variable_count]
-    opened, parameters = unfold(expr.expr), expr.expr.free_symbols - set(variables)
+    opened, parameters = unfold(expr.expr), free_symbols(expr.expr) - set(variables)
     corners = [
         compiled(part)
         for part in _corners(opened)
-        if part.has(*variables) and part.free_symbols <= expr.free_symbols
+        if part.has(*variables) and free_symbols(part) <= free_symbols(expr)
     ]
 
     def program(scope: Scope, run: Run) -> Value:

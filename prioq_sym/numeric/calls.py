@@ -27,6 +27,7 @@ from prioq_sym.numeric.integrals import Mode
 from prioq_sym.numeric.interpreter import Program, Run, Scope, compiled, to_sympy, translate
 from prioq_sym.numeric.result import Result
 from prioq_sym.symbolic.named import Form, Witness
+from prioq_sym.symbolic.trees import free_symbols
 
 MAX_RECURSION = 200_000
 _STACK_DEPTH = 24
@@ -105,10 +106,10 @@ def _definition(
     formula = folded.definition()
     if formula == folded:
         return None
-    stray = formula.free_symbols - set(names)
+    stray = free_symbols(formula) - set(names)
     if stray:
         raise UnsupportedError(
-            f"the formula of {kind.__name__} holds {stray.pop()}, which is no argument of it"
+            f"the formula of {kind.__name__} holds {min(stray, key=str)}, which is no argument of it"
         )
     return compiled(formula), names
 

@@ -33,6 +33,7 @@ from prioq_sym.numeric.interpreter import Run, Scope, compiled, is_algebraic_zer
 from prioq_sym.numeric.lambdify import Lambdified
 from prioq_sym.numeric.precision import agree, bits_for, exact_result, settle
 from prioq_sym.numeric.result import ErrorKind, Result
+from prioq_sym.symbolic.trees import free_symbols
 
 __all__ = ["DivergenceError", "PoleError", "UndefinedError", "UnsupportedError", "enclose", "evaluate"]
 
@@ -148,7 +149,7 @@ def _name(key: Any) -> str:
 
 @lru_cache(maxsize=4096)
 def _symbols(expr: sp.Expr) -> list[sp.Symbol]:
-    return sorted(expr.free_symbols, key=str)
+    return sorted(free_symbols(expr), key=str)
 
 
 def _scope(expr: sp.Expr, values: Mapping[Any, Any] | None, run: Run) -> Scope:
@@ -172,6 +173,6 @@ def _value(given: Any, name: str, run: Run) -> Value:
         run.estimated |= given.error == "estimate"
     if isinstance(given, Result | Fraction | fmpq | arb | acb) or type(given) is int:
         return from_number(given)
-    if isinstance(given, sp.Expr) and not given.free_symbols and not given.is_Float:
+    if isinstance(given, sp.Expr) and not free_symbols(given) and not given.is_Float:
         return compiled(given)({}, run)
     return from_number(complex_rational(given, name))

@@ -46,6 +46,7 @@ from prioq_sym.numeric.hypergeometric import OutsideUnitCircle, hyper
 from prioq_sym.numeric.integrals import Mode
 from prioq_sym.numeric.mpmath_functions import estimate, guarded, in_mpmath
 from prioq_sym.symbolic.functions import humbert_phi1
+from prioq_sym.symbolic.trees import free_symbols
 
 
 @dataclass
@@ -311,12 +312,12 @@ def is_algebraic_zero(expr: sp.Expr, scope: Scope) -> bool:
         isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.Rational | sp.Symbol) or node is sp.I
         for node in sp.preorder_traversal(expr)
     )
-    if not plain or not 0 < len(radicals) <= 4 or not all(is_exact(scope[x]) for x in expr.free_symbols):
+    if not plain or not 0 < len(radicals) <= 4 or not all(is_exact(scope[x]) for x in free_symbols(expr)):
         return False
     exponents = [compiled(node.exp)(scope, Run()) for node in expr.atoms(sp.Pow)]
     if not all(type(e) is fmpq and e.q <= 4 and abs(e) <= _MAX_ALGEBRAIC_POWER for e in exponents):
         return False
-    number = expr.xreplace({symbol: to_sympy(scope[symbol]) for symbol in expr.free_symbols})
+    number = expr.xreplace({symbol: to_sympy(scope[symbol]) for symbol in free_symbols(expr)})
     try:
         return bool(sp.minimal_polynomial(number).is_Symbol)
     except (sp.polys.polyerrors.BasePolynomialError, NotImplementedError, ZeroDivisionError):

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from prioq_sym.numeric.arithmetic import ONE, ZERO, Value, is_zero, natural, power, reciprocal
 from prioq_sym.numeric.special import FUNCTIONS
+from prioq_sym.symbolic.trees import free_symbols
 
 Series = list[Value]
 
@@ -20,13 +21,13 @@ def taylor(expr: sp.Expr, variable: sp.Symbol, length: int, value_of: Callable[[
     """The first coefficients around the point at which `value_of` evaluates."""
 
     def series(node: sp.Expr) -> Series:
-        if node == variable or variable not in node.free_symbols:
+        if node == variable or variable not in free_symbols(node):
             return [value_of(node), ONE if node == variable else ZERO, *[ZERO] * length][:length]
         if node.is_Add:
             return [sum(column, ZERO) for column in zip(*map(series, node.args), strict=True)]
         if node.is_Mul:
             return reduce(_product, map(series, node.args))
-        if node.is_Pow and variable not in node.exp.free_symbols:
+        if node.is_Pow and variable not in free_symbols(node.exp):
             return _power(series(node.base), value_of(node.exp))
         if node.func is sp.exp:
             inner = series(node.exp)

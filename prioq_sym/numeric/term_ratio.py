@@ -20,6 +20,7 @@ from prioq_sym.numeric.arithmetic import (
     whole,
 )
 from prioq_sym.numeric.series import NoTailBound, Ratio
+from prioq_sym.symbolic.trees import free_symbols
 
 _MAX_PIECES = 64
 _MAX_MULTIPLICITY = 64
@@ -39,7 +40,7 @@ _GAMMAS: dict[type, Callable[..., list[tuple[sp.Expr, int]]]] = {
 @lru_cache(maxsize=512)
 def pieces(term: sp.Expr, index: sp.Symbol) -> tuple[sp.Expr, ...]:
     """Products that add up to `term`. Rational functions of the index are kept whole."""
-    if not term.has_free(index):
+    if index not in free_symbols(term):
         return (term,)
     if term.is_Add and term.is_rational_function(index):
         return (sp.together(term),)
@@ -63,23 +64,23 @@ def term_ratio(term: sp.Expr, index: sp.Symbol, value_of: Callable[[sp.Expr], Va
         return slope, offset
 
     def ratio_of(factor: sp.Expr) -> Ratio:
-        if not factor.has_free(index):
+        if index not in free_symbols(factor):
             return _times([])
         if factor.is_Mul:
             return _times([ratio_of(part) for part in factor.args])
         base, exponent = (
             factor.as_base_exp() if factor.is_Pow or factor.func is sp.exp else (factor, sp.S.One)
         )
-        if not base.has_free(index):
+        if index not in free_symbols(base):
             return Ratio(power(value_of(base), linear(exponent)[0]), [], [])
-        if exponent.has_free(index):
+        if index in free_symbols(exponent):
             raise NoTailBound
         if exponent != 1:
             return _raised(ratio_of(base), whole(value_of(exponent)))
         if factor.func in _GAMMAS:
             gammas = _GAMMAS[factor.func](*factor.args)
             return _times([_raised(_gamma_ratio(*linear(argument)), count) for argument, count in gammas])
-        if factor.func is sp.besseli and not factor.args[1].has_free(index):
+        if factor.func is sp.besseli and index not in free_symbols(factor.args[1]):
             return _bessel_ratio(*linear(factor.args[0]), value_of(factor.args[1]))
         coefficients = _coefficients(factor, index)
         if coefficients is None:
@@ -92,7 +93,7 @@ def term_ratio(term: sp.Expr, index: sp.Symbol, value_of: Callable[[sp.Expr], Va
 @lru_cache(maxsize=2048)
 def _coefficients(expr: sp.Expr, index: sp.Symbol) -> tuple[sp.Expr, ...] | None:
     """From the constant term up, if `expr` is a polynomial in the index."""
-    if not expr.has_free(index):
+    if index not in free_symbols(expr):
         return (expr,)
     if not expr.is_polynomial(index):
         return None

@@ -66,18 +66,6 @@ def rebuilt(expr: Any, args: Sequence[Any]) -> Any:
     return construct(expr.func, args)
 
 
-@sp.cacheit
-def free_symbols(expr: Any) -> frozenset[sp.Symbol]:
-    """SymPy's own property simplifies the term of a sum first, and so finds no x in Sum(k*x/x, (k, 0, 3))."""
-    if not isinstance(expr, sp.Sum | sp.Product | sp.Integral):
-        is_plain = expr.args and not isinstance(expr, sp.Subs | sp.Lambda | sp.Limit)
-        return frozenset().union(*map(free_symbols, expr.args)) if is_plain else frozenset(expr.free_symbols)
-    found = free_symbols(expr.function)
-    for variable, *ends in expr.limits:
-        found = found.difference([variable]).union(*map(free_symbols, ends or [variable]))
-    return found
-
-
 def negative(expr: sp.Expr) -> sp.Expr:
     return construct(sp.Mul, [sp.S.NegativeOne, expr])
 

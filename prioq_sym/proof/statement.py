@@ -12,12 +12,13 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.numeric.exact import rational
-from prioq_sym.proof.building import all_of, construct, free_symbols, rebuilt, substitute
+from prioq_sym.proof.building import all_of, construct, rebuilt, substitute
 from prioq_sym.proof.goal import Definition, Domain, Goal
 from prioq_sym.proof.reading.assumptions import domain_of_symbols, intersection, read_domain
 from prioq_sym.proof.reading.source import read_source, split_clauses
 from prioq_sym.proof.recurrences import defined_names, definitions
 from prioq_sym.symbolic.named import Form, unfold
+from prioq_sym.symbolic.trees import free_symbols
 
 _CONDITIONS_FOLLOW = re.compile(r"\s(?:for|if|when)\s")
 

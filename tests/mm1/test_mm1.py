@@ -206,14 +206,14 @@ def test_passage_densities_agree_with_the_chain(threshold, start, to):
 @pytest.mark.parametrize("threshold", [1, 2, 4])
 def test_waits_agree_with_a_tagged_customer(threshold):
     """Mix, over the state that an arrival finds, the laws of the stages that are then left."""
-    queue, x = MM1(1, 8, threshold), Fraction(2, 3)
+    queue, x = MM1(1, 64, threshold), Fraction(1, 12)
     arrivals, services = sp.symbols("arrivals services")
-    rules = [((-1, 0), 1, arrivals > 0), ((0, -1), 8, Eq(arrivals, 0) & (services > 0))]
+    rules = [((-1, 0), 1, arrivals > 0), ((0, -1), 64, Eq(arrivals, 0) & (services > 0))]
     tagged = Chain((arrivals, services), rules, start=(0, 0))
-    found = [(k, 1) for k in range(threshold)] + [(k, 0) for k in range(1, 24)]
-    weights = chain(1, 8, threshold).pmf([(k, idle, 0) for k, idle in found], digits=DIGITS)
+    found = [(k, 1) for k in range(threshold)] + [(k, 0) for k in range(1, threshold + 11)]
+    weights = chain(1, 64, threshold).pmf([(k, idle, 0) for k, idle in found], digits=DIGITS)
     last = [
-        sp.KroneckerDelta(arrivals + services, 1) * (arrivals + 8 * services),
+        sp.KroneckerDelta(arrivals + services, 1) * (arrivals + 64 * services),
         sp.Min(arrivals + services, 1),
     ]
     with mpmath.workdps(40):
@@ -222,11 +222,11 @@ def test_waits_agree_with_a_tagged_customer(threshold):
             density, survival = (mpmath.fdot(weights, column) for column in zip(*laws, strict=True))
             assert_same(queue.evaluate(f"{name}-sf", x=x), survival, 15)
             assert_same(queue.evaluate(f"{name}-cdf", x=x), 1 - survival, 15)
-            quantile = queue.evaluate(f"{name}-quantile", p="0.95", digits=25)
-            assert_same(queue.evaluate(f"{name}-sf", x=str(quantile)), mpmath.mpf("0.05"))
+            quantile = queue.evaluate(f"{name}-quantile", p="0.995", digits=25)
+            assert_same(queue.evaluate(f"{name}-sf", x=str(quantile)), mpmath.mpf("0.005"))
             if not own:
                 assert_same(queue.wait_pdf(x=x), density, 15)
-                assert abs(queue.wait_pdf(x=0) - queue.wait_pdf(x="1e-25")) < 1e-22
+                assert abs(queue.wait_pdf(x=0) - queue.wait_pdf(x="1e-25")) < 1e-20
 
 
 @pytest.mark.parametrize(

@@ -26,6 +26,7 @@ def assert_close(result, truth, digits=30):
     [
         (Sum(k, (k, 3, n)), {n: 0}, 0),
         (Sum(1 / (x - 1), (k, 1, n)), {n: 0, x: 1}, 0),
+        (Sum(sp.Mul(k, x, 1 / x, evaluate=False), (k, 0, 3)), {x: 2}, 6),
         (Product(k, (k, 3, n)), {n: 1}, 1),
         (Sum(k**2 * binomial(2, k), (k, 0, n)), {n: 1}, 2),
         (Sum(u * k, (u, 0, k), (k, 0, n)), {n: 3}, 25),

@@ -9,10 +9,10 @@ from flint import fmpq
 from prioq_sym.errors import PrecisionError
 from prioq_sym.models.mm1.extraction import Extraction
 from prioq_sym.models.mm1.inversion import inverted, values_at
-from prioq_sym.models.mm1.laws import Queue
+from prioq_sym.models.mm1.laws import Queue, TransientLaw
 from prioq_sym.models.mm1.transform import Transform
 from prioq_sym.models.mm1.walks import Walk
-from prioq_sym.numeric.arithmetic import Value, as_ball, from_number
+from prioq_sym.numeric.arithmetic import ONE, Value, as_ball, from_number
 from prioq_sym.numeric.exact import ExactComplex
 from prioq_sym.numeric.laplace import DEEPEST_TAIL_BITS
 from prioq_sym.numeric.precision import bits_for, settle
@@ -43,15 +43,22 @@ def at_times(
     combine: Combine = list,
     slots: int | None = None,
 ) -> list[Result]:
-    extraction, bits = Extraction(queue, transforms), bits_for(digits)
+    certain = TransientLaw(queue, 0).certain.terms
+    is_sure = [transform.terms == certain for transform in transforms]
+    open_ones = [transform for transform, sure in zip(transforms, is_sure, strict=True) if not sure]
+    extraction, bits = Extraction(queue, open_ones), bits_for(digits)
+
+    def completed(values: list[Value]) -> list[Value]:
+        found = iter(values)
+        return combine([ONE if sure else next(found) for sure in is_sure])
 
     def by_series(walk: Walk) -> list[Result]:
         name = "bessel" if slots is None else "trinomial"
-        return settle(lambda bits: combine(extraction.values(walk, bits)), digits, name)
+        return settle(lambda bits: completed(extraction.values(walk, bits)), digits, name)
 
     def by_inversion(t: Fraction) -> list[Result]:
         return settle(
-            lambda bits: combine(inverted(queue, transforms, t, bits)),
+            lambda bits: completed(inverted(queue, open_ones, t, bits)),
             digits,
             "inversion",
             error="estimate",
@@ -60,7 +67,7 @@ def at_times(
 
     def at(t: Fraction) -> list[Result]:
         walk = Walk(queue, t, slots)
-        if route == "inversion" and t:
+        if route == "inversion" and t and any(open_ones):
             return by_inversion(t)
         work = extraction.work(walk, bits)
         if work > QUICK_WORK and route is None and slots is None:
