@@ -14,13 +14,13 @@ from flint import acb
 
 from prioq_sym import InputError, PrecisionError
 from prioq_sym.numeric.balls import to_ball, working_bits
-from prioq_sym.proof import premises
 from prioq_sym.proof.cases import read_case
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.check import verify
 from prioq_sym.proof.limits import budget
 from prioq_sym.proof.mutations import slips
 from prioq_sym.proof.points import Judge
+from prioq_sym.proof.premises import with_premises_assumed
 from prioq_sym.proof.sampling import Sampler
 from prioq_sym.proof.search.find import find_certificate
 from prioq_sym.proof.sequences import Sequences
@@ -49,7 +49,7 @@ def truth(statement, point, sequences):
 def is_false(goal, points):
     """At the listed points, or at some drawn from the domain."""
     if not points:
-        goal = premises.testable(goal)
+        goal = with_premises_assumed(goal)
         sampler = Sampler(goal)
         drawn = (sampler.draw() for _ in range(POINTS))
         points = (point for point in drawn if point is not None)
@@ -113,7 +113,7 @@ def is_accepted(goal, certificate):
 def test_no_false_corruption_passes(claim):
     verdict, goal, rng = verdict_of(claim), claim.goal, random.Random(claim.id)
     if claim.expected == "refuted":
-        goal = goal if claim.cases else premises.testable(goal)
+        goal = goal if claim.cases else with_premises_assumed(goal)
         point = {sp.Symbol(name): value for name, value in verdict.counterexample.items()}
         assert (
             "diverges" in (verdict.left, verdict.right)

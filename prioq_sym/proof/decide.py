@@ -10,7 +10,7 @@ from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import verify
 from prioq_sym.proof.limits import budget, one_line
-from prioq_sym.proof.premises import testable
+from prioq_sym.proof.premises import with_premises_assumed
 from prioq_sym.proof.refute import Refuter
 from prioq_sym.proof.repair import repairs
 from prioq_sym.proof.sampling import Sampler
@@ -53,7 +53,7 @@ def decide(
 
     require_integer_limits(goal)
     has_points = Sampler(goal).confirm_not_empty()
-    refuter = Refuter(Sampler(testable(goal)))
+    refuter = Refuter(Sampler(with_premises_assumed(goal)))
     with budget(min(_GLANCE_SECONDS, share(0.2))):
         refuter.glance()
 

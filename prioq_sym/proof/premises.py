@@ -10,14 +10,14 @@ from prioq_sym.proof.building import construct, substitute
 from prioq_sym.proof.goal import Goal
 
 
-def testable(goal: Goal) -> Goal:
+def with_premises_assumed(goal: Goal) -> Goal:
     """A goal with the same counterexamples, whose premises are part of its domain.
 
     A random point hardly ever meets a premise such as u(j + 1) = 2*u(j), but the sampler can solve it once
     each of those terms is a symbol.
 
     >>> from prioq_sym.proof.statement import read_goal
-    >>> testable(read_goal("Implies(u(j + 1) = 2*u(j), u(j) > 0)")).statement.free_symbols
+    >>> with_premises_assumed(read_goal("Implies(u(j + 1) = 2*u(j), u(j) > 0)")).statement.free_symbols
     {u(j)}
     """
     statement, conditions = goal.statement, list(goal.domain.conditions)

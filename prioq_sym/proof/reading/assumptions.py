@@ -34,7 +34,7 @@ def read_domain(assume: Any) -> tuple[Domain, frozenset[str]]:
     """The domain that text, SymPy relations, or a list of both describe, and the names that it declares.
 
     >>> read_domain("m, n positive integers; 0 < x <= 1")[0].conditions
-    (m > 0, n > 0, 0 < x, x <= 1)
+    (n > 0, m > 0, 0 < x, x <= 1)
     """
     reader = _Reader()
     for item in assume if isinstance(assume, list | tuple | set | frozenset) else [assume]:
