@@ -177,7 +177,7 @@ def reversed_paths(room: int, i: int, j: int, point: Point) -> Any:
 
     That chain has the holding rates of `pi_small`'s, and picks evenly among the jumps that lead in.
     """
-    states = list(product(range(room + 1), repeat=2))
+    states = list(product(range(room + 1), range(room + 1)))
     values = dict(zip(_SYMBOLS, map(sp.S, point[:5]), strict=False))
     rates = {
         (state, target): to_ball(rational(rate.xreplace(values | {low: state[0], high: state[1]}), "a rate"))

@@ -167,7 +167,7 @@ class LimbVector:
 
     def read(self, reader: IntegerMatrix) -> list[int]:
         if reader.row_sum >> 37:
-            entries = sum(limb.words.astype(object) << limb.place for limb in self.limbs)
+            entries = np.sum([limb.words.astype(object) << limb.place for limb in self.limbs], axis=0)
             return [int(value) for value in reader.times_long(entries)]
         parts = [[part << limb.place for part in reader.times_words(limb.active)] for limb in self.limbs]
         return [sum(column) for column in zip(*parts, strict=True)]

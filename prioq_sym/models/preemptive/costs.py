@@ -11,9 +11,9 @@ from prioq_sym.models.preemptive.transforms import far_strips
 from prioq_sym.numeric import laplace
 
 # Work that is forecast to take longer is refused.
-MOST_SECONDS = 3600.0
+_MOST_SECONDS = 3600.0
 # A later pass, which seeks a far tail's digits, may take this long, or ten times the first pass.
-_MOST_RETRY_SECONDS = 120.0
+RETRY_SECONDS = 120.0
 _MOST_CIRCLE_BITS = 15 * 10**8
 _MOST_WORDS = 10**8
 
@@ -100,7 +100,7 @@ def transform_seconds(work: Work, route: str, bits: int) -> float:
 
 
 def refuse_if_long(seconds: float) -> None:
-    if not seconds <= MOST_SECONDS:
+    if not seconds <= _MOST_SECONDS:
         raise InputError(
             "this is past the limit of about an hour's work in 1 GiB; ask for fewer servers, digits or "
             "values, or for a tail that is less far"
@@ -108,7 +108,7 @@ def refuse_if_long(seconds: float) -> None:
 
 
 def give_up_if_long(seconds: float, first_seconds: float, bits: int) -> None:
-    if not seconds <= min(max(_MOST_RETRY_SECONDS, 10 * first_seconds), MOST_SECONDS):
+    if not seconds <= min(max(RETRY_SECONDS, 10 * first_seconds), _MOST_SECONDS):
         raise PrecisionError(
             f"the value is too small for its digits to be reached: a pass at {bits} bits would take too long"
         )

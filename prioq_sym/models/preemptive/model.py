@@ -87,20 +87,16 @@ class Preemptive(Model):
         if query.s is not None:
             return Router(moments(), centred, query.digits, query.route).variance_transform(query.s)
         if query.stationary and not query.route and self.servers == 1 and self.arrival[level - 1]:
-            return [
-                exact_result(
-                    closed_forms.one_server_variance(levels.system(level)), query.digits, CLOSED_FORM
-                )
-            ]
+            variance = closed_forms.one_server_variance(levels.system(level))
+            return [exact_result(variance, query.digits, CLOSED_FORM)]
         return _answer(query, moments, [count, count**2], centred)
 
     @quantity("level", *_WHEN, routes=ROUTES)
     def delay(self, query: Query) -> list[Result]:
         """The probability that an arrival at `level` cannot start at once."""
         levels, level = self._view(query, query.level)
-        return _answer(
-            query, lambda: [self._delay(query, levels, level)], [sum(levels.start[:level]) >= self.servers]
-        )
+        at_start = sum(levels.start[:level]) >= self.servers
+        return _answer(query, lambda: [self._delay(query, levels, level)], [at_start])
 
     @quantity("level", routes=TIMELESS_ROUTES)
     def wait_mean(self, query: Query) -> list[Result]:

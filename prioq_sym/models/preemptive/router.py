@@ -106,9 +106,8 @@ class Router:
         costs.refuse_if_long(first_seconds)
 
         def limited(bits: int) -> Sequence[Any]:
-            costs.give_up_if_long(
-                values * costs.transform_seconds(self.work, self.route, bits), first_seconds, bits
-            )
+            seconds = values * costs.transform_seconds(self.work, self.route, bits)
+            costs.give_up_if_long(seconds, first_seconds, bits)
             return compute(bits)
 
         error = "estimate" if self.route == "matrix" else error
@@ -124,10 +123,8 @@ class Router:
             return costs.curve_seconds(self.work, route, some, self.bits) if allowed else math.inf
 
         inversion = "finite" if self.route == "uniformization" else self.route
-        inverted, uniformized = (
-            _PRICE_OF_A_BOUND * forecast(inversion, times),
-            forecast("uniformization", times),
-        )
+        inverted = _PRICE_OF_A_BOUND * forecast(inversion, times)
+        uniformized = forecast("uniformization", times)
         plans: list[tuple[float, list[Batch]]] = [
             (uniformized, [("uniformization", times)]),
             (inverted, [(inversion, [t]) for t in times]),
@@ -135,24 +132,20 @@ class Router:
         if len(times) > 1 and min(inverted, uniformized) > _NOT_WORTH_PLANNING_SECONDS:
             first, last = (forecast("uniformization", [t]) for t in (times[0], times[-1]))
             if min(first, last) < inverted and (inverted < uniformized or uniformized > 3 * last):
-                (early, head), (late, rest) = (
-                    self._plan(times[: len(times) // 2]),
-                    self._plan(times[len(times) // 2 :]),
-                )
+                half = len(times) // 2
+                (early, head), (late, rest) = self._plan(times[:half]), self._plan(times[half:])
                 plans.append((early + late, head + rest))
         return min(plans, key=lambda plan: plan[0])
 
     def _with_second_choice(self, route: str, times: Sequence[Fraction]) -> dict[Fraction, list[Result]]:
         """A far tail needs more bits than were forecast, and at those the other route may be the better."""
-        if not self.is_free:
-            return self._transient(route, times)
         other = "finite" if route == "uniformization" else "uniformization"
+        if not self.is_free or costs.curve_seconds(self.work, other, times, self.bits) > costs.RETRY_SECONDS:
+            return self._transient(route, times)
         try:
             return self._transient(route, times, rival=other)
         except PrecisionError:
-            if costs.curve_seconds(self.work, other, times, self.bits) > costs.MOST_SECONDS:
-                raise
-        return self._transient(other, times)
+            return self._transient(other, times)
 
     def _transient(
         self, route: str, times: Sequence[Fraction], rival: str | None = None
