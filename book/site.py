@@ -22,7 +22,7 @@ _FRAME = """<!doctype html>
 <title>{title} | prioq_sym</title>
 <link rel="icon" href="data:,">
 <link rel="stylesheet" href="style.css">
-<script>MathJax = {{tex: {{inlineMath: [["$", "$"], ["\\\\(", "\\\\)"]]}}, svg: {{fontCache: "global"}}}};</script>
+<script>MathJax = {{tex: {{inlineMath: [["$", "$"], ["\\\\(", "\\\\)"]]}}}};</script>
 <script defer src="mathjax.js"></script>
 </head>
 <body>

@@ -16,6 +16,11 @@ MODELS = {
     "discretionary": "Discretionary",
 }
 
+# One value of these is a list, with an entry for each level; the number is that of the first level.
+FIRST_LEVEL = {"arrival": 1, "service": 1, "stages": 1, "start": 1, "n": 1, "transfer": 2, "routing": 2}
+# In these models such a parameter is one rate, and no list.
+SINGLE_RATE = {"mm1": ("arrival", "service"), "nonpreemptive": ("service",), "discretionary": ("service",)}
+
 
 def model_class(name: str) -> type[Model]:
     if name not in MODELS:
@@ -34,14 +39,14 @@ def split_settings(
             raise InputError(
                 unknown(f"key of {model.name} {quantity}", key, [*parameter_names, *argument_names])
             )
-    merged = _with_entries_set(settings)
+    merged = _with_entries_set(model, settings)
     return (
         {key: value for key, value in merged.items() if key in parameter_names},
         {key: value for key, value in merged.items() if key not in parameter_names},
     )
 
 
-def _with_entries_set(settings: Mapping[str, Any]) -> dict[str, Any]:
+def _with_entries_set(model: type[Model], settings: Mapping[str, Any]) -> dict[str, Any]:
     merged = {key: value for key, value in settings.items() if "." not in key}
     changes: dict[str, dict[int, Any]] = {}
     for key, value in settings.items():
@@ -51,10 +56,9 @@ def _with_entries_set(settings: Mapping[str, Any]) -> dict[str, Any]:
     # Arrivals first: they fix the number of levels over which a single service rate is spread.
     for name in sorted(changes, key=lambda name: name != "arrival"):
         listed = exact.entries(merged[name], name) if merged.get(name) is not None else []
-        if name == "service" and len(listed) == 1 and "stages" not in merged:
+        if name == "service" and len(listed) == 1 and name not in SINGLE_RATE.get(model.name, ()):
             listed *= len(exact.entries(merged.get("arrival"), "arrival"))
-        # Transfer rates and routing rows start at level 2.
-        first = 2 if name in ("transfer", "routing") else 1
+        first = FIRST_LEVEL.get(name, 1)
         for level, value in sorted(changes[name].items()):
             if level < first:
                 raise InputError(f"{name}.{level} does not exist: {name} starts at level {first}")

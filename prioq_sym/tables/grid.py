@@ -9,14 +9,11 @@ from typing import Any, NamedTuple
 
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.models.base import Model
+from prioq_sym.models.registry import FIRST_LEVEL, SINGLE_RATE
 from prioq_sym.numeric import exact
 from prioq_sym.tables.words import canonical, is_keyword, number_text, read_value
 
 MAX_CELLS = 10_000_000
-
-# One value of these is a list, with an entry for each level; the number is that of the first level.
-_FIRST_LEVEL = {"arrival": 1, "service": 1, "stages": 1, "start": 1, "n": 1, "transfer": 2, "routing": 2}
-_SINGLE_RATE = {"mm1": ("arrival", "service"), "nonpreemptive": ("service",), "discretionary": ("service",)}
 
 
 class _Range(NamedTuple):
@@ -83,8 +80,8 @@ def read_grid(
             axes.append(Axis(key, [value]))
         elif _depth(value) > depth:
             axes.append(Axis(key, value))
-        elif key in _FIRST_LEVEL and isinstance(value, list) and any(map(_is_range, value)):
-            for level, entry in enumerate(value, _FIRST_LEVEL[key]):
+        elif key in FIRST_LEVEL and isinstance(value, list) and any(map(_is_range, value)):
+            for level, entry in enumerate(value, FIRST_LEVEL[key]):
                 if f"{key}.{level}" in given:
                     raise InputError(f"{key}.{level} is given twice")
                 if _is_range(entry):
@@ -101,7 +98,7 @@ def value_depth(model: type[Model], key: str, settings: Mapping[str, Any]) -> in
     name, dot, _ = key.partition(".")
     if name == "routing":
         return 1 if dot else 2
-    if dot or name not in _FIRST_LEVEL or name in _SINGLE_RATE.get(model.name, ()):
+    if dot or name not in FIRST_LEVEL or name in SINGLE_RATE.get(model.name, ()):
         return 0
     if name in ("n", "start"):
         return int(_has_several_levels(model, settings) and not (name == "n" and "level" in settings))
@@ -109,7 +106,7 @@ def value_depth(model: type[Model], key: str, settings: Mapping[str, Any]) -> in
 
 
 def _has_several_levels(model: type[Model], settings: Mapping[str, Any]) -> bool:
-    if "arrival" in _SINGLE_RATE.get(model.name, ()):
+    if "arrival" in SINGLE_RATE.get(model.name, ()):
         return False
     arrival = settings.get("arrival")
     if _depth(arrival) > 1:

@@ -1,6 +1,5 @@
 """A model kept in a JSON or TOML file: the key "model", and the model's parameters."""
 
-import inspect
 import os
 import re
 import tomllib
@@ -8,7 +7,7 @@ import unicodedata
 from typing import Any
 
 from prioq_sym.errors import InputError, quoted, unknown
-from prioq_sym.models.base import Model
+from prioq_sym.models.base import Model, parameters_of
 from prioq_sym.models.registry import MODELS, model_class
 from prioq_sym.tables.files import FilePath, decode, naming, parse_json, read_bytes
 from prioq_sym.tables.words import MAX_NESTING
@@ -54,7 +53,7 @@ def read_model_file(path: FilePath) -> tuple[type[Model], dict[str, Any]]:
                 f"the file has version {quoted(version)}, but this prioq reads version {VERSION}"
             )
         model = model_class(document.pop("model"))
-        known = inspect.signature(model).parameters
+        known = parameters_of(model)
         parameters = {key: value for key, value in document.items() if key not in _REMARKS}
         for key, value in parameters.items():
             if key not in known:

@@ -1,6 +1,5 @@
 """What a table is to hold, in one spelling, and its division into batches."""
 
-import inspect
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from prioq_sym.errors import InputError, UnstableError, unknown
-from prioq_sym.models.base import Model, quantity_method
+from prioq_sym.models.base import Model, parameters_of, quantity_method
 from prioq_sym.numeric import exact
 from prioq_sym.tables.batch import LONG_CURVE, Batch, batch_limit, is_point_key, point_of
 from prioq_sym.tables.files import FilePath
@@ -117,7 +116,7 @@ def read_request(source: Model | type[Model] | FilePath, quantity: str, given: M
 
     # Defaults are recorded too, so that a file does not depend on what they are in a later version.
     named = {key.partition(".")[0] for key in (*fixed, *given)}
-    for name, parameter in inspect.signature(model).parameters.items():
+    for name, parameter in parameters_of(model).items():
         if name not in named and parameter.default not in (None, parameter.empty):
             fixed[name] = canonical(parameter.default, name)
     in_order = sorted(fixed, key=lambda key: (names.index(key.partition(".")[0]), len(key), key))
@@ -141,7 +140,7 @@ def read_request(source: Model | type[Model] | FilePath, quantity: str, given: M
 def setting_names(model: type[Model], quantity: str) -> list[str]:
     """The model's parameters and then the quantity's arguments."""
     arguments = quantity_method(model, quantity).arguments
-    return [*inspect.signature(model).parameters, *(name for name in arguments if name != "digits")]
+    return [*parameters_of(model), *(name for name in arguments if name != "digits")]
 
 
 def require_known(key: str, names: Sequence[str], owner: str) -> None:
