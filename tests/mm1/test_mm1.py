@@ -167,6 +167,7 @@ def test_extreme_times_and_counts():
         assert_same(MM1(2, 1).tail(n=3, t="1e-40"), mpmath.mpf("8e-120") / 6)
     assert_same(MM1(1, 2).mean(t=5, start=10**9), mpmath.mpf(10**9 - 5))
     assert MM1(3, 1).pmf(n=3, t=10**6).error == "bound"
+    assert MM1(1, 2, 3).pmf(n=3, t=5, busy_period=10**6).error == "bound"
 
 
 def test_rational_values_are_exact():
@@ -186,6 +187,12 @@ def test_rational_values_are_exact():
     assert MM1(1, 2).passage_pdf(start=1, to=0, x=0).exact == 2
 
 
+def test_the_wait_under_a_large_threshold():
+    """Only those who find the server off wait this long, and their waits are spread evenly."""
+    assert_same(MM1(1, 2, 10_000).wait_pdf(x=7_500), mpmath.mpf(1) / 10_000, 15)
+    assert 0.49 < MM1(1, 2, 10_000).wait_sf(x=5_000) < 0.51
+
+
 def test_the_transform_of_the_variance():
     """With no arrivals and one customer, the variance is exp(-t) - exp(-2 t)."""
     with mpmath.workdps(40):
@@ -203,10 +210,10 @@ def test_passage_densities_agree_with_the_chain(threshold, start, to):
     assert_same(MM1(2, 3, threshold).passage_pdf(start=start, to=to, x=2), before)
 
 
-@pytest.mark.parametrize("threshold", [1, 2, 4])
-def test_waits_agree_with_a_tagged_customer(threshold):
+@pytest.mark.parametrize("threshold, x", [(1, "1/12"), (2, "5/2"), (4, "1/12")])
+def test_waits_agree_with_a_tagged_customer(threshold, x):
     """Mix, over the state that an arrival finds, the laws of the stages that are then left."""
-    queue, x = MM1(1, 64, threshold), Fraction(1, 12)
+    queue = MM1(1, 64, threshold)
     arrivals, services = sp.symbols("arrivals services")
     rules = [((-1, 0), 1, arrivals > 0), ((0, -1), 64, Eq(arrivals, 0) & (services > 0))]
     tagged = Chain((arrivals, services), rules, start=(0, 0))

@@ -214,4 +214,7 @@ def _circles(factors: Factors, load: Fraction) -> list[tuple[arb, arb]]:
         inside, step = trial if height(trial).is_finite() else inside, step / 2
         if halving % 4 == 3:
             circles.append((inside * (1 - arb(2) ** -(halving + 1))).mid())
-    return [(r, height(r).upper()) for r in [*circles, (inside / 2).mid(), (inside / 8).mid()]]
+    # A factor with a large exponent is tame only on a small circle.
+    largest = max(abs(exponent) for _, exponent in factors)
+    circles += [(inside / 2**halvings).mid() for halvings in range(1, largest.bit_length() + 4, 2)]
+    return [(r, height(r).upper()) for r in circles]

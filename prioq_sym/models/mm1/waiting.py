@@ -7,10 +7,10 @@ N - 1 - k more arrivals. Summing over the stationary law leaves Erlang laws of o
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import arb
+from flint import arb, ctx
 
 from prioq_sym.models.mm1.laws import Queue
-from prioq_sym.numeric.balls import to_ball
+from prioq_sym.numeric.balls import to_ball, widened
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,30 @@ class Passage:
         def erlang(rate: arb, order: int) -> arb:
             return rate * poisson(rate, order - 1)
 
-        unserved, unfilled = ((rate * at).gamma_upper(n, regularized=1) for rate in (mu, lam))
+        unserved, unfilled = (_poisson_below(n, rate * at) for rate in (mu, lam))
         # N services, convolved with the exponential.
-        mixed = poisson(mu, n) * (lam * at).hypgeom_1f1(1, n + 1)
+        relative_tail = (1 - unfilled) / poisson(lam, n) if lam * at > n else _relative_tail(n, lam * at)
+        mixed = poisson(mu, n) * relative_tail
         survival = unserved + (n - 1 - lam * at) * unfilled + n * poisson(lam, n)
         survival += lam * (unserved + mixed - decay) / gap
         density = erlang(mu, n) - erlang(lam, n) + lam * (unfilled - decay + mixed)
         slope = mu * erlang(mu, n - 1) - lam * erlang(lam, n - 1) - gap * erlang(mu, n)
         slope += lam * gap * (decay - mixed)
         return survival / n, density / n, slope / n
+
+
+# These two are summed here because python-flint can take minutes when the mean is near a large n.
+def _poisson_below(n: int, mean: arb) -> arb:
+    total = arb(1)
+    for count in range(n - 1, 0, -1):
+        total = 1 + total * mean / count
+    return total * (-mean).exp()
+
+
+def _relative_tail(n: int, mean: arb) -> arb:
+    """P(a Poisson count >= n) / P(it = n), for a mean up to about n."""
+    total, term, count = arb(1), arb(1), n + 1
+    while term > arb(2) ** -ctx.prec:
+        term *= mean / count
+        total, count = total + term, count + 1
+    return widened(total, term * mean / (count - mean))
