@@ -20,7 +20,7 @@ from prioq_sym import Chain, Claim
 from prioq_sym.forms.xie_he_zhao import Classes, Z, c_u, poisson, s
 
 n, a, rho, room = sp.symbols("n a rho room")
-four, five = Classes(4), Classes(5)
+five = Classes(5)
 
 
 def _in_every_state(classes: Classes) -> list:
@@ -107,19 +107,23 @@ LEMMA_3_1 = Claim(
     r"\lambda_k",
 )
 
-THEOREM_3_2 = [
-    Chain(classes.state, classes.rules(designated=True)).claim(
-        f"xie-he-zhao/theorem-3-2-for-{classes.N}-classes",
+
+def _theorem_3_2(classes: Classes) -> Claim:
+    is_general, servers = classes.s == s, f"{classes.s} server{'s' * (classes.s != 1)}"
+    name = f"{classes.N} classes" if is_general else f"{classes.N} classes {servers}"
+    return Chain(classes.state, classes.rules(designated=True)).claim(
+        f"xie-he-zhao/theorem-3-2-for-{name.replace(' ', '-')}",
         classes.pi_u(),
         classes.assumptions(),
-        says=f"The product form balances (3.1) in every state. For {classes.N} classes, any number of "
-        "servers, and all rates and routing probabilities.",
+        says=f"The product form balances (3.1) in every state. For {classes.N} classes, "
+        f"{'any number of servers' if is_general else servers}, and all rates and routing probabilities.",
         source="Theorem 3.2, (3.4) to (3.8)",
         origin="rebuilt",
         remark="In the text we had, the power of the load in the second line of (3.4) has lost its q_N.",
     )
-    for classes in (two, three, four)
-]
+
+
+THEOREM_3_2 = [_theorem_3_2(classes) for classes in (two, three, Classes(4, 1), Classes(4, 2))]
 
 NORMALISATION = Claim(
     "xie-he-zhao/theorem-3-2-normalisation",

@@ -36,6 +36,8 @@ class Law(ABC):
     root: State
     leaks: dict[int, float]
     total: Any = 1
+    # How far down a probability is sought before it is reported as not told from zero.
+    smallest_bits = 16_000
 
     @abstractmethod
     def expectations(self, functions: Sequence[Weights], bits: int) -> list[Any]:

@@ -23,6 +23,9 @@ _LEAK_MARGIN_BITS = 32
 class Transient(KilledLaw):
     """Each side of the cut is one more state, which absorbs. Leaks far below 2**-bits are not told apart."""
 
+    # The work grows with the cube of the bits.
+    smallest_bits = 1_800
+
     def __init__(self, cut: Cut, times: Sequence[Fraction], bits: int) -> None:
         self.cut, self.root, self._times = cut, cut.states[0], times
         rates = cut.rates

@@ -99,7 +99,7 @@ def expectations(
         ]
 
     # A probability may be tiny, but a mean that stays hidden is most likely zero by symmetry.
-    most_bits = None if are_indicators else 4 * bits_for(digits) + 1024
+    most_bits = 4 * bits_for(digits) + (first.smallest_bits if are_indicators else 1024)
     return settle(
         compute,
         digits,
