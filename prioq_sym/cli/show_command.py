@@ -14,6 +14,8 @@ from prioq_sym.proof.claim import Claim
 from prioq_sym.proof.writing.description import Line
 from prioq_sym.proof.writing.layouts import as_text, printable
 
+_LONGEST_STATEMENT = 800
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("target", metavar="CLAIM-ID | PAPER", nargs="?", help="default: list the catalogue")
@@ -31,13 +33,17 @@ def run(options: argparse.Namespace) -> int:
         return 0
     if options.unfold:
         claims = [replace(claim, statement=claim.goal.statement, display="") for claim in claims]
-    print("\n\n".join(map(_latex if options.latex else _text, claims)))
+    print("\n\n".join(_latex(claim) if options.latex else _text(claim, options.unfold) for claim in claims))
     return 0
 
 
-def _text(claim: Claim) -> str:
+def _text(claim: Claim, in_full: bool) -> str:
+    statement, *context = claim.lines()
+    text = str(statement.content)
+    if len(text) > _LONGEST_STATEMENT and not in_full:
+        statement = Line("claim", f"{text[:_LONGEST_STATEMENT]} ... (--unfold shows it all)")
     status = [Line("origin", claim.origin), Line("expected", claim.expected)]
-    return as_text([Line("id", claim.id), *claim.lines(), *status])
+    return as_text([Line("id", claim.id), statement, *context, *status])
 
 
 def _latex(claim: Claim) -> str:
