@@ -7,6 +7,7 @@ from typing import Any
 
 import nbformat
 from nbconvert.filters import markdown2html_mistune, strip_ansi
+from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
@@ -17,7 +18,9 @@ def lecture_title(path: Path) -> str:
 
 
 def lecture_html(path: Path) -> str:
-    return "\n".join(map(_cell, nbformat.read(path, 4).cells))
+    # A kernel sends printed text in pieces.
+    notebook, _ = CoalesceStreamsPreprocessor().preprocess(nbformat.read(path, 4), {})
+    return "\n".join(map(_cell, notebook.cells))
 
 
 def _cell(cell: Any) -> str:

@@ -105,7 +105,7 @@ class Model:
 
 
 @functools.cache
-def parameters_of(model: type[Model]) -> Mapping[str, inspect.Parameter]:
+def parameters_of(model: type) -> Mapping[str, inspect.Parameter]:
     return inspect.signature(model).parameters
 
 
