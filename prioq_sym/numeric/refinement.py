@@ -5,16 +5,13 @@ Each unknown is scaled by a power of two near its size, so an entry of 1e-900 is
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from prioq_sym.numeric.exact import ExactComplex
+from prioq_sym.numeric.rates import OUTSIDE, Rates
 from prioq_sym.numeric.scaled_vector import ScaledVector, group_sums
 from prioq_sym.numeric.sparse_lu import Factors, TooStiffError
-
-if TYPE_CHECKING:
-    from prioq_sym.numeric.sparse import Rates
 
 _CORRECTION_BITS = 52
 _LEAST_GAIN_BITS = 4
@@ -29,9 +26,9 @@ class Refinement:
     The matrix and the residual are integers: int64 while they are short, else Python's.
     """
 
-    def __init__(self, rates: "Rates", source: np.ndarray, s: ExactComplex) -> None:
+    def __init__(self, rates: Rates, source: np.ndarray, s: ExactComplex) -> None:
         scale = math.lcm(s.real.denominator, s.imag.denominator)
-        unit, inner = scale * rates.denominator, rates.targets >= 0
+        unit, inner = scale * rates.denominator, rates.targets != OUTSIDE
         self._sources, self._targets = rates.sources[inner], rates.targets[inner]
         numerators, damping, turning = rates.numerators, int(s.real * unit), int(s.imag * unit)
         is_short = (
