@@ -17,8 +17,8 @@ from prioq_sym.errors import InputError
 from prioq_sym.numeric import sparse
 from prioq_sym.numeric.balls import to_ball, to_fmpq
 from prioq_sym.numeric.exact import ExactComplex, log2
+from prioq_sym.numeric.rates import OUTSIDE
 from prioq_sym.numeric.scaled_vector import ScaledVector
-from prioq_sym.numeric.sparse import OUTSIDE
 
 MAX_EXACT_STATES = 200
 

@@ -11,7 +11,8 @@ from flint import acb, acb_mat, arb, fmpq
 from prioq_sym import PrecisionError
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.exact import ExactComplex
-from prioq_sym.numeric.sparse import OUTSIDE, Rates, Resolvent, StationaryLaw, exact_stationary_law
+from prioq_sym.numeric.rates import OUTSIDE, Rates
+from prioq_sym.numeric.sparse import Resolvent, StationaryLaw, exact_stationary_law
 
 
 def random_chain(seed, decades, size=25):

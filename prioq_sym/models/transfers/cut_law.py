@@ -19,7 +19,8 @@ from scipy.sparse.csgraph import breadth_first_order
 from prioq_sym.models.transfers.top_level import GeometricTail, TopLevel
 from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import to_ball, working_bits
-from prioq_sym.numeric.sparse import Rates, StationaryLaw
+from prioq_sym.numeric.rates import Rates
+from prioq_sym.numeric.sparse import StationaryLaw
 
 # From these states, to these, at these multiples of a matrix of rates between the phases.
 _Move = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
