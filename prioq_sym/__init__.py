@@ -23,7 +23,7 @@ _HOMES = {
     "form": "symbolic.named",
     "unfold": "symbolic.named",
     "witness": "symbolic.named",
-    "humbert_phi1": "symbolic.functions",
+    "humbert_phi1": "numeric.functions",
     "Claim": "proof.claim",
     "Derivation": "proof.derivation",
     "Verdict": "proof.verdict",

@@ -12,7 +12,6 @@ from prioq_sym.forms.boehm_mohanty import (
     K,
     P,
     alpha,
-    continuous_time,
     gamma,
     i,
     j,
@@ -30,6 +29,7 @@ from prioq_sym.forms.boehm_mohanty import (
     taboo,
     v,
 )
+from prioq_sym.forms.discretization import continuous_time
 
 from . import _witnesses as brute
 from ._limits import constant_term

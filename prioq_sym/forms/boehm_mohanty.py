@@ -2,16 +2,12 @@
 
 The time t is cut into n slots. In one slot the M/M/1 queue gains a customer with chance alpha = lambda t / n
 and loses one with chance gamma = mu t / n. Generating functions mark a slot with s, and are written in the
-variable v, where s = v / D(v). `continuous_time` turns one into a formula in t.
+variable v, where s = v / D(v). The module `discretization` turns one into a formula in t.
 
 >>> from prioq_sym import evaluate
 >>> evaluate(P(0, 3), {lam: "9/10", mu: 1, t: 10}, digits=20)
 0.12786482648000584182
->>> continuous_time(B(1, 1))
-(I(0, t) - I(2, t))*E
 """
-
-from typing import Any
 
 import sympy as sp
 from sympy import Expr, Integral, Piecewise, Sum, exp, factorial, oo, sqrt
@@ -170,26 +166,3 @@ def P_policy(m: Expr, k: Expr, t: Expr = t, N: Expr = N, lam: Expr = lam, mu: Ex
     busy = taboo(m, k, 0, t, lam, mu) + Sum(BB(i, m, k, *rest), (i, 1, oo))
     idle = Sum(BI(i, m, k, *rest), (i, 1, oo))
     return Piecewise((busy, k >= 1), (0, True)) + Piecewise((idle, k < N), (0, True))
-
-
-def continuous_time(generating_function: Any, *, slots: Any = n, time: Any = t) -> Expr:
-    """Theorem 1 as a tool: the probability at `time`, from its generating function in the slotted chain.
-
-    `generating_function` is the sum of s**r times the probability after r slots, each `time / slots` long.
-    It may hold this module's `alpha`, `beta`, `gamma`, `v` and `root(s)`. The answer is
-
-    - a sum of exponentials if it is rational in s, as for every finite chain;
-    - a sum of Bessel functions if it is rational in s and v, or in s and the root of one quadratic;
-    - otherwise the Poisson mixture (6) of its Taylor coefficients.
-
-    As with any partial fractions, give exact values first to parameters at which two poles meet.
-
-    A machine that breaks at rate lambda and is mended at rate mu works, after r slots, with chance
-    (gamma + alpha beta**r) / (alpha + gamma):
-
-    >>> continuous_time((gamma / (1 - s) + alpha / (1 - beta * s)) / (alpha + gamma))
-    lambda*exp(t*(-lambda - mu))/(lambda + mu) + mu/(lambda + mu)
-    """
-    from prioq_sym.forms._discretization import limit_of
-
-    return limit_of(generating_function, slots, time)

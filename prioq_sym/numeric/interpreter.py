@@ -42,10 +42,10 @@ from prioq_sym.numeric.arithmetic import (
 )
 from prioq_sym.numeric.exact import rational
 from prioq_sym.numeric.factorials import reciprocal_gamma
+from prioq_sym.numeric.functions import humbert_phi1
 from prioq_sym.numeric.hypergeometric import OutsideUnitCircle, hyper
 from prioq_sym.numeric.integrals import Mode
 from prioq_sym.numeric.mpmath_functions import estimate, guarded, in_mpmath
-from prioq_sym.symbolic.functions import humbert_phi1
 from prioq_sym.symbolic.trees import free_symbols
 
 

@@ -43,6 +43,7 @@ from prioq_sym.numeric.factorials import (
     three_terms,
     zeta,
 )
+from prioq_sym.numeric.functions import humbert_phi1
 from prioq_sym.numeric.hypergeometric import (
     bessel,
     chebyshev_t,
@@ -54,7 +55,6 @@ from prioq_sym.numeric.hypergeometric import (
     lower_gamma,
     upper_gamma,
 )
-from prioq_sym.symbolic.functions import humbert_phi1
 
 
 def _elementary(method: str, exact: dict[int, int], poles: tuple[int, ...] = ()) -> Callable[[Value], Value]:

@@ -7,11 +7,11 @@ import mpmath
 import pytest
 import sympy as sp
 
+from prioq_sym.numeric.functions import humbert_phi1
 from prioq_sym.proof.kernel.calculus import derivative
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.reading import read
 from prioq_sym.proof.kernel.terms import Call, body_at
-from prioq_sym.symbolic.functions import humbert_phi1
 
 x = sp.Symbol("x")
 

@@ -5,7 +5,8 @@ import pytest
 import sympy as sp
 
 from prioq_sym import MM1, InputError, evaluate, unfold
-from prioq_sym.forms.boehm_mohanty import A, B, C, alpha, continuous_time, k, lam, m, mu, n, phi, root, s, t
+from prioq_sym.forms.boehm_mohanty import A, B, C, alpha, k, lam, m, mu, n, phi, root, s, t
+from prioq_sym.forms.discretization import continuous_time
 
 POINT = {lam: 3, mu: 2, t: "3/4", m: 1, k: 3, n: 5}
 

@@ -292,3 +292,4 @@ def test_gauss_function_at_a_huge_parameter():
 
 def test_phi1_evaluates_through_sympy():
     assert abs(humbert_phi1(1, 1, 2, HALF, 0).evalf(30) - 2 * sp.log(2)) < 1e-29
+    assert abs(humbert_phi1(1, 1, 2, 1 - 1 / sp.E, 0).evalf(30) - 1 / (1 - 1 / sp.E)) < 1e-29

@@ -1,12 +1,12 @@
 """From SymPy's expressions to the kernel's terms: here each function gets its meaning."""
 
-from collections.abc import Callable
 from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from prioq_sym.numeric.functions import humbert_phi1
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.terms import (
     FALSE,
@@ -23,7 +23,6 @@ from prioq_sym.proof.kernel.terms import (
     rebuild,
     substitute,
 )
-from prioq_sym.symbolic.functions import humbert_phi1
 
 HALF = sp.S.Half
 
@@ -77,7 +76,7 @@ def _stepwise(x: Term, below: Any, at: Any, above: Any) -> Term:
     return call("if", less(x, 0), below, call("if", less(0, x), above, at))
 
 
-_MEANINGS: dict[type, Callable[..., Term]] = {
+_MEANINGS: dict[type, Any] = {
     sp.Add: lambda *parts: UNDEFINED if UNDEFINED in parts else sp.Add(*parts),
     sp.Mul: lambda *parts: UNDEFINED if UNDEFINED in parts else sp.Mul(*parts),
     sp.Pow: _power,

@@ -148,6 +148,10 @@ class _Text(StrPrinter):
 
 
 class _Latex(LatexPrinter):
+    def _print_appellf1(self, expr: sp.Expr, exp: str | None = None) -> str:
+        a, b, d, c, x, y = map(self._print, expr.args)
+        return rf"F_1{'' if exp is None else f'^{{{exp}}}'}\left({a}; {b}, {d}; {c}; {x}, {y}\right)"
+
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return _terms_in_order(expr)
 

@@ -1,4 +1,9 @@
-"""The extraction of [s^0] phi(s) exp(-n + n/s), behind `boehm_mohanty.continuous_time`."""
+"""Böhm and Mohanty's method as a tool: the extraction of [s^0] phi(s) exp(-n + n/s).
+
+>>> from prioq_sym.forms.boehm_mohanty import B
+>>> continuous_time(B(1, 1))
+(I(0, t) - I(2, t))*E
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +12,7 @@ import sympy as sp
 from sympy import Expr
 
 from prioq_sym.errors import InputError, quoted
-from prioq_sym.forms.boehm_mohanty import E, I, alpha, beta, gamma, lam, mu, root, s, v
+from prioq_sym.forms.boehm_mohanty import E, I, alpha, beta, gamma, lam, mu, n, root, s, t, v
 from prioq_sym.symbolic.named import unfold
 
 
@@ -15,7 +20,24 @@ class _NoClosedForm(Exception):
     pass
 
 
-def limit_of(generating_function: Any, slots: Any, time: Any) -> Expr:
+def continuous_time(generating_function: Any, *, slots: Any = n, time: Any = t) -> Expr:
+    """Theorem 1 as a tool: the probability at `time`, from its generating function in the slotted chain.
+
+    `generating_function` is the sum of s**r times the probability after r slots, each `time / slots` long.
+    It may hold `alpha`, `beta`, `gamma`, `v` and `root(s)` of `boehm_mohanty`. The answer is
+
+    - a sum of exponentials if it is rational in s, as for every finite chain;
+    - a sum of Bessel functions if it is rational in s and v, or in s and the root of one quadratic;
+    - otherwise the Poisson mixture (6) of its Taylor coefficients.
+
+    As with any partial fractions, give exact values first to parameters at which two poles meet.
+
+    A machine that breaks at rate lambda and is mended at rate mu works, after r slots, with chance
+    (gamma + alpha beta**r) / (alpha + gamma):
+
+    >>> continuous_time((gamma / (1 - s) + alpha / (1 - beta * s)) / (alpha + gamma))
+    lambda*exp(t*(-lambda - mu))/(lambda + mu) + mu/(lambda + mu)
+    """
     expr, slots, time = (_exact(part) for part in (generating_function, slots, time))
     if slots.is_positive is False or time.is_positive is False:
         raise InputError("slots and time must be positive")

@@ -3,7 +3,12 @@
 from typing import Any
 
 import sympy as sp
+from flint import fmpq
 from sympy.core.function import ArgumentIndexError
+
+from prioq_sym.numeric import appell
+from prioq_sym.numeric.balls import to_ball
+from prioq_sym.numeric.precision import agree
 
 
 class humbert_phi1(sp.Function):
@@ -39,7 +44,13 @@ class humbert_phi1(sp.Function):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None
-        # Imported here because the evaluator itself imports this module.
-        from prioq_sym.numeric.evaluate import evaluate
+        digits = prec // 3 + 3
+        [value] = agree(lambda bits: [appell.humbert_phi1(*_rounded(self.args, bits))], digits, "balls")
+        return sp.Expr._from_mpmath(value, prec)
 
-        return sp.Expr._from_mpmath(evaluate(self, digits=prec // 3 + 3), prec)
+
+def _rounded(numbers: tuple[sp.Expr, ...], bits: int) -> list[Any]:
+    return [
+        fmpq(number.p, number.q) if number.is_Rational else to_ball(number._to_mpmath(bits))
+        for number in numbers
+    ]
