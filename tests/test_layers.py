@@ -25,8 +25,10 @@ MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for p
 
 
 def imported_by(module):
-    names = set()
-    for node in ast.walk(ast.parse(MODULES[module].read_text())):
+    """At any depth, so also inside functions; but not what only annotations mention."""
+    tree, names = ast.parse(MODULES[module].read_text()), set()
+    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING:")]
+    for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
             assert node.level == 0, "imports are absolute"
             names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
