@@ -28,7 +28,8 @@ def _rows(name):
 
 
 _REFERENCE = json.loads((HERE / "reference" / "identities.json").read_text())
-TRUE = {row["name"]: (row["claim"], row["assume"]) for row in _REFERENCE if row["true"]} | _rows(
-    "classics.txt"
-)
+REFERENCE = {row["name"]: (row["claim"], row["assume"]) for row in _REFERENCE if row["true"]}
+CLASSICS, HARDER = _rows("classics.txt"), _rows("harder.txt")
+TRUE = REFERENCE | CLASSICS | HARDER
 FALSE = {row["name"]: (row["claim"], row["assume"]) for row in _REFERENCE if not row["true"]}
+FALSE |= _rows("traps.txt")

@@ -68,7 +68,7 @@ class Algebra(Powers):
         keys = [self._key(part) if is_call(part, "list") else self.of(part).key for part in parts_of(term)]
         return (
             term.name if isinstance(term, Call) else "power",
-            *(sorted(keys) if is_call(term, "list") else keys),
+            *(sorted(keys, key=str) if is_call(term, "list") else keys),
         )
 
     def _rewritten(self, term: Call) -> Term | Quotient | None:

@@ -119,9 +119,10 @@ def _collected(
     require(is_call(task.statement, "==", "<", "<="), "the goal is not an equation or an inequality")
     pairs, rest = linear_parts(task.difference, name, (lower, upper))
     require(pairs, f"the goal holds no {name} from {lower} to {upper}")
-    if extra != 0 or name == "integral":
-        if upper is not sp.oo and (name == "sum" or not is_call(task.statement, "==")):
-            require_implied(task.context, at_most(lower, upper + int(name == "sum")))
+    # A reversed sum is empty, so it does not telescope; a reversed integral turns inequalities round.
+    order_matters = extra != 0 if name == "sum" else not is_call(task.statement, "==")
+    if order_matters and upper is not sp.oo:
+        require_implied(task.context, at_most(lower, upper + int(name == "sum")))
     context = task.context.inside(pairs[0][1], index)[0]
     return context, sp.Add(*(multiple * body_at(binder, index) for multiple, binder in pairs)), rest
 
@@ -230,7 +231,7 @@ def _along(task: Task, variable: sp.Symbol, point: Term, along: sp.Symbol) -> tu
 def ode(
     task: Task, variable: sp.Symbol, point: Term, along: sp.Symbol, coefficients: tuple, count: sp.Integer
 ) -> list[Task]:
-    """The difference of the sides solves an ODE from `point` to `variable`, and vanishes at `point` to high order."""
+    """The difference of the sides solves an ODE on the way from `point`, and vanishes there to high order."""
     require(is_call(task.statement, "=="), "the goal is not an equation")
     require(count.is_Integer and 1 <= count <= 40, "the count must lie between 1 and 40")
     context, (function, line) = task.context, _along(task, variable, point, along)
@@ -281,7 +282,7 @@ def cauchy(task: Task, left: Term, right: Term) -> list[Task]:
 def bound_growth(
     task: Task, term: Term, index: sp.Symbol, start: Term, coefficients: tuple, rate: Term
 ) -> list[Task]:
-    """From `start` on, sum of c_i term(index + i) is 0, and no root of that recurrence's limit exceeds `rate`."""
+    """From `start` on, the sum of c_i term(index + i) is 0; no root of its limit exceeds `rate`."""
     task.require_new(index)
     require(index not in symbols_of(start, rate) and len(coefficients) in (2, 3), "the order must be 1 or 2")
     _require_integers(task.context, start)

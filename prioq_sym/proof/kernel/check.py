@@ -74,7 +74,7 @@ def apply(task: Task, rule: str, data: dict[str, Term]) -> list[Task]:
 
 
 def first_task(goal: Goal) -> tuple[Task, tuple[Boolean, ...]]:
-    """The goal in the kernel's language, without its poles; and those. Its statement may still lack a value."""
+    """The goal as a task that leaves out its poles, and those. The statement may still lack a value."""
     domain = goal.domain
     complexes = frozenset(domain.complexes - domain.integers)
     context = Context(frozenset(domain.integers), complexes, real_functions=not complexes)

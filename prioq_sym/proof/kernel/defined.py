@@ -25,6 +25,7 @@ from prioq_sym.proof.kernel.terms import (
     less,
     negate,
     parts_of,
+    rebuild,
     substitute,
     symbols_of,
 )
@@ -236,8 +237,8 @@ def limit(context: Context, term: Term, variable: sp.Symbol, end: Term) -> Term:
         return substitute(term, {variable: end})
     if is_small(context, term, variable, end, integrably=False):
         return sp.S.Zero
-    if term.is_Add or term.is_Mul:
-        return term.func(*(limit(context, part, variable, end) for part in term.args))
+    if term.is_Add or term.is_Mul or is_call(term, "exp", "sin", "cos"):
+        return rebuild(term, [limit(context, part, variable, end) for part in parts_of(term)])
     raise Rejected(f"the limit of {term} at {end} is not known")
 
 
@@ -282,6 +283,9 @@ def _sizes_by_parts(
     match term:
         case Call("log", (x,)) if _exact_order(context, x, variable, end) is not None:
             return [(sp.S.Zero, LOGARITHM)]
+        case Call("exp" | "sin" | "cos", (x,)) if end is not sp.oo:
+            is_bounded = is_small(context, x, variable, end, integrably=False)
+            return [(sp.S.Zero, sp.S.Zero)] if is_bounded else None
         case Call(name, (*rest, x)) if end is sp.oo and variable not in symbols_of(*rest):
             return growth.size_at_infinity(context, name, rest, x, variable)
     return None

@@ -30,7 +30,7 @@ LOWEST_INDEX = -1000  # a recursion must stop before it passes this
 
 
 def define(context: Context, given: tuple[Definition, ...]) -> Context:
-    """Clause i becomes the fact 'given i', counted from 1. Clauses must not overlap, and recursion must end."""
+    """Clauses become the facts 'given 1', 'given 2', ... They must not overlap, and recursion must end."""
     facts, clauses = [], []
     for number, definition in enumerate(given, 1):
         indices, conditions = read(definition.indices), read(definition.where)
@@ -95,7 +95,7 @@ def _uses(context: Context, term: Term) -> list[tuple[Context, Term]]:
 
 
 def _require_descent(clauses: list[tuple[Context, Term, Term]]) -> None:
-    """Sequences are settled in groups. Within a group, each use lowers a tuple of integers, in dictionary order."""
+    """Sequences are settled in groups. In each, a use lowers a tuple of integers in dictionary order."""
     uses = [(where, head, use) for context, head, value in clauses for where, use in _uses(context, value)]
     waiting = sorted({head.name for _, head, _ in clauses})
     while waiting:

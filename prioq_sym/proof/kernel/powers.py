@@ -99,7 +99,7 @@ class Powers(ABC):
         ]
 
     def _split_base(self, base: Quotient, exact: bool) -> list[tuple[Quotient, int]]:
-        """Factors of `base` over which a power distributes: any if it is `exact`, else those of known sign."""
+        """Factors over which a power distributes: any if it is `exact`, else those of known sign."""
         content, factors = base.factors()
         parts: list[tuple[Quotient, int]] = []
         rest = self.field.number(sp.sign(content))

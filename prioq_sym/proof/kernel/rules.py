@@ -20,7 +20,6 @@ from prioq_sym.proof.kernel.terms import (
     Call,
     Term,
     at_most,
-    call,
     equal,
     fresh,
     is_call,

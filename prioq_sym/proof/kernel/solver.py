@@ -78,11 +78,11 @@ class Pair(NamedTuple):
 def _variable(key: object, axioms: list[str] | tuple[()] = (), sort: str = "r", **values: str) -> str:
     """The variable for `key`. Equal keys must mean equal values and come with the same axioms."""
     if (sort, key) not in _names:
-        name = _names[sort, key] = f"{sort}{len(_names)}"
-        values["v"] = name
         if any("PI" in axiom for axiom in axioms):
             values["PI"] = _variable("pi", _AXIOMS["pi"])
+        name = values["v"] = f"{sort}{len(_axioms)}"
         _axioms[name] = [re.sub(r"\b([xyv]|PI)\b", lambda word: values[word[0]], text) for text in axioms]
+        _names[sort, key] = name
     return _names[sort, key]
 
 
@@ -269,11 +269,13 @@ def _script(assertions: list[str]) -> tuple[str, dict[str, str]]:
 
 @lru_cache(maxsize=1 << 14)
 def _answer(script: str, effort: int) -> str:
-    limits = f"(set-option :rlimit {effort})(set-option :timeout {_MILLISECONDS.get(effort, 1_000)})"
+    def limits(work: int, milliseconds: int) -> str:
+        return f"(set-option :rlimit {work})(set-option :timeout {milliseconds})"
+
+    # The options belong to the whole process, so they are put back.
+    commands = f"(push){limits(effort, _MILLISECONDS.get(effort, 1_000))}{script}{limits(0, 2**32 - 1)}(pop)"
     try:
-        return z3.Z3_eval_smtlib2_string(
-            _z3.ref(), f"(push){limits}{script}(set-option :rlimit 0)(pop)"
-        ).strip()
+        return z3.Z3_eval_smtlib2_string(_z3.ref(), commands).strip()
     except z3.Z3Exception:
         z3.Z3_eval_smtlib2_string(_z3.ref(), "(reset)")
         return "unknown"

@@ -52,7 +52,7 @@ def _or_depends(is_moving: Moving, k: sp.Symbol) -> Moving:
 def hypergeometric(
     algebra: Algebra, bodies: list[Term], k: sp.Symbol, is_moving: Moving
 ) -> list[Solution] | None:
-    """Gosper's algorithm on each kind of term in turn, harmonic numbers first. None if they are of no such kind."""
+    """Gosper's algorithm on each kind of term in turn, harmonic numbers first. None if it does not apply."""
     line, zero = Line(algebra, k), algebra.of(0)
     rests = [algebra.of(body) for body in bodies]
     solutions = [Solution([zero + int(i == j) for j in range(len(bodies))], {}) for i in range(len(bodies))]

@@ -94,7 +94,7 @@ def by_listing(plan: Plan, most: int = 4) -> Step:
 
 def by_residues(plan: Plan) -> Step:
     """Split an integer by its remainders, if a fraction of it stands in a floor or an integer's place."""
-    insist(sum(mark[0] == "residues" for mark in plan.tried) < 2)
+    insist(plan.count("residues") < 2)
     for part in sorted(sp.Tuple(plan.statement, *plan.context.conditions).atoms(Call, sp.Pow), key=str):
         if is_call(part, "floor", "gamma", "rgamma", "cos", "sin") or (
             part.is_Pow and part.base in (-1, sp.I)
@@ -128,7 +128,7 @@ def by_signs(plan: Plan) -> Step:
 def by_edges(plan: Plan) -> Step:
     """Split where a part of the goal changes its nature: a binomial's top turns negative, or a base is 0."""
     context = plan.context
-    insist(sum(mark[0] == "edge" for mark in plan.tried) < 6)
+    insist(plan.count("edge") < 6)
     left = plan.algebra.of(plan.task.difference)
     for part in (
         inner for term in (plan.statement, *(a.term for a in left.atoms())) for inner in outer_parts(term)

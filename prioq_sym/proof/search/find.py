@@ -17,7 +17,7 @@ def find_certificate(goal: Goal, suspects: list[dict]) -> Step | None:
 
 
 def complete(goal: Goal, step: Step, suspects: list[dict] | None = None) -> Step | None:
-    """`step` with a proof for each `Step("search")`, and for the first goals of a step that lacks children."""
+    """`step` with proofs for each `Step("search")`, and for the first goals of a step short of children."""
     with suppress(Rejected):
         return fill(goal, step, suspects)
     return None

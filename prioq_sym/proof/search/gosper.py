@@ -54,7 +54,8 @@ class Line:
         factors = [factor for factor, times in ratio.factors()[1] for _ in range(times)]
         divisors = [factor for factor, times in ratio.factors()[1] for _ in range(-times)]
         pairs = [(self.offset(f, g), i, j) for i, f in enumerate(factors) for j, g in enumerate(divisors)]
-        c, used = self.algebra.of(1), set()
+        c = self.algebra.of(1)
+        used: set[tuple[str, int]] = set()
         for step, i, j in sorted(pair for pair in pairs if pair[0] is not None and pair[0] > 0):
             if not used & {("above", i), ("below", j)}:
                 used |= {("above", i), ("below", j)}

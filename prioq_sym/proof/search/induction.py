@@ -47,7 +47,7 @@ def _begin(plan: Plan, n: sp.Symbol, start: Term, order: int) -> list[Term]:
     goal, name = plan.statement, f"recurrence in {n}"
     plan.then("induction", on=n, start=start, name=name)
     plan.need(at_most(start + order, n))
-    for condition in [c for c in plan.context.facts[-1].conditions[:-2]]:
+    for condition in plan.context.facts[-1].conditions[:-2]:
         for back in range(1, order + 1):
             plan.need(substitute(condition, {plan.context.facts[-1].variables[0]: n - back}))
     for back in range(1, order + 1):
@@ -58,7 +58,7 @@ def _begin(plan: Plan, n: sp.Symbol, start: Term, order: int) -> list[Term]:
 def by_recurrence(plan: Plan, deep: bool) -> Step:
     """The difference of the sides obeys a linear recurrence, and starts with enough zeros."""
     difference, variables = plan.task.difference, _variables(plan)
-    insist(deep <= bool(binders(difference)) and sum(mark[0] == "induction" for mark in plan.tried) < 3)
+    insist(deep <= bool(binders(difference)) and plan.count("induction") < 3)
     for order in range(1, HIGHEST_ORDER + 1):
         for n, start in list(variables):
             terms = [substitute(difference, {n: n - back}) for back in range(order + 1)]
@@ -149,7 +149,7 @@ def _clause_conditions(plan: Plan, term: Term) -> Iterator[Term]:
 
 def by_monotony(plan: Plan) -> Step:
     """An inequality follows from the one before, once its parts are tied to theirs."""
-    insist(not any(mark[0] == "induction" for mark in plan.tried))
+    insist(not plan.count("induction"))
     return first_of(*(partial(_monotone_step, n, start) for n, start in _variables(plan)))(plan)
 
 
@@ -161,7 +161,7 @@ def _monotone_step(n: sp.Symbol, start: Term, plan: Plan) -> Step:
         earlier = substitute(part, {n: n - 1})
         with plan.attempt():
             if is_call(part, "sum", "product"):
-                lower, upper = part.operands[2:]
+                lower = part.operands[2]
                 insist(earlier.operands[1] == part.operands[1] and slope(lower, n) == 0)
                 plan.then("split", term=part, lower=lower, upper=earlier.operands[3])
             elif not (part.is_Pow and part.exp.is_Rational) and plan.algebra.of(earlier):

@@ -14,10 +14,10 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
+from prioq_sym.proof.search.closed_forms import close_sums
 from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
 from prioq_sym.proof.search.rewriting import peel, reduce
 from prioq_sym.proof.search.spelling import spell
-from prioq_sym.proof.search.sums import close_sums
 from prioq_sym.proof.search.telescoping import align, binders, common_span
 
 
@@ -76,7 +76,7 @@ def by_terms(plan: Plan) -> Step:
 
 def by_derivative(plan: Plan) -> Step:
     """The difference of the sides starts on the right side of 0, and moves away from it."""
-    insist(is_call(plan.statement, "<", "<=") and sum(mark[0] == "derivative" for mark in plan.tried) < 4)
+    insist(is_call(plan.statement, "<", "<=") and plan.count("derivative") < 4)
     context = plan.context
     for x in sorted(symbols_of(plan.statement) - context.integers - context.complexes, key=str):
         for point in (sp.S.Zero, sp.S.One):

@@ -54,6 +54,11 @@ class Match:
         return tuple((words[variable], value) for variable, value in self.values)
 
 
+def calls_in(term: Term, *names: str) -> list[Term]:
+    """The distinct calls with these names, outside all binders' bodies."""
+    return [part for part in dict.fromkeys(outer_parts(term)) if is_call(part, *names)]
+
+
 def flat_operands(term: Term) -> list[Term]:
     return [inner for part in term.operands for inner in (part.operands if is_call(part, "list") else [part])]
 
@@ -176,7 +181,7 @@ def _evaluations(context: Context, term: Term) -> Iterator[Match]:
     if is_users(term):
         return
     if term.name == "hyper":
-        for end in sorted((-a for a in first.operands if a.is_Integer and a <= 0)):
+        for end in sorted(-a for a in first.operands if a.is_Integer and a <= 0):
             yield from textbook(context, term, "as a sum", n=end)
         yield from textbook(context, term, "exponential", "a power")
         yield from (m for m in textbook(context, term, "Gauss's sum") if context.implies(m.condition))
@@ -191,7 +196,7 @@ def _evaluations(context: Context, term: Term) -> Iterator[Match]:
     elif term.name == "uppergamma":
         if context.implies(less(0, first)):
             yield from textbook(context, term, "by lowergamma")
-    elif first.is_Integer and 0 <= first <= 60:
+    elif first.is_Integer and 0 <= first <= 150:
         yield from textbook(context, term, "as a sum", *(["recurrence"] if first > 1 else []))
     yield from textbook(context, term, "axis", "without x", "without y", "c = a", " at 1", " at -1", " at 0")
 

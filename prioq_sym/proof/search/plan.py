@@ -12,7 +12,7 @@ from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import apply
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.rules import Task
-from prioq_sym.proof.kernel.terms import Term, call, negate, substitute, symbols_of
+from prioq_sym.proof.kernel.terms import Call, Term, call, negate, outer_parts, substitute, symbols_of
 from prioq_sym.proof.search.writing import new_symbol
 
 Tactic = Callable[["Plan"], Step]
@@ -63,7 +63,7 @@ class Plan:
         self.tried |= {mark}
 
     def then(self, rule: str, *tactics: Tactic, **data: Any) -> "Plan":
-        """Apply a rule and go on with its last goal. `tactics` are for the others, if not the whole search."""
+        """Apply a rule and go on with its last goal. The others get `tactics`, or the whole search."""
         *sides, last = apply(self.task, rule, data)
         chosen = [*tactics, *[self.prove] * len(sides)]
         self.links += (Link(rule, data, tuple(zip(map(self.branch, sides), chosen, strict=False))),)
@@ -87,6 +87,16 @@ class Plan:
             base = factor.base if factor.is_Pow else factor
             if not self.algebra.is_nonzero(base):
                 self.need(call("!=", base, 0))
+
+    def need_divisors(self, term: Term) -> None:
+        """Go on where the polynomials that `term` divides by are not zero."""
+        for part in outer_parts(term):
+            if part.is_Pow and part.exp.is_Integer and part.exp < 0 and not part.has(Call):
+                self.need_nonzero(part.base)
+
+    def count(self, kind: str) -> int:
+        """How often this kind of move was made on the way here."""
+        return sum(mark[0] == kind for mark in self.tried)
 
     @contextmanager
     def attempt(self) -> Iterator[None]:

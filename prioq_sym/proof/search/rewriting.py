@@ -7,6 +7,7 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
+from prioq_sym.proof.kernel.facts import POLYNOMIALS
 from prioq_sym.proof.kernel.field import Atom
 from prioq_sym.proof.kernel.terms import (
     BINDERS,
@@ -15,13 +16,12 @@ from prioq_sym.proof.kernel.terms import (
     at_most,
     bind,
     is_call,
-    is_users,
     outer_parts,
     slope,
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.matching import Match, clauses, named_parts, next_reduction, textbook
+from prioq_sym.proof.search.matching import Match, calls_in, clauses, named_parts, next_reduction, textbook
 from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
 from prioq_sym.proof.search.telescoping import common_parts, relation
 from prioq_sym.proof.search.writing import new_symbol
@@ -46,30 +46,16 @@ def rewrite(plan: Plan, found: Match) -> None:
     """Replace a term by the value that a fact gives it, and keep the fact out of the context."""
     for condition in found.fact.conditions:
         plan.need(found.instance(condition))
-    if (
-        found.term.name not in ("hyper", "besseli", "besselj")
-        or not symbols_of(found.term) <= plan.context.generic
-    ):
-        _need_divisors(plan, found)
+    plan.need_divisors(found.value)
+    if found.term.name in POLYNOMIALS:
+        for lower in calls_in(found.value, found.term.name):
+            plan.need(at_most(0, lower.operands[0]))
 
     def by_fact(side: Plan) -> Step:
         side.then("use", fact=found.fact.name, at=found.at)
         return by_equation(found.instance(found.fact.statement), side)
 
     plan.then("rewrite", by_fact, old=found.term, new=found.value)
-
-
-def _need_divisors(plan: Plan, found: Match) -> None:
-    for part in outer_parts(found.value):
-        if part.is_Pow and part.exp.is_Integer and part.exp < 0 and not part.has(Call):
-            plan.need_nonzero(part.base)
-        elif (
-            isinstance(part, Call)
-            and part.name == found.term.name
-            and part.name not in ("besseli", "besselj")
-        ):
-            if not is_users(part) and plan.context.is_integer(part.operands[0]):
-                plan.need(at_most(0, part.operands[0]))
 
 
 def reduce(plan: Plan) -> bool:
@@ -145,7 +131,7 @@ def by_known_values(plan: Plan) -> Step:
                     plan.tried |= {("replaced", equation), ("spent", equation)}
                     plan.then(
                         "rewrite",
-                        lambda p, e=equation: by_algebra(p.then("combine", equations=((sp.S.One, e),))),
+                        partial(by_equation, equation),
                         old=part,
                         new=new,
                     )
@@ -213,14 +199,14 @@ def by_expansion(plan: Plan) -> Step:
 
 
 def by_integral_forms(plan: Plan) -> Step:
-    """Write hypergeometric functions as Euler's integrals, after moving their parameters to where those exist."""
+    """Write functions as Euler's integrals, after moving their parameters to where those exist."""
     chosen = []
     for term in named_parts(plan.statement):
         options = list(textbook(plan.context, term, "as an integral"))
         fitting = [found for found in options if plan.context.implies(found.condition)]
         chosen += fitting[:1]
         if options and not fitting and term.name != "hyper":
-            insist(sum(mark[0] == "continuation" for mark in plan.tried) < 4)
+            insist(plan.count("continuation") < 4)
             lacking = next(
                 c for c in map(options[0].instance, options[0].fact.conditions) if not plan.context.implies(c)
             )
@@ -240,7 +226,8 @@ def by_integral_forms(plan: Plan) -> Step:
 def _continue_to(gap: Term, x: sp.Symbol, plan: Plan) -> Step:
     """Move x to where `gap` is about 3."""
     rate = slope(gap, x)
-    insist(rate and rate.is_Rational)
+    if not rate or not rate.is_Rational:
+        raise Stuck
     plan.once("continuation", gap)
     middle = x - (gap - 3) / rate
     plan.then(

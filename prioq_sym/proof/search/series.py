@@ -8,19 +8,17 @@ import sympy as sp
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import Algebra, algebra_of
 from prioq_sym.proof.kernel.calculus import derivative
-from prioq_sym.proof.kernel.certificate import Rejected, Step
+from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in
-from prioq_sym.proof.kernel.facts import TEXTBOOK
+from prioq_sym.proof.kernel.facts import POLYNOMIALS, TEXTBOOK
 from prioq_sym.proof.kernel.field import Quotient
 from prioq_sym.proof.kernel.terms import (
-    Call,
     Term,
     at_most,
     call,
     is_call,
     is_users,
-    less,
     outer_parts,
     slope,
     substitute,
@@ -28,7 +26,7 @@ from prioq_sym.proof.kernel.terms import (
 )
 from prioq_sym.proof.search.antidifference import pieces
 from prioq_sym.proof.search.gosper import Line
-from prioq_sym.proof.search.matching import Match, clauses, named_parts
+from prioq_sym.proof.search.matching import Match, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
 from prioq_sym.proof.search.rewriting import by_known, use
 from prioq_sym.proof.search.spelling import factored
@@ -165,9 +163,9 @@ def by_ode(plan: Plan) -> Step:
     plan.once("ode")
     context = plan.context
     inside = [
-        part.operands[-2:] if not is_call(part, "sum", "integral") else part.operands[1:]
+        part.operands[1:] if is_call(part, "sum", "integral") else part.operands[-2:]
         for part in outer_parts(plan.statement)
-        if is_call(part, "sum", "integral", "log", "atan", "asin", "erf") or part in named_parts(part)
+        if _is_transcendental(part)
     ]
     variables = (
         symbols_of(*(term for terms in inside for term in terms)) - context.integers - context.complexes
@@ -176,11 +174,19 @@ def by_ode(plan: Plan) -> Step:
     return first_of(*(partial(_ode_from, x, point) for x, point in attempts))(plan)
 
 
+def _is_transcendental(part: Term) -> bool:
+    if is_call(part, "sum"):
+        return part.operands[3] is sp.oo
+    is_named = part in named_parts(part) and part.name not in POLYNOMIALS and not is_users(part)
+    return is_named or is_call(part, "integral", "log", "atan", "asin", "erf")
+
+
 def _ode_from(x: sp.Symbol, point: Term, plan: Plan) -> Step:
     t = plan.symbol("t")
     line = plan.context.declare([t]).between(t, point, x, "<=")
     _clear_pole(plan, line, x, t, point)
-    function, terms = substitute(plan.task.difference, {x: t}), []
+    function = substitute(plan.task.difference, {x: t})
+    terms: list[Term] = []
     between = plan.context.declare([t]).between(t, point, x, "<")
     for _ in range(HIGHEST_ORDER + 1):
         terms.append(derivative(terms[-1], t) if terms else function)

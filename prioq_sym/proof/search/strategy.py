@@ -5,29 +5,25 @@ from functools import partial
 
 import sympy as sp
 
-from prioq_sym.proof.kernel import solver
 from prioq_sym.proof.kernel.certificate import Rejected, Step
-from prioq_sym.proof.kernel.context import Context
-from prioq_sym.proof.kernel.field import Atom
 from prioq_sym.proof.kernel.rules import Task
 from prioq_sym.proof.kernel.terms import (
+    CONNECTIVES,
+    RELATIONS,
     Call,
     Term,
-    at_most,
     is_call,
     is_users,
-    negate,
     outer_parts,
     substitute,
-    symbols_of,
 )
-from prioq_sym.proof.search import cases, induction, inequalities, rewriting, series, sums
-from prioq_sym.proof.search.bounds import example
+from prioq_sym.proof.search import cases, closed_forms, induction, inequalities, rewriting, series, sums
 from prioq_sym.proof.search.matching import named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
+from prioq_sym.proof.search.probing import failing_point, model_of_opposite
 from prioq_sym.proof.search.telescoping import by_telescoping
 
-MOST_GOALS = 2500
+MOST_GOALS = 1500
 DEEPEST = 60
 
 
@@ -73,7 +69,9 @@ class Search:
             return first_of(lambda p: p.close("arithmetic"), self._inequality)(plan)
         if not plan.algebra.of(plan.task.difference):
             return by_algebra(plan)
-        self._look_for_counterexample(plan)
+        if (point := failing_point(plan, thorough=self.depth == 1)) is not None:
+            self._suspect(plan, point)
+            raise Stuck
         if (condition := cases.resolve_branches(plan)) is not None:
             return cases.split(plan, condition)
         if plan.links or rewriting.peel(plan) or rewriting.apply_lemmas(plan):
@@ -81,16 +79,8 @@ class Search:
         return first_of(*_equation_tactics(plan))(plan)
 
     def _inequality(self, plan: Plan) -> Step:
-        symbols = sorted(symbols_of(plan.statement, *plan.values.values()) - plan.context.complexes, key=str)
-        self._suspect(plan, example(plan.context, symbols, negate(plan.statement)))
-        is_exact = not plan.statement.has(
-            *(part for part in plan.statement.atoms(Call) if part.operands and _is_function(part))
-        )
-        insist(
-            not is_exact
-            or any(not power.exp.is_Rational for power in plan.statement.atoms(sp.Pow))
-            or plan.context.known
-        )
+        self._suspect(plan, model_of_opposite(plan))
+        insist(plan.context.known or not _is_polynomial(plan.statement))
         if (condition := cases.resolve_branches(plan)) is not None:
             return cases.split(plan, condition)
         return first_of(
@@ -112,46 +102,12 @@ class Search:
             if found and found not in self.suspects:
                 self.suspects.append(found)
 
-    def _look_for_counterexample(self, plan: Plan) -> None:
-        """Give up on an equation that fails at a point. That saves time, and gives the refuter a hint."""
-        context, difference = plan.context, plan.task.difference
-        if difference.has(sp.oo) or any(
-            is_users(p) or p.name == "integral" for p in plan.statement.atoms(Call)
-        ):
-            return
-        symbols = sorted(
-            symbols_of(difference, *plan.values.values()) - context.generic - context.complexes, key=str
-        )
-        wishes = [
-            at_most(2 + place, n) for place, n in enumerate(s for s in symbols if s in context.integers)
-        ]
-        point = example(context, symbols, *wishes, *(at_most(n, 9) for n in symbols if n in context.integers))
-        point = point or example(context, symbols)
-        if point is None or any(abs(point[n]) > 200 for n in symbols if n in context.integers):
-            return
-        if not all(
-            context.implies(substitute(c, point))
-            for c in context.conditions
-            if c.has(Call) and symbols_of(c) <= set(point)
-        ):
-            return
-        try:
-            value = plan.algebra.of(substitute(difference, point))
-        except Rejected:
-            return
-        if value and all(_is_independent(context, atom) for atom in value.atoms()):
-            self._suspect(plan, point)
-            raise Stuck
 
-
-def _is_independent(context: Context, atom: Atom) -> bool:
-    """Whether the atom is a generic symbol, or a power or a gamma function of some."""
-    is_simple = all(part.name in ("gamma", "exp") for part in atom.term.atoms(Call))
-    return is_simple and atom.relation is None and bool(symbols_of(atom.term) & context.generic)
-
-
-def _is_function(part: Term) -> bool:
-    return part.name not in (*solver.RELATIONS, "and", "or", "if", "Abs")
+def _is_polynomial(statement: Term) -> bool:
+    """Whether z3 sees all there is to the statement, so that no tactic can do better."""
+    seen = (*RELATIONS, *CONNECTIVES, "if", "Abs")
+    has_functions = any(part.name not in seen for part in statement.atoms(Call))
+    return not has_functions and all(power.exp.is_Rational for power in statement.atoms(sp.Pow))
 
 
 def _generically(plan: Plan) -> Step:
@@ -199,8 +155,8 @@ _ANALYSIS: list[Tactic] = [
     partial(induction.by_recurrence, deep=True),
     sums.by_support,
     sums.by_reindexing,
-    sums.by_inner_sums,
-    sums.by_closed_forms,
+    closed_forms.by_inner_sums,
+    closed_forms.by_closed_forms,
     sums.by_swapping,
     rewriting.by_expansion,
     series.by_ode,

@@ -170,6 +170,8 @@ def _cleared(algebra: Algebra, k: sp.Symbol, solution: Solution, span: Span) -> 
 
 
 def _boundary(context: Context, span: Span, k: sp.Symbol, term: Term) -> Term:
+    if term == 0:
+        return term
     if span.name == "integral":
         return limit(context, term, k, span.upper) - limit(context, term, k, span.lower)
     if span.upper is sp.oo:
@@ -281,9 +283,9 @@ def by_telescoping(plan: Plan) -> Step:
     plan.need_nonzero(scale := factored(weight))
     for part in outer_parts(term if span.name == "sum" else derivative(term, k)):
         least = part.exp if part.is_Pow else part.operands[0] - 1 if is_call(part, "gamma") else k
-        if k not in symbols_of(least) and plan.context.is_integer(least) and symbols_of(least):
-            if flaw_in(span.inside(plan.context, k), part) is not None:
-                plan.need(at_most(0, least))
+        is_index = k not in symbols_of(least) and plan.context.is_integer(least) and symbols_of(least)
+        if is_index and flaw_in(span.inside(plan.context, k), part) is not None:
+            plan.need(at_most(0, least))
     if term != 0 and span.name == "sum" and span.upper is not sp.oo:
         plan.need(at_most(span.lower, span.upper + 1))
     align(plan, span)
