@@ -1,19 +1,19 @@
 """Check the catalogue and write the book: python -m book FOLDER"""
 
 import argparse
-import os
 from pathlib import Path
 
 from book.site import write_site
 from prioq_sym.proof.catalogue import catalogue, claims_of
 from prioq_sym.proof.claim import check_all
+from prioq_sym.proof.limits import available_cores
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
-    verdicts = list(check_all(claims_of(catalogue()), workers=os.cpu_count() or 1))
+    verdicts = list(check_all(claims_of(catalogue()), workers=available_cores()))
     write_site(folder, verdicts)
     print(f"open {folder / 'index.html'}")
     surprises = [verdict for verdict in verdicts if verdict.exit_status]

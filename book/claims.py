@@ -4,9 +4,20 @@ from collections import Counter
 from collections.abc import Sequence
 from html import escape
 from importlib import import_module
+from itertools import groupby
 
+import sympy as sp
+
+from prioq_sym.proof.claim import Claim
 from prioq_sym.proof.verdict import Verdict
-from prioq_sym.proof.writing.formulas import Shown
+from prioq_sym.proof.writing.description import Line
+from prioq_sym.proof.writing.formulas import Shown, shown
+from prioq_sym.symbolic.named import Form
+
+
+def by_paper(verdicts: Sequence[Verdict]) -> dict[str, list[Verdict]]:
+    groups = groupby(verdicts, lambda verdict: verdict.claim.id.partition("/")[0])
+    return {paper: list(group) for paper, group in groups}
 
 
 def paper_title(paper: str) -> str:
@@ -30,18 +41,31 @@ def errata_html(verdicts: Sequence[Verdict]) -> str:
         "it stands in the text we had, which may differ from what the authors wrote. "
         "Its correction follows it.</p>"
     ]
-    for printed in verdicts:
-        if printed.claim.expected == "refuted":
+    refuted = [verdict for verdict in verdicts if verdict.claim.expected == "refuted"]
+    for paper, errata in by_paper(refuted).items():
+        parts.append(f"<h2>{escape(paper_title(paper))}</h2>")
+        for printed in errata:
             corrections = [verdict for verdict in verdicts if verdict.claim.corrects == printed.claim.id]
-            parts.append(f"<h2>{escape(printed.claim.source or printed.claim.id)}</h2>")
-            parts += map(_claim, [printed, *corrections])
+            parts += [_claim(verdict, _definitions(verdict)) for verdict in (printed, *corrections)]
     return "\n".join(parts)
 
 
-def _claim(verdict: Verdict) -> str:
+def _definitions(verdict: Verdict) -> list[Line]:
+    """What the named quantities stand for, since the slip often lies inside one."""
+    claim = Claim.from_catalogue(verdict.claim.id)
+    forms = set() if claim.display else claim.written.statement.atoms(Form)
+    outermost = [form for form in forms if not any(other != form and other.has(form) for other in forms)]
+    return [
+        Line("where", shown(sp.Eq(form, form.definition(), evaluate=False)))
+        for form in sorted(outermost, key=str)
+    ]
+
+
+def _claim(verdict: Verdict, definitions: Sequence[Line] = ()) -> str:
     name, word = escape(verdict.claim.id), verdict.verdict
     rows = "".join(
-        f"<dt>{escape(label)}</dt><dd>{_content(content)}</dd>" for label, content, _ in verdict.lines()[1:]
+        f"<dt>{escape(label)}</dt><dd>{_content(content)}</dd>"
+        for label, content, _ in [*definitions, *verdict.lines()[1:]]
     )
     return (
         f'<section class="claim {word}" id="{name}"><h3><span>{word}</span> {name}</h3>'
@@ -51,5 +75,5 @@ def _claim(verdict: Verdict) -> str:
 
 def _content(content: str | Shown) -> str:
     if isinstance(content, Shown) and content.latex:
-        return rf"\(\displaystyle {escape(content.latex)}\)"
+        return " ".join(rf"\(\displaystyle {escape(piece)}\)" for piece in content.pieces())
     return f'<span class="mathjax_ignore">{escape(str(content))}</span>'

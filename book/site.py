@@ -4,12 +4,11 @@ import shutil
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
-from itertools import groupby
 from pathlib import Path
 
 from pygments.formatters import HtmlFormatter
 
-from book.claims import errata_html, paper_html, paper_title, tally
+from book.claims import by_paper, errata_html, paper_html, paper_title, tally
 from book.lectures import lecture_html, lecture_title
 from prioq_sym.proof.verdict import Verdict
 
@@ -38,16 +37,14 @@ _FRAME = """<!doctype html>
 
 def write_site(folder: Path, verdicts: Sequence[Verdict]) -> None:
     notebooks = sorted((_HERE.parent / "notebooks").glob("*.ipynb"))
-    by_paper = {
-        paper: list(group) for paper, group in groupby(verdicts, lambda v: v.claim.id.partition("/")[0])
-    }
+    grouped = by_paper(verdicts)
     lectures = [(path.stem, lecture_title(path), lecture_html(path)) for path in notebooks]
-    papers = [(paper, paper_title(paper), paper_html(paper, group)) for paper, group in by_paper.items()]
+    papers = [(paper, paper_title(paper), paper_html(paper, group)) for paper, group in grouped.items()]
     contents = (
         "<h1>Priority queues: a course and a catalogue</h1>\n<h2>The course</h2>\n<ol>"
         + "".join(f"<li>{_link(name, title)}</li>" for name, title, _ in lectures)
         + "</ol>\n<h2>The catalogue</h2>\n<ul>"
-        + "".join(f"<li>{_link(name, title)}<br>{tally(by_paper[name])}</li>" for name, title, _ in papers)
+        + "".join(f"<li>{_link(name, title)}<br>{tally(grouped[name])}</li>" for name, title, _ in papers)
         + f"<li>{_link('errata', 'Errata')}, with their counterexamples</li></ul>\n"
         + (_HERE / "verdicts.html").read_text()
     )

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -24,6 +25,10 @@ _HARMLESS_COMMAND = re.compile(rf"\\(?:{'|'.join(GREEK.values())}|hat|bar|tilde|
 _DECORATED_NAME = re.compile(
     r"[A-Za-z0-9 ]+(?:\{\w+\})?(?:_(?:\w|\{[\w,+-]+\}))?(?:\^(?:\w|\*|\{[\w*]+\})|')?"
 )
+_STRUCTURE = re.compile(
+    r"(?P<comma>,\\ )|(?P<conjunction>\\quad\\wedge)|(?P<opens>\\(?:left|begin)\b|\{)"
+    r"|(?P<closes>\\(?:right|end)\b|\})|\\."
+)
 _TEX_ESCAPES = {
     **{mark: f"\\{mark}" for mark in "#$%&_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
@@ -40,6 +45,15 @@ class Shown(NamedTuple):
 
     def __str__(self) -> str:
         return self.text
+
+    def pieces(self) -> list[str]:
+        """The LaTeX, cut at each outermost comma and "and", so that a line can wrap there."""
+        cuts, depth = [0], 0
+        for mark in _STRUCTURE.finditer(self.latex):
+            depth += bool(mark["opens"]) - bool(mark["closes"])
+            if depth == 0 and (mark["comma"] or mark["conjunction"]):
+                cuts.append(mark.end() if mark["comma"] else mark.start())
+        return [self.latex[start:end].removesuffix("\\ ").strip() for start, end in pairwise([*cuts, None])]
 
 
 def shown(expr: Any) -> Shown:

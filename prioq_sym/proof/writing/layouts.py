@@ -72,7 +72,7 @@ def markdown_escaped(text: str) -> str:
 
 def _markdown(content: str | Shown) -> str:
     if isinstance(content, Shown) and content.latex:
-        return rf"$\displaystyle {content.latex}$"
+        return " ".join(rf"$\displaystyle {piece}$" for piece in content.pieces())
     return markdown_escaped(str(content))
 
 
