@@ -14,7 +14,17 @@ from prioq_sym.proof.kernel.definitions import define
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.reading import read
 from prioq_sym.proof.kernel.rules import RULES, THEOREMS, Task, require
-from prioq_sym.proof.kernel.terms import Call, Term, at_most, call, fresh, is_call, negate, substitute
+from prioq_sym.proof.kernel.terms import (
+    Call,
+    Term,
+    at_most,
+    call,
+    fresh,
+    is_call,
+    negate,
+    substitute,
+    symbols_of,
+)
 
 __all__ = ["Rejected", "Report", "Step", "verify"]
 
@@ -123,17 +133,30 @@ def _require_as_written(context: Context, expr: sp.Basic, renamed: dict[sp.Symbo
         return
     if isinstance(expr, sp.Sum | sp.Product | sp.Integral):
         for variable, *limits in reversed(expr.limits):
-            new = fresh(context.symbols | expr.free_symbols | set(renamed.values()))
+            new = fresh(context.symbols | expr.free_symbols | symbols_of(*renamed.values()))
             binder = call(type(expr).__name__.lower(), new, 0, *map(term, limits))
             context, renamed = context.inside(binder, new)[0], renamed | {variable: new}
         parts = () if context.is_empty() else (expr.function,)
-    elif expr.is_Pow and isinstance(expr.base, sp.gamma | sp.factorial):
-        parts = (*expr.base.args, expr.exp)
-    for part in () if isinstance(expr, sp.Subs) else parts:
+    elif isinstance(expr, sp.Subs):
+        points = dict(zip(expr.variables, map(term, expr.point), strict=True))
+        _require_as_written(context, expr.expr, renamed | points)
+        parts = expr.point
+    elif (
+        expr.is_Pow
+        and isinstance(expr.base, sp.gamma | sp.factorial)
+        and is_call(term(expr).as_base_exp()[0], "rgamma")
+    ):
+        expr, parts = sp.S.One, expr.base.args
+    elif isinstance(expr, sp.Mod):
+        parts = (*parts, sp.Pow(parts[1], -1, evaluate=False), sp.floor(parts[0], evaluate=False))
+    elif isinstance(expr, sp.log) and len(parts) == 2:
+        above, below = (sp.log(part, evaluate=False) for part in parts)
+        parts = (above, sp.Pow(below, -1, evaluate=False))
+    for part in parts:
         _require_as_written(context, part, renamed)
-    if expr.is_Pow and not is_call(term(expr.base), "gamma"):
+    if expr.is_Pow:
         require_value(context, sp.Pow(term(expr.base), term(expr.exp), evaluate=False))
-    elif isinstance(expr, sp.Function | sp.Sum | sp.Product | sp.Integral):
+    elif isinstance(expr, sp.Function | sp.Sum | sp.Product | sp.Integral | sp.Derivative):
         require_value(context, term(expr))
 
 

@@ -166,7 +166,8 @@ class Context:
                 context, _, body = self.inside(term)
                 return context.is_real(body)
             case Call("derivative", (_, _, point)):
-                return self.is_real(point) and self.is_real(differentiated(term))
+                # The formula may lack a value where the derivative has one, so it must be real by its shape.
+                return self.is_real(point) and solver.number(self, differentiated(term)).imag == "0"
             case Call("log", (x,)):
                 return self.implies(less(0, x))
             case Call("besseli" | "besselj", (order, x)):

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 import sympy as sp
 
 from prioq_sym.proof.goal import Definition
+from prioq_sym.proof.kernel import solver
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context, Fact
-from prioq_sym.proof.kernel.defined import require_statement, require_value
+from prioq_sym.proof.kernel.defined import flaw_in, require_statement, require_value
 from prioq_sym.proof.kernel.reading import read
 from prioq_sym.proof.kernel.terms import (
     BINDERS,
+    Call,
     Term,
     at_most,
     call,
@@ -26,6 +28,7 @@ from prioq_sym.proof.kernel.terms import (
     symbols_of,
 )
 
+_WITH_CUTS = ("asin", "hyper", "lowergamma", "uppergamma", "appellf1", "humbert_phi1")
 LOWEST_INDEX = -1000  # a recursion must stop before it passes this
 
 
@@ -52,10 +55,18 @@ def define(context: Context, given: tuple[Definition, ...]) -> Context:
             if not both.assume(*second.conditions, *same).is_empty():
                 raise Rejected(f"two clauses may define the same value of {head.name[1:]}")
     _require_descent(clauses)
-    real = context.real_functions and all(where.is_real(value) for where, _, value in clauses)
+    real = context.real_functions and all(_is_real(where, value) for where, _, value in clauses)
     return Context(
         context.integers, context.complexes, frozenset(), context.conditions, (), tuple(facts), real
     )
+
+
+def _is_real(context: Context, value: Term) -> bool:
+    """A clause may lack a value at a pole, but on a branch cut it would have a complex one."""
+    has_cut = any(part.name in _WITH_CUTS for part in value.atoms(Call))
+    if has_cut and flaw_in(context, value) is not None:
+        return False
+    return solver.number(context, value).imag == "0"
 
 
 def _clause(context: Context, fact: Fact, renamed: dict[sp.Symbol, sp.Symbol]) -> tuple[Context, Term, Term]:
