@@ -10,13 +10,14 @@ import sympy as sp
 from flint import arb, ctx, fmpq, fmpq_poly
 from sympy.core.relational import Relational
 
-from prioq_sym.errors import InputError, quoted
+from prioq_sym.errors import InputError, PrecisionError, quoted
 from prioq_sym.numeric.arithmetic import (
     MAX_TERMS,
     ONE,
     ZERO,
     DivergenceError,
     NotAnalytic,
+    Undecided,
     UndefinedError,
     UnsupportedError,
     Value,
@@ -37,7 +38,7 @@ from prioq_sym.numeric.series import NoTailBound, Term, hypergeometric_sum
 from prioq_sym.numeric.taylor import NotElementary, taylor
 from prioq_sym.numeric.term_ratio import pieces, term_ratio
 from prioq_sym.symbolic.named import unfold
-from prioq_sym.symbolic.trees import free_symbols
+from prioq_sym.symbolic.trees import BINDERS, free_symbols
 
 MAX_DERIVATIVE_ORDER = 1_000
 _MAX_PATIENCE = 2_000
@@ -197,22 +198,41 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
         except (NoTailBound, UndefinedError):
             pass
         run.estimated = True
-        patience = 16 + 2 * int(_largest_number(body, scope, _MAX_PATIENCE, integers_only=True))
-        return estimated_sum(terms(body), start, patience)
+        marks = _landmarks(body, index, scope, integers_only=True)
+        total = estimated_sum(terms(body), start, 16 + 2 * _largest(marks, _MAX_PATIENCE))
+        if is_zero(total) and max(marks, default=0) > _MAX_PATIENCE:
+            raise PrecisionError("the first terms of an infinite sum are all zero, but later ones may not be")
+        return total
 
     return program
 
 
-def _largest_number(body: sp.Expr, scope: Scope, limit: int, integers_only: bool = False) -> float:
-    """The largest number up to `limit` in a formula: a hint of how far out its features lie."""
+def _landmarks(body: sp.Expr, variable: sp.Symbol, scope: Scope, integers_only: bool = False) -> list[float]:
+    """The sizes of the numbers in a formula: hints of how far out its features lie."""
     numbers = [fmpq(number.p, number.q) for number in body.atoms(sp.Rational)]
     numbers += [scope[symbol] for symbol in free_symbols(body) if symbol in scope]
-    sizes = (
-        float(size(number))
-        for number in numbers
-        if not callable(number) and not (integers_only and whole(number) is None)
-    )
-    return max((value for value in sizes if value <= limit), default=1.0)
+    numbers = [x for x in numbers if not callable(x) and not (integers_only and whole(x) is None)]
+    for offset in _offsets(body, variable):
+        if free_symbols(offset) <= scope.keys():
+            with suppress(UndefinedError, Undecided):
+                numbers.append(compiled(offset)(scope, Run()))
+    return [float(size(number)) for number in numbers]
+
+
+@lru_cache(maxsize=1024)
+def _offsets(body: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
+    """What the variable itself is added to or compared with, as n**2 in KroneckerDelta(k, n**2)."""
+    return [
+        part
+        for node in body.atoms(sp.Add, Relational, sp.KroneckerDelta, sp.Min, sp.Max, sp.binomial)
+        if variable in node.args or -variable in node.args
+        for part in node.args
+        if variable not in free_symbols(part) and not part.has(sp.Function, *BINDERS)
+    ]
+
+
+def _largest(marks: list[float], limit: int) -> int:
+    return int(max((mark for mark in marks if mark <= limit), default=1))
 
 
 @translate.register(sp.Integral)
@@ -236,7 +256,7 @@ def _integral(expr: sp.Integral) -> Program:
             with _in_mode(run, mode):
                 return as_ball(function(x))
 
-        reach = arb(16 + 4 * int(_largest_number(body, scope, 10**12)))
+        reach = arb(16 + 4 * _largest(_landmarks(body, variable, scope), 10**12))
         value, proved = integrate(integrand, start, stop, reach)
         run.estimated, run.iterative = run.estimated or not proved, True
         return orientation * value
@@ -270,6 +290,10 @@ def _derivative(expr: sp.Derivative) -> Program:
     variables = [variable for variable, _ in expr.variable_count]
     if not all(variable.is_Symbol for variable in variables):
         raise UnsupportedError(f"a derivative must be taken with respect to a symbol: {quoted(expr)}")
+    for series in expr.atoms(sp.hyper):
+        # SymPy would cancel the pair, and with it the end of a series such as 1F1(-n; -n; x).
+        if any(not shared.is_positive for shared in set(series.ap) & set(series.bq)):
+            raise UnsupportedError(f"no rule gives the derivative of {quoted(series)}")
     counts = [compiled(count) for _, count in expr.variable_count]
     opened, parameters = unfold(expr.expr), free_symbols(expr.expr) - set(variables)
     corners = [

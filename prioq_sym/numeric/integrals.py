@@ -19,6 +19,7 @@ from prioq_sym.numeric.balls import widened, working_bits
 
 _SAMPLES = 12
 _MAX_BISECTIONS = 6
+_FEWEST_NODES = 8
 # Closing in on a branch point costs time like the square of the precision.
 _MAX_BITS_AT_BRANCH_POINTS = 320
 
@@ -154,7 +155,10 @@ def _tanh_sinh(f: Integrand, low: Value, high: Value, floor: arb) -> Value | Non
         while True:
             value = node(direction * (count + 1) * step)
             mass = floor + sum(size(earlier.mid()) for earlier in values)
-            if not value.is_finite() or value.rad() > size(last) + mass * unit:
+            # Rounding ends the walk only near a limit: nearer the middle, `last` may be a zero of f.
+            if count < _FEWEST_NODES and not value.is_finite():
+                raise Undecided
+            if count >= _FEWEST_NODES and not (value.is_finite() and value.rad() <= size(last) + mass * unit):
                 break
             count, last = count + 1, value
             values.append(value)

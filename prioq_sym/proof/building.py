@@ -85,6 +85,8 @@ def _evaluated_if_faithful(head: Any, args: Sequence[Any]) -> Any:
     # SymPy would try to factorize a long number under a root.
     if head is sp.Pow and not args[1].is_Integer and _constant_bits(args[0]) > _SMALL:
         return head(*args, evaluate=False)
+    if _needs_sign_of_call(head, args):
+        return head(*args, evaluate=False)
     evaluated = head(*args)
     if any(arg in _INFINITIES for arg in args):
         if evaluated.has(sp.nan, sp.zoo, sp.AccumBounds):
@@ -98,13 +100,24 @@ def _evaluated_if_faithful(head: Any, args: Sequence[Any]) -> Any:
     return evaluated
 
 
+def _needs_sign_of_call(head: Any, args: Sequence[Any]) -> bool:
+    """SymPy signs a constant such as a reversed sum by its own conventions, and from a few digits."""
+    if head in (sp.Add, sp.Mul) or (head is sp.Pow and args[1].is_Integer):
+        return False
+    return any(call.is_number for arg in args for call in arg.atoms(Application, ExprWithLimits))
+
+
 @sp.cacheit
 def _hazards(expr: sp.Basic) -> frozenset[sp.Basic]:
     """The parts that may have no value somewhere: denominators, series, and functions with poles."""
     found = frozenset().union(*map(_hazards, expr.args))
+    if expr.is_Pow and _needs_sign_of_call(sp.Pow, expr.args):
+        found |= {expr}  # a product would evaluate it anew
     if expr.is_Pow and expr.exp.could_extract_minus_sign():
         return found | _vanishing_factors(expr.base)
-    if isinstance(expr, Application | ExprWithLimits) and not isinstance(expr, _ALWAYS_DEFINED):
+    if isinstance(expr, Application | ExprWithLimits | sp.Derivative) and not isinstance(
+        expr, _ALWAYS_DEFINED
+    ):
         return found | {expr}
     return found
 
@@ -114,7 +127,8 @@ def _vanishing_factors(expr: sp.Expr) -> frozenset[sp.Basic]:
         return frozenset().union(*map(_vanishing_factors, expr.args))
     if expr.is_Pow:
         return _vanishing_factors(expr.base)
-    return frozenset() if (expr.is_Atom and expr.is_number) or isinstance(expr, sp.exp) else frozenset([expr])
+    is_nonzero = (expr.is_Atom and expr.is_number and expr != 0) or isinstance(expr, sp.exp)
+    return frozenset() if is_nonzero else frozenset([expr])
 
 
 def _untouched(head: Any, args: Sequence[Any]) -> Any:

@@ -221,8 +221,13 @@ def _tick(_signal: int, frame: FrameType | None) -> None:
 
 
 def _can_be_abandoned(frame: FrameType | None) -> bool:
-    """Half an import, a destructor, or the bookkeeping of a `with` must run to its end."""
+    """Half an import, a destructor, or the bookkeeping of a `with` must run to its end.
+
+    So must the first and last lines of a quadrature's callback, from where an exception would reach C code.
+    """
     if frame and frame.f_globals.get("__name__") in (__name__, "contextlib"):
+        return False
+    if frame and frame.f_code.co_name == "callback":
         return False
     while frame and frame.f_code is not _run.__code__:
         if frame.f_code.co_name in ("__del__", "_find_and_load"):

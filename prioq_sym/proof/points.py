@@ -79,7 +79,8 @@ class Judge:
         findings = []
         for part in parts:
             findings.append(self.finding(part, point))
-            if findings[-1].outcome == decisive:
+            outcome = findings[-1].outcome
+            if decisive == ("holds" if outcome == "vacuous" else outcome):
                 return findings[-1]
         telling = min(
             findings, key=lambda found: ("undefined", "unknown", found.outcome).index(found.outcome)

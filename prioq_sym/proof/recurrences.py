@@ -51,7 +51,8 @@ def _solved(equation: sp.Eq) -> tuple[sp.Expr, sp.Expr]:
     terms = sorted((left - right).atoms(AppliedUndef), key=sp.default_sort_key)
     latest = [term for term in terms if not any(_is_later(other, term) for other in terms)]
     unknown = sp.Dummy()
-    if len(latest) == 1:
+    binders = equation.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative)
+    if len(latest) == 1 and not any(binder.has(latest[0]) for binder in binders):
         residual = (left - right).xreplace({latest[0]: unknown})
         slope = residual.diff(unknown)
         if slope != 0 and not slope.has(unknown):

@@ -46,6 +46,7 @@ def read_goal(statement: Any, assume: Any = "", given: Any = ()) -> Goal:
     ]
     goal = Goal(substitute(relation, plain), domain, definitions(plain_clauses, domain.integers))
     _refuse_names_used_twice(goal)
+    _refuse_misleading_variables(goal)
     return goal
 
 
@@ -168,3 +169,39 @@ def _refuse_names_used_twice(goal: Goal) -> None:
         raise InputError(
             f"{name} is used both as a number and as a function; write {name}*(...) for a product"
         )
+
+
+def _refuse_misleading_variables(goal: Goal) -> None:
+    """These would be settled in a sense that the user hardly means."""
+    everything = sp.Tuple(goal.statement, *(clause.value for clause in goal.given))
+    for part in everything.atoms(sp.Derivative):
+        for order in goal.domain.integers.intersection(_variables(part)[1:]):
+            raise InputError(
+                f"the integer {order} is no variable of a derivative; write diff(f, (x, {order}))"
+            )
+    for term in everything.atoms(AppliedUndef):
+        if term.is_complex and not term.is_real:
+            raise InputError(f"assumptions on the function {term.func} are not supported")
+    hidden = _hidden_parameters(goal)
+    for part in everything.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Subs):
+        for term in sorted(part.args[0].atoms(AppliedUndef), key=str):
+            for symbol in sorted(hidden.get(term.func, set()).intersection(_variables(part)), key=str):
+                raise InputError(
+                    f"{term} depends on {symbol} through its definition, so make {symbol} an argument of it"
+                )
+
+
+def _variables(binder: Any) -> list[sp.Symbol]:
+    if isinstance(binder, sp.Derivative):
+        return [variable for variable, _ in binder.variable_count]
+    return list(binder.variables)
+
+
+def _hidden_parameters(goal: Goal) -> dict[Any, set[sp.Symbol]]:
+    """For each given sequence, the symbols that its values depend on though they are not its arguments."""
+    hidden: dict[Any, set[sp.Symbol]] = {clause.term.func: set() for clause in goal.given}
+    for clause in goal.given * len(hidden):  # each round follows one more link between sequences
+        inherited = (hidden.get(term.func, set()) for term in clause.value.atoms(AppliedUndef))
+        own = free_symbols(sp.Tuple(clause.value, *clause.where)) - free_symbols(clause.term)
+        hidden[clause.term.func] |= own.union(*inherited)
+    return hidden

@@ -56,6 +56,10 @@ def domain_of_symbols(symbols: Iterable[sp.Symbol]) -> Domain:
         if strange or (facts.get("rational") and not facts.get("integer")):
             kind = strange[0] if strange else "rational"
             raise InputError(f"the assumption that {symbol.name} is {kind} is not supported")
+        if not facts.get("commutative") or facts.get("infinite"):
+            raise InputError(f"{symbol.name} must stand for a number, so be finite and commutative")
+        if facts.get("real") is False:
+            raise InputError(f"the assumption that {symbol.name} is not real is not supported")
         kinds = [kind for kind in ("integer", *_PARITIES) if facts.get(kind)]
         kinds += [kind for kind in ("positive", "negative") if facts.get(kind)] or [
             kind for kind in _SIGNS if facts.get(kind)

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from prioq_sym.errors import InputError
-from prioq_sym.proof.building import construct, negative, reciprocal, substitute
+from prioq_sym.proof.building import construct, negative, reciprocal
 from prioq_sym.proof.reading.notation import (
     BRACKETS,
     FAMILIES,
@@ -149,8 +149,12 @@ class _LatexParser(Parser):
 
     def _bracketed(self, opening: str) -> sp.Expr:
         closing, function = BRACKETS[opening]
+        if opening == "{" and _is_letter(self.tokens.peek()) and self.tokens.peek(1).text == "}":
+            letter, _ = self.tokens.take(), self.tokens.take()
+            return self._letter(_name(letter))  # braces are invisible, so {a}_k is a_k
+        is_parenthesized = opening == "(" or (opening == "{" and self.tokens.peek().text == "(")
         inner = self._inside(closing)
-        if opening in "({" and self.tokens.accept("_"):
+        if is_parenthesized and self.tokens.accept("_"):
             return call("rf", [inner, self._group(is_script=True)])
         return call(function, [inner]) if function else inner
 
@@ -309,8 +313,9 @@ class _LatexParser(Parser):
                 raise self.tokens.unexpected("a differential such as dx")
             terms.append(value(self.product()) if sign.text == "+" else negative(value(self.product())))
         variable: Any = self.differentials.pop()
-        integrand = substitute(construct(sp.Add, terms), {self._symbol(variable.name): variable})
-        return construct(sp.Integral, [integrand, (variable, limits["_"], limits["^"])])
+        if self._symbol(variable.name) != variable:
+            raise InputError(f"{variable} is a constant, so give the variable of the integral another name")
+        return construct(sp.Integral, [construct(sp.Add, terms), (variable, limits["_"], limits["^"])])
 
     def _differential_follows(self) -> bool:
         return bool(self.differentials) and self.tokens.peek().text == "d" and _is_letter(self.tokens.peek(1))
@@ -345,7 +350,7 @@ class _LatexParser(Parser):
             if self._accept_all("}", "{", "d") and _is_letter(self.tokens.peek()):
                 variable = sp.Symbol(_name(self.tokens.take()))
                 if (self._group() if self.tokens.accept("^") else 1) == order and self.tokens.accept("}"):
-                    return call("diff", [self.product(), variable, order])
+                    return call("diff", [self.product(), [variable, order]])
         self.tokens.index = start
         return None
 

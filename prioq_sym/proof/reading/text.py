@@ -6,8 +6,9 @@ from typing import Any
 
 import sympy as sp
 
+from prioq_sym.errors import InputError
 from prioq_sym.proof.building import all_of, construct, negative, reciprocal
-from prioq_sym.proof.reading.tokens import Tokens, decimal_number
+from prioq_sym.proof.reading.tokens import Token, Tokens, decimal_number
 from prioq_sym.proof.reading.vocabulary import CONSTANTS, GREEK, RELATIONS, call, condition, value
 
 _TOKEN = re.compile(
@@ -69,6 +70,7 @@ class Parser:
         while sign := self.tokens.accept(*RELATIONS):
             right = self.sum()
             with self.tokens.blaming(sign):
+                self._refuse_factorial_before_equals(sign)
                 links.append(construct(RELATIONS[sign.text], [value(left), value(right)]))
             left = right
         return all_of(links) if links else left
@@ -126,6 +128,13 @@ class Parser:
             if self.tokens.accept("("):
                 return call(name, self._items(")")[0], self.sequences)
             return CONSTANTS[name] if name in CONSTANTS and name not in self.variables else sp.Symbol(name)
+
+    def _refuse_factorial_before_equals(self, sign: Token) -> None:
+        """Among other factorials, n!=n*(n-1)! was probably meant as an equation."""
+        source = self.tokens.source
+        is_attached = source.startswith("!=", sign.start) and not source[sign.start - 1].isspace()
+        if is_attached and any(token.text == "!" for token in self.tokens.tokens):
+            raise InputError("a!=b is ambiguous here: write 'a! = b' or 'a != b'")
 
     def _items(self, closing: str) -> tuple[list[Any], bool]:
         items, has_comma = [], False

@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from prioq_sym.errors import InputError, unknown
 from prioq_sym.numeric.functions import humbert_phi1
-from prioq_sym.proof.building import construct, reciprocal, substitute
+from prioq_sym.proof.building import construct, reciprocal
 
 CONSTANTS = {
     "pi": sp.pi,
@@ -119,8 +119,7 @@ def _over_ranges(head: Any) -> Callable[[str, Sequence[Any]], sp.Expr]:
         formula = value(args[0])
         for variable, first, last in ranges:
             if variable in (sp.E, sp.I):
-                constant, variable = variable, sp.Symbol(str(variable))
-                formula = substitute(formula, {constant: variable})
+                raise InputError(f"{variable} is a constant, so give the variable of {name} another name")
             if not isinstance(variable, sp.Symbol):
                 raise InputError(f"the variable of {name} must be a name")
             formula = construct(head, [formula, (variable, value(first), value(last))])
@@ -130,11 +129,19 @@ def _over_ranges(head: Any) -> Callable[[str, Sequence[Any]], sp.Expr]:
 
 
 def _derivative(name: str, args: Sequence[Any]) -> sp.Expr:
-    variables = [part for arg in args[1:] for part in (arg if isinstance(arg, list) else [arg])]
-    orders_are_small = all(value(part).is_Symbol or part in range(1, 101) for part in variables)
-    if not variables or not orders_are_small or not variables[0].is_Symbol:
-        raise InputError(f"write {name}(formula, variable) or {name}(formula, variable, order up to 100)")
-    return sp.Derivative(value(args[0]), *variables)
+    """As in SymPy, diff(f, x, y) is a mixed derivative, and diff(f, (x, n)) is the n-th."""
+    pairs: list[list[sp.Expr]] = []
+    for arg in args[1:]:
+        if pairs and isinstance(arg, sp.Number) and pairs[-1][1:] == [1]:
+            pairs[-1][1] = arg
+        else:
+            pairs.append(list(map(value, arg)) if isinstance(arg, list) else [value(arg), sp.S.One])
+    if not pairs or not all(
+        len(pair) == 2 and pair[0].is_Symbol and (not pair[1].is_number or pair[1] in range(1, 101))
+        for pair in pairs
+    ):
+        raise InputError(f"write {name}(formula, variable) or {name}(formula, (variable, order up to 100))")
+    return sp.Derivative(value(args[0]), *map(tuple, pairs))
 
 
 def _hyper(name: str, args: Sequence[Any]) -> sp.Expr:
