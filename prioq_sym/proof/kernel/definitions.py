@@ -13,6 +13,8 @@ from prioq_sym.proof.kernel.defined import flaw_in, require_statement, require_v
 from prioq_sym.proof.kernel.reading import read
 from prioq_sym.proof.kernel.terms import (
     BINDERS,
+    CONNECTIVES,
+    RELATIONS,
     Call,
     Term,
     at_most,
@@ -28,7 +30,9 @@ from prioq_sym.proof.kernel.terms import (
     symbols_of,
 )
 
-_WITH_CUTS = ("asin", "hyper", "lowergamma", "uppergamma", "appellf1", "humbert_phi1")
+# Whatever their real operands, these are real or have a pole.
+_WITHOUT_CUTS = {"exp", "sin", "cos", "floor", "Abs", "gamma", "rgamma", "binomial", "RisingFactorial"}
+_WITHOUT_CUTS |= {"if", "sum", "product", *RELATIONS, *CONNECTIVES}
 LOWEST_INDEX = -1000  # a recursion must stop before it passes this
 
 
@@ -63,7 +67,7 @@ def define(context: Context, given: tuple[Definition, ...]) -> Context:
 
 def _is_real(context: Context, value: Term) -> bool:
     """A clause may lack a value at a pole, but on a branch cut it would have a complex one."""
-    has_cut = any(part.name in _WITH_CUTS for part in value.atoms(Call))
+    has_cut = any(part.name not in _WITHOUT_CUTS and not is_users(part) for part in value.atoms(Call))
     if has_cut and flaw_in(context, value) is not None:
         return False
     return solver.number(context, value).imag == "0"

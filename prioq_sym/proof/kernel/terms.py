@@ -116,10 +116,10 @@ def fresh(taken: frozenset[sp.Symbol]) -> sp.Symbol:
 
 def bind(name: str, variable: sp.Symbol, body: Term, *limits: Any) -> Term:
     """A sum, product, integral or derivative. A sum or product of fixed length is written out."""
-    if name in ("sum", "product") and (length := sp.S(limits[1] - limits[0] + 1)).is_Integer:  # noqa: SIM102
-        if length <= LONGEST_WRITTEN_OUT:
-            values = [substitute(body, {variable: limits[0] + sp.Integer(step)}) for step in range(length)]
-            return (sp.Add if name == "sum" else sp.Mul)(*values)
+    length = sp.S(limits[1] - limits[0] + 1) if name in ("sum", "product") else sp.oo
+    if length.is_Integer and length <= LONGEST_WRITTEN_OUT:
+        values = [substitute(body, {variable: limits[0] + sp.Integer(step)}) for step in range(length)]
+        return (sp.Add if name == "sum" else sp.Mul)(*values)
     depth = max((int(symbol.name[1:]) for symbol in _all_symbols(body) - symbols_of(body)), default=0)
     held = sp.Symbol(f"#{depth + 1}")
     return call(name, held, body.xreplace({variable: held}), *limits)

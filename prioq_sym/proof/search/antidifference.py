@@ -10,7 +10,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.calculus import derivative
 from prioq_sym.proof.kernel.field import Atom, Quotient
-from prioq_sym.proof.kernel.terms import Call, Term, call, is_call, slope, substitute, symbols_of
+from prioq_sym.proof.kernel.terms import Term, call, is_call, slope, substitute, symbols_of
 from prioq_sym.proof.search.gosper import Line
 from prioq_sym.proof.search.linear import Vector, combination, dependencies
 from prioq_sym.proof.search.matching import named_parts, reduced
@@ -111,20 +111,9 @@ def by_ansatz(
     stems = list(
         dict.fromkeys(v for body in bodies for piece in pieces(body, k) for v in _variants(piece, k, name))
     )
-    waves = any(
-        part.operands[0] == k for body in bodies for part in body.atoms(Call) if is_call(part, "sin", "cos")
-    )
     multipliers = [k**power for power in range(4)]
-    if waves and name == "integral":
-        cosine, sine = call("cos", k), call("sin", k)
-        outside = any(
-            k in symbols_of(substitute(body, {cosine: 0, sine: 1}).replace(_is_wave, lambda _: sp.S.One))
-            for body in bodies
-        )
-        multipliers = [
-            cosine**a * sine**b * k**c for c in range(3 if outside else 1) for a in range(3) for b in (0, 1)
-        ]
-        stems.append(k)
+    if name == "integral" and any(body.has(call("cos", k), call("sin", k)) for body in bodies):
+        stems, multipliers = [*stems, k], _wave_multipliers(bodies, k)
     candidates = [(stem, multiplier) for multiplier in multipliers for stem in stems][:MOST_CANDIDATES]
     if name == "sum":
         images = [substitute(stem * power, {k: k + 1}) - stem * power for stem, power in candidates]
@@ -144,6 +133,15 @@ def by_ansatz(
                 found[key] = weight * algebra.of(power if polynomial else 1) + found.get(key, 0)
         solutions.append(Solution(vector[len(images) :], found))
     return solutions
+
+
+def _wave_multipliers(bodies: list[Term], u: sp.Symbol) -> list[Term]:
+    """Monomials in cos(u) and sin(u); in u too, if it stands outside all sines and cosines."""
+    without_waves = [body.replace(_is_wave, lambda _: sp.Dummy()) for body in bodies]
+    degrees = range(3 if u in symbols_of(*without_waves) else 1)
+    return [
+        call("cos", u) ** a * call("sin", u) ** b * u**c for c in degrees for a in range(3) for b in (0, 1)
+    ]
 
 
 def _is_wave(term: Term) -> bool:

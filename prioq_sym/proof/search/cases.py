@@ -3,13 +3,13 @@
 import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Step
+from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.terms import (
     TRUE,
     Call,
     Term,
     at_most,
-    call,
     equal,
     is_call,
     less,
@@ -33,9 +33,7 @@ def eliminate(plan: Plan) -> bool:
     zeros = [c.operands[0] - c.operands[1] for c in context.conditions if is_call(c, "==")]
     zeros += [slack for slack in slacks(context) if context.implies(at_most(slack, 0))]
     for zero in zeros:
-        for symbol in sorted(
-            symbols_of(zero), key=lambda s: (s in context.integers, s in plan.values.values(), s.name)
-        ):
+        for symbol in sorted(symbols_of(zero), key=lambda s: (s in context.integers, s.name)):
             rate = slope(zero, symbol)
             if not rate or (not rate.is_Rational and not plan.algebra.is_nonzero(rate)):
                 continue
@@ -164,47 +162,42 @@ def _edges(plan: Plan, part: Term) -> list[Term]:
 
 
 def make_generic(plan: Plan, integers: bool) -> bool:
-    """Take as generic those parameters in which the goal is analytic, of the reals or of the integers too."""
+    """Take as generic the real parameters in which the goal is analytic, and if asked the integers too."""
     context, difference = plan.context, plan.task.difference
+    in_use = symbols_of(*context.known).union(*(fact.symbols for fact in context.facts))
+    barred = in_use | context.complexes | context.generic | (frozenset() if integers else context.integers)
     chosen: list[sp.Symbol] = []
-    for symbol in sorted(symbols_of(difference) - context.complexes - context.generic, key=str):
-        is_free = not any(symbol in fact.symbols for fact in context.facts) and symbol not in symbols_of(
-            *context.known
-        )
-        if is_free and (integers or symbol not in context.integers):  # noqa: SIM102
-            if flaw_in(context, difference, frozenset([*chosen, symbol])) is None:
-                chosen.append(symbol)
+    for symbol in sorted(symbols_of(difference) - barred, key=str):
+        if flaw_in(context, difference, frozenset([*chosen, symbol])) is None:
+            chosen.append(symbol)
     if not chosen or (integers and not context.integers.intersection(chosen)):
         return False
-    within = []
-    for condition in context.conditions:
-        if is_call(condition, "<", "<=") and symbols_of(condition).intersection(chosen):
-            low, high = condition.operands
-            if all(not side.has(Call) and side.is_polynomial() for side in (low, high)):
-                whole = context.is_integer(low) and context.is_integer(high)
-                if condition.name == "<" or whole:
-                    within.append(call("<", low, high + int(condition.name == "<=")))
+    conditions = [c for c in context.conditions if symbols_of(c).intersection(chosen)]
+    within = tuple(filter(None, (_as_strict(context, condition) for condition in conditions)))
     with plan.attempt():
-        return bool(plan.then("generic", symbols=tuple(chosen), within=tuple(within)))
+        return bool(plan.then("generic", symbols=tuple(chosen), within=within))
     return False
+
+
+def _as_strict(context: Context, condition: Term) -> Term | None:
+    """A strict polynomial inequality that says the same, if there is one."""
+    if not is_call(condition, "<", "<=") or any(
+        s.has(Call) or not s.is_polynomial() for s in condition.operands
+    ):
+        return None
+    low, high = condition.operands
+    if condition.name == "<":
+        return condition
+    return less(low, high + 1) if context.is_integer(low) and context.is_integer(high) else None
 
 
 def by_boundary(plan: Plan) -> Step:
     """Take the edge of a closed real domain by itself."""
+    reals = symbols_of(plan.statement) - plan.context.integers
     for condition in plan.context.conditions:
-        if (
-            is_call(condition, "<=")
-            and symbols_of(condition) & symbols_of(plan.statement) - plan.context.integers
-        ):
-            strict = less(*condition.operands)
-            if plan.context.decide(strict) is None:
-                return plan.then(
-                    "cases",
-                    _on_boundary(equal(*condition.operands)),
-                    condition=at_most(*condition.operands[::-1]),
-                ).finish()
+        if is_call(condition, "<=") and symbols_of(condition) & reals:
+            edge = equal(*condition.operands)
+            if plan.context.decide(edge) is None:
+                plan.then("cases", condition=edge)
+                return plan.then("cases", condition=at_most(*condition.operands[::-1])).finish()
     raise Stuck
-
-
-def _on_boundary(equation: Term) -> Term:
-    return lambda plan: plan.then("cases", condition=call("!=", *equation.operands)).finish()

@@ -1,6 +1,7 @@
 """Guessing the value of one sum or integral. The search then proves the guess like any equation."""
 
 import math
+from functools import partial
 
 import sympy as sp
 
@@ -28,6 +29,7 @@ from prioq_sym.proof.search.series import table_entries
 from prioq_sym.proof.search.spelling import spell
 from prioq_sym.proof.search.sums import turning_points
 from prioq_sym.proof.search.telescoping import (
+    moves_with,
     relation,
     remainders,
 )
@@ -80,11 +82,7 @@ def _from_ratio(context: Context, binder: Term, n: sp.Symbol) -> Term | None:
     if start is None:
         return None
     far = context.assume(at_most(start + 8, n))
-    weights = relation(
-        far,
-        [binder, substitute(binder, {n: n - 1})],
-        lambda a: not a.term.is_Symbol and n in symbols_of(a.term),
-    )
+    weights = relation(far, [binder, substitute(binder, {n: n - 1})], partial(moves_with, n))
     first = substitute(binder, {n: start})
     if weights is None or weights[1] == 0:
         return None

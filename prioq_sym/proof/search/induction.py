@@ -25,7 +25,7 @@ from prioq_sym.proof.search.matching import clauses, match, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
 from prioq_sym.proof.search.rewriting import apply_lemmas, combine, peel, reduce, rewrite, use
 from prioq_sym.proof.search.spelling import spell
-from prioq_sym.proof.search.telescoping import binders, relation
+from prioq_sym.proof.search.telescoping import binders, moves_with, relation
 
 HIGHEST_ORDER = 4
 FAR = 8  # a recurrence is looked for this far from the start, where no term is special
@@ -65,7 +65,7 @@ def by_recurrence(plan: Plan, deep: bool) -> Step:
             far = plan.context.assume(at_most(start + order + FAR, n))
             try:
                 insist(not far.is_empty())
-                weights = relation(far, terms, partial(_moves_with, n), deep)
+                weights = relation(far, terms, partial(moves_with, n), deep)
             except Rejected:
                 continue
             if weights is None:
@@ -78,10 +78,6 @@ def by_recurrence(plan: Plan, deep: bool) -> Step:
                 plan.tried |= {("step",)}
                 return plan.finish()
     raise Stuck
-
-
-def _moves_with(n: sp.Symbol, atom: Term) -> bool:
-    return not atom.term.is_Symbol and n in symbols_of(atom.term)
 
 
 def by_unfolding(plan: Plan) -> Step:
@@ -153,6 +149,15 @@ def by_monotony(plan: Plan) -> Step:
     return first_of(*(partial(_monotone_step, n, start) for n, start in _variables(plan)))(plan)
 
 
+def _from_earlier(plan: Plan, term: Term, earlier: Term) -> Term:
+    """`term` as `earlier` times, or plus, a rational function."""
+    now, before = plan.algebra.of(term), plan.algebra.of(earlier)
+    for join, step in ((sp.Mul, now / before), (sp.Add, now - before)):
+        if all(atom.term.is_Symbol for atom in step.atoms()):
+            return join(earlier, spell(plan.algebra, step))
+    raise Stuck
+
+
 def _monotone_step(n: sp.Symbol, start: Term, plan: Plan) -> Step:
     _begin(plan, n, start, 1)
     for part in dict.fromkeys(outer_parts(plan.statement)):
@@ -165,20 +170,7 @@ def _monotone_step(n: sp.Symbol, start: Term, plan: Plan) -> Step:
                 insist(earlier.operands[1] == part.operands[1] and slope(lower, n) == 0)
                 plan.then("split", term=part, lower=lower, upper=earlier.operands[3])
             elif not (part.is_Pow and part.exp.is_Rational) and plan.algebra.of(earlier):
-                now, before = plan.algebra.of(part), plan.algebra.of(earlier)
-                simple = [
-                    value
-                    for value in (now / before, now - before)
-                    if all(a.term.is_Symbol for a in value.atoms())
-                ]
-                insist(simple)
-                step = spell(plan.algebra, simple[0])
-                plan.then(
-                    "rewrite",
-                    by_algebra,
-                    old=part,
-                    new=earlier + step if not simple[0] - now + before else earlier * step,
-                )
+                plan.then("rewrite", by_algebra, old=part, new=_from_earlier(plan, part, earlier))
     reduce(plan)
     peel(plan)
     return plan.close("arithmetic")

@@ -147,25 +147,24 @@ def next_reduction(context: Context, terms: Sequence[Term]) -> Match | None:
     """A recurrence that brings a function's value nearer to the lowest of its kind in `terms`."""
     present = named_parts(*terms)
     for term in sorted(present, key=_height, reverse=True):
-        for found in _evaluations(context, term):
-            return found
-        for found in _reductions(context, term):
-            family = [part for part in named_parts(found.value) if part.name == term.name]
-            if not is_users(term) and (not family or found.value.has(sp.nan)):
-                continue
-            if any(part.has(sp.Symbol) for part in flat_operands(term)[:1]) or not is_users(term):
-                nested = any(
-                    is_call(part, *BINDERS) and _mentions(part, term.name)
-                    for part in outer_parts(found.value)
-                )
-                if nested or not all(any(_is_above(part, low) for low in present) for part in family):
-                    continue
+        lowering = (found for found in _reductions(context, term) if _lowers(found, present))
+        if found := next(itertools.chain(_evaluations(context, term), lowering), None):
             return found
     return None
 
 
-def _mentions(term: Term, name: str) -> bool:
-    return any(part.name == name for part in term.atoms(Call))
+def _lowers(found: Match, present: list[Term]) -> bool:
+    """Whether the recurrence leads to values that are not below all those `present`, or to numbers."""
+    term = found.term
+    family = [part for part in named_parts(found.value) if part.name == term.name]
+    if is_users(term) and not symbols_of(*term.operands[:1]):
+        return True
+    if not is_users(term) and (not family or found.value.has(sp.nan)):
+        return False
+    in_sums = [part for binder in calls_in(found.value, *BINDERS) for part in binder.atoms(Call)]
+    if any(part.name == term.name for part in in_sums):
+        return False
+    return all(any(_is_above(part, low) for low in present) for part in family)
 
 
 def _reductions(context: Context, term: Term) -> Iterator[Match]:

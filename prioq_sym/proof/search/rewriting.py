@@ -189,7 +189,7 @@ def by_expansion(plan: Plan) -> Step:
         )
         ends = [end for end in ends if plan.context.implies(at_most(0, end))]
         options = textbook(plan.context, term, "as a sum", **({"n": ends[0]} if ends else {}))
-        if term.name == "hyper" and not ends or term.name.startswith("bessel"):  # noqa: RUF021
+        if (term.name == "hyper" and not ends) or term.name.startswith("bessel"):
             options = textbook(plan.context, term, "as a series")
         for found in options:
             with plan.attempt():

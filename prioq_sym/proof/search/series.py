@@ -26,11 +26,11 @@ from prioq_sym.proof.kernel.terms import (
 )
 from prioq_sym.proof.search.antidifference import pieces
 from prioq_sym.proof.search.gosper import Line
-from prioq_sym.proof.search.matching import Match, named_parts
+from prioq_sym.proof.search.matching import Match, calls_in, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
 from prioq_sym.proof.search.rewriting import by_known, use
 from prioq_sym.proof.search.spelling import factored
-from prioq_sym.proof.search.telescoping import binders, relation
+from prioq_sym.proof.search.telescoping import binders, moves_with, relation
 from prioq_sym.proof.search.writing import new_symbol
 
 HIGHEST_ORDER = 4
@@ -174,6 +174,17 @@ def by_ode(plan: Plan) -> Step:
     return first_of(*(partial(_ode_from, x, point) for x, point in attempts))(plan)
 
 
+def by_moving_limit(plan: Plan) -> Step:
+    """Differentiate a sum that is said to equal an integral up to x."""
+    insist(calls_in(plan.statement, "sum"))
+    for integral in calls_in(plan.statement, "integral"):
+        _, body, lower, x = integral.operands
+        if x.is_Symbol and x not in symbols_of(body, lower) | plan.context.integers:
+            plan.once("ode")
+            return _ode_from(x, lower, plan)
+    raise Stuck
+
+
 def _is_transcendental(part: Term) -> bool:
     if is_call(part, "sum"):
         return part.operands[3] is sp.oo
@@ -185,38 +196,32 @@ def _ode_from(x: sp.Symbol, point: Term, plan: Plan) -> Step:
     t = plan.symbol("t")
     line = plan.context.declare([t]).between(t, point, x, "<=")
     _clear_pole(plan, line, x, t, point)
-    function = substitute(plan.task.difference, {x: t})
-    terms: list[Term] = []
-    between = plan.context.declare([t]).between(t, point, x, "<")
-    for _ in range(HIGHEST_ORDER + 1):
-        terms.append(derivative(terms[-1], t) if terms else function)
-        weights = (
-            relation(between, terms[::-1], lambda a: not a.term.is_Symbol and t in symbols_of(a.term))
-            if terms[1:]
-            else None
-        )
-        if weights is not None:
-            break
-    insist(weights)
-    assert weights is not None
-    for count in range(1, len(weights) + 4):
+    coefficients = _equation_for(
+        substitute(plan.task.difference, {x: t}), t, plan.context.between(t, point, x, "<")
+    )
+    for count in range(1, len(coefficients) + 4):
         before = plan.links
         with plan.attempt():
-            for series in dict.fromkeys(outer_parts(plan.statement)):
-                if is_call(series, "sum") and series.operands[3] is sp.oo and x in symbols_of(series):
-                    plan.then(
-                        "split", term=series, lower=series.operands[2] + max(count, len(weights)), upper=sp.oo
-                    )
+            # The derivatives of a series' first terms, such as 0 x**-1, would have no value at the point.
+            for series in calls_in(plan.statement, "sum"):
+                lower, upper = series.operands[2:]
+                if upper is sp.oo and x in symbols_of(series):
+                    plan.then("split", term=series, lower=lower + max(count, len(coefficients)), upper=upper)
             plan.then(
-                "ode",
-                variable=x,
-                point=point,
-                along=t,
-                coefficients=tuple(weights[::-1]),
-                count=sp.Integer(count),
+                "ode", variable=x, point=point, along=t, coefficients=coefficients, count=sp.Integer(count)
             )
         if plan.links != before:
             return plan.finish()
+    raise Stuck
+
+
+def _equation_for(function: Term, t: sp.Symbol, context: Context) -> tuple[Term, ...]:
+    """The coefficients of a linear ODE that `function` seems to solve, from the lowest derivative up."""
+    derivatives = [function]
+    for _ in range(HIGHEST_ORDER):
+        derivatives.insert(0, derivative(derivatives[0], t))
+        if weights := relation(context, derivatives, partial(moves_with, t)):
+            return tuple(reversed(weights))
     raise Stuck
 
 
@@ -224,19 +229,14 @@ def _clear_pole(plan: Plan, line: Context, x: sp.Symbol, t: sp.Symbol, point: Te
     """Multiply the equation by a power of x that makes it analytic at the point."""
     if flaw_in(line, substitute(plan.task.difference, {x: t}), frozenset([t])) is None:
         return
-    exponents = [
-        -p.exp
-        for p in outer_parts(plan.statement)
-        if p.is_Pow and p.base == x and p.exp.is_Integer and p.exp < 0
-    ]
-    insist(exponents and point == 0)
-    scale = x ** max(exponents)
-    cleared = _distributed(plan.task.difference, scale, x)
+    powers = [part.exp for part in outer_parts(plan.statement) if part.is_Pow and part.base == x]
+    orders = [-power for power in powers if power.is_Integer and power < 0]
+    insist(orders and point == 0)
+    cleared = _distributed(plan.task.difference, scale := x ** max(orders), x)
     insist(flaw_in(line, substitute(cleared, {x: t}), frozenset([t])) is None)
-    plan.then("combine", scale=scale)
-    plan.then("rewrite", by_algebra, old=plan.statement.operands[0], new=cleared) if plan.statement.operands[
-        0
-    ] != cleared else None
+    scaled = plan.then("combine", scale=scale).statement.operands[0]
+    if scaled != cleared:
+        plan.then("rewrite", by_algebra, old=scaled, new=cleared)
 
 
 def _distributed(term: Term, scale: Term, x: sp.Symbol) -> Term:

@@ -149,6 +149,7 @@ def _by_analysis(plan: Plan) -> Step:
 _ANALYSIS: list[Tactic] = [
     _reducing,
     sums.by_cases_inside,
+    series.by_moving_limit,
     partial(induction.by_recurrence, deep=False),
     by_telescoping,
     series.by_table,

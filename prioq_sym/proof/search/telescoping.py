@@ -12,7 +12,7 @@ from prioq_sym.proof.kernel.calculus import derivative
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in, limit
-from prioq_sym.proof.kernel.field import Field, Quotient
+from prioq_sym.proof.kernel.field import Atom, Field, Quotient
 from prioq_sym.proof.kernel.terms import (
     Term,
     at_most,
@@ -218,6 +218,11 @@ def remainders(
             for weights, term in solutions
         ]
     return rows
+
+
+def moves_with(symbol: sp.Symbol, atom: Atom) -> bool:
+    """Whether the atom is a function of `symbol`, and so has no place in a recurrence's coefficients."""
+    return not atom.term.is_Symbol and symbol in symbols_of(atom.term)
 
 
 def relation(context: Context, terms: list[Term], is_moving: Moving, deep: bool = True) -> list[Term] | None:
