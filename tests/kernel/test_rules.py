@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from classics import TRUE, goal_of
 
+from prioq_sym.proof.goal import Definition, Goal
 from prioq_sym.proof.kernel.check import Rejected, Step, verify
 from prioq_sym.proof.search.find import by, fill, find_certificate, steps
 
@@ -113,6 +114,13 @@ def test_a_lemma_knows_nothing_of_the_symbol_that_its_variable_hides():
     lemma = by("lemma", Step("arithmetic"), Step("arithmetic"), statement=x > 0, reals=(x,))
     with pytest.raises(Rejected, match="may fail"):
         verify(goal_of("x > 0", "x > 0"), lemma)
+
+
+def test_the_parameter_of_a_given_sequence_cannot_be_varied():
+    f = sp.Function("f")
+    goal = Goal(sp.Eq(sp.Derivative(x * f(0), x), f(0)), given=(Definition(f(0), x),))
+    with pytest.raises(Rejected, match="varies a parameter"):
+        verify(goal, by("differentiate", Step("algebra")))
 
 
 def test_every_goal_that_a_rule_leaves_needs_a_proof():
