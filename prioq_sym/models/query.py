@@ -126,7 +126,10 @@ def _counts(listed: list[Any], name: str) -> tuple[int, ...]:
 
 def _are_counts(listed: list[Any]) -> bool:
     """Whether there is nothing to convert or refuse; a long table is spared a call for each entry."""
-    return set(map(type, listed)) == {int} and min(listed) >= 0 and max(listed) <= MAX_COUNT
+    if set(map(type, listed)) != {int}:
+        return False
+    distinct = set(listed)
+    return min(distinct) >= 0 and max(distinct) <= MAX_COUNT
 
 
 def _probability(value: Any) -> Fraction:

@@ -9,8 +9,8 @@ from flint import acb, arb, fmpq, fmpz
 
 from prioq_sym.errors import PrecisionError
 from prioq_sym.numeric.balls import to_ball, to_fraction, widened, working_bits
-from prioq_sym.numeric.result import ErrorKind, Result, new_result
-from prioq_sym.numeric.rounding import Decimal, round_ball, round_complex_ball, round_fraction, round_reals
+from prioq_sym.numeric.result import ErrorKind, Result, new_result, real_results
+from prioq_sym.numeric.rounding import Decimal, round_ball, round_complex_ball, round_fraction
 
 # Called with the working precision in bits, already set in both libraries. It returns its values as
 # balls, mpmath numbers or exact rationals, and must shrink any truncation error as the bits grow.
@@ -60,10 +60,7 @@ def settle(
     while True:
         with working_bits(bits):
             values = compute(bits)
-            results = results or [
-                decimal and new_result(value, (decimal,), digits, error, route)
-                for value, decimal in zip(values, round_reals(values, digits), strict=True)
-            ]
+            results = results or real_results(values, digits, error, route)
             unsettled = []
             for index in [index for index, result in enumerate(results) if result is None]:
                 results[index] = _confirmed(values[index], digits, route, error, last_try=bits >= ceiling)

@@ -1,16 +1,19 @@
 """A computed number that knows its right digits, its route and the kind of its error."""
 
 import decimal
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
 import mpmath
-from flint import acb, arb
+from flint import acb, arb, fmpz
 
 from prioq_sym.numeric.balls import raw_midpoint
 from prioq_sym.numeric.exact import ExactComplex
-from prioq_sym.numeric.rounding import Decimal, decimal_text
+from prioq_sym.numeric.rounding import Decimal, decimal_text, round_reals
 
 ErrorKind = Literal["exact", "bound", "estimate"]
 
@@ -29,7 +32,15 @@ class Result:
     error: ErrorKind
     route: str
     exact: Any
-    _decimals: tuple[Decimal, ...]
+    # The real part's decimal lies in two attributes, which spares a large table a tuple for each cell.
+    _mantissa: fmpz
+    _place: int
+    _imag: Decimal | None = None
+
+    @property
+    def _decimals(self) -> tuple[Decimal, ...]:
+        real = self._mantissa, self._place
+        return (real, self._imag) if self._imag else (real,)
 
     def as_dict(self) -> dict[str, Any]:
         """The document that `prioq eval --json` prints."""
@@ -39,10 +50,11 @@ class Result:
         return {**parts, "digits": self.digits, "error": self.error, "route": self.route}
 
     def __str__(self) -> str:
-        real, *imag = map(decimal_text, self._decimals)
-        if not imag:
+        real = decimal_text((self._mantissa, self._place))
+        if not self._imag:
             return real
-        return f"{real}{'' if imag[0].startswith('-') else '+'}{imag[0]}j"
+        imag = decimal_text(self._imag)
+        return f"{real}{'' if imag.startswith('-') else '+'}{imag}j"
 
     __repr__ = __str__
 
@@ -81,12 +93,44 @@ def new_result(
     """For the precision loop alone, which has confirmed `decimals`."""
     result: Result = object.__new__(RealResult if len(decimals) == 1 else ComplexResult)
     result.enclosure = enclosure
-    result._decimals = decimals
+    result._mantissa, result._place = decimals[0]
     result.digits = digits
     result.error = error
     result.route = route
     result.exact = exact
+    if len(decimals) > 1:
+        result._imag = decimals[1]
     return result
+
+
+def real_results(values: Sequence[Any], digits: int, error: ErrorKind, route: str) -> list[Any]:
+    """A result for each real ball whose rounding is decided, and None for any other value."""
+    results: list[Result | None] = []
+    with _collector_paused():
+        for value, rounded in zip(values, round_reals(values, digits), strict=True):
+            result = None
+            if rounded:
+                result = object.__new__(RealResult)
+                result.enclosure = value
+                result._mantissa, result._place = rounded
+                result.digits = digits
+                result.error = error
+                result.route = route
+                result.exact = None
+            results.append(result)
+    return results
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Results form no cycles, but the garbage collector would search a growing table again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _unpack(packed: list[Any], *fields: Any) -> Result:

@@ -14,6 +14,9 @@ Decimal = tuple[fmpz, int]
 
 _LOG10_2 = math.log10(2)
 _HALF = arb(0.5)
+# A ball widened by this holds just one integer only if that is the nearest to all of its points. It is
+# off centre so that the sum is rounded: a huge or tiny value is then never written out as an integer.
+_WITHIN_HALF = arb(2**-32, 0.5 + 2**-32)
 # Up to here a float product is good to a small part of a decade.
 _FLOAT_EXPONENTS = 10**12
 
@@ -57,16 +60,24 @@ def round_ball(ball: arb, digits: int) -> Decimal | None:
 def round_reals(values: Iterable[object], digits: int) -> Iterator[Decimal | None]:
     """`round_ball` of each value, and None for one that is no real ball.
 
-    Neighbours in a table mostly share their decimal place, so the last one found is tried first.
+    Neighbours in a table mostly share their decimal place, so the last one found is tried first,
+    and then the one that this trial points to.
     """
     least, limit = _power_of_ten(digits - 1), _power_of_ten(digits)
     place, scale = 0, arb(0)
     for value in values:
         if type(value) is not arb:
             yield None
-        elif (
-            rounded := (value * scale + _HALF).floor().unique_fmpz()
-        ) is not None and least < rounded < limit:
+            continue
+        rounded = (value * scale + _WITHIN_HALF).unique_fmpz()
+        if rounded is not None and least < rounded < limit:
+            yield rounded, place
+            continue
+        if rounded:
+            place += len(str(abs(rounded))) - digits
+            scale = _scale(-place, ctx.prec)
+            rounded = (value * scale + _WITHIN_HALF).unique_fmpz()
+        if rounded and least < abs(rounded) < limit:
             yield rounded, place
         else:
             if decimal := round_ball(value, digits):

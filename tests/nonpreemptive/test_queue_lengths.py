@@ -228,3 +228,14 @@ def test_routes_in_doubles_are_plain_arrays_near_the_truth(route, share):
     true = queue.queue_pmf(n=list(product(range(4), range(30))), busy=True, digits=17)
     assert (type(table), table.dtype) == (np.ndarray, np.float64)
     np.testing.assert_allclose(table.ravel(), np.array(true, dtype=float), rtol=1e-10)
+
+
+@pytest.mark.parametrize("loads", [*HARD_LOADS.values(), (Fraction(1, 50), R), (Fraction(17, 20), R / 18)])
+@pytest.mark.parametrize("quantity", ["queue-pmf", "queue-tail"])
+@pytest.mark.parametrize("highs", [range(6), range(31), range(3, 70)])
+def test_a_table_holds_what_its_columns_hold_alone(loads, quantity, highs):
+    """Only a table takes columns from the balance equations. This one has a ragged edge."""
+    queue = NonPreemptive(loads, 1)
+    columns = [[(m, n) for n in (0, 1, 40 + m % 7)] for m in highs]
+    table = queue.evaluate(quantity, n=[state for column in columns for state in column])
+    assert texts(table) == [text for column in columns for text in texts(queue.evaluate(quantity, n=column))]

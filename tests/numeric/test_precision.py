@@ -1,4 +1,5 @@
 import decimal
+import gc
 import pickle
 import random
 from fractions import Fraction
@@ -83,3 +84,13 @@ def test_formatting_shows_no_unconfirmed_digit():
     assert f"{result:.3f} {result:>10}" == "1.414  1.4142136"
     with pytest.raises(ValueError, match="8 confirmed digits"):
         format(result, ".12f")
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_the_garbage_collector_is_left_as_it_was(enabled):
+    (gc.enable if enabled else gc.disable)()
+    try:
+        settle(lambda bits: [arb(2).sqrt()], 20, "closed-form")
+        assert gc.isenabled() == enabled
+    finally:
+        gc.enable()

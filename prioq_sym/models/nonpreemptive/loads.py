@@ -12,6 +12,7 @@ from flint import acb, arb
 
 from prioq_sym.errors import InputError
 from prioq_sym.numeric.balls import to_ball, widened, working_bits
+from prioq_sym.numeric.exact import log2
 
 # (m, n): m customers of the high level wait, and n of the low one.
 State = tuple[int, ...]
@@ -59,6 +60,12 @@ class Loads:
         with working_bits(_PLANNING_BITS):
             at = Symbols(self, _PLANNING_BITS)
             return float(((at.r if self.excess > 0 else at.g) / at.y0).log()) / math.log(2)
+
+    @cached_property
+    def balance_bits(self) -> float:
+        """About the most bits that balls lose when a balance equation is solved for its lowest m."""
+        fall = log2(self.r) if self.excess > 0 else log2(self.h) / 2
+        return log2(2 * (1 + self.r) / self.h) + fall
 
     def envelope(self, m: int, n: int) -> arb:
         """A bound on P(at least m high and n low customers wait), which decays in n at the true rate."""

@@ -1,19 +1,25 @@
 """The default route: linear recurrences in n, whose time and memory are linear in n.
 
 Y(n, m) is the coefficient of zⁿ in y(z)ᵐ. Every law here is a combination of such powers over 1 − r z,
-so it follows from Y by one more recurrence, of the first order.
+so it follows from Y by one more recurrence, of the first order. In a table, most columns follow faster still
+from their neighbours, by the balance equations.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
 from operator import sub
 from typing import Any
+
+from flint import arb, arb_poly
 
 from prioq_sym.models.nonpreemptive.loads import State, Symbols, highest_lows, require_affordable
 
 _MOST_BITS_HELD = 12e9
 _BITS_OF_AN_OBJECT = 600
+# The bits that a descent through the balance equations may lose, and the least one that repays them.
+_DESCENT_BITS = 80
+_LEAST_DESCENT = 4
 
 
 class RootPowers:
@@ -22,9 +28,8 @@ class RootPowers:
     def __init__(self, at: Symbols, length: int, scale: Any = 1) -> None:
         self.at, self.length, self.scale = at, length, scale
         drift, spread = at.B * at.l / at.d, at.l**2 / at.d
-        self._steps = [
-            (drift * (2 * n - 1) / (n + 1), spread / (n * (n + 1)), (n - 1) ** 2) for n in range(1, length)
-        ]
+        self._drifts = [drift * (2 * n - 1) / (n + 1) for n in range(1, length)]
+        self._spreads = [spread / (n * (n + 1)) for n in range(1, length)]
         self._latest: tuple[int, list[Any]] = (-1, [])
 
     def __getitem__(self, m: int) -> list[Any]:
@@ -40,10 +45,10 @@ class RootPowers:
         # so the radius of a ball follows the true error, where it would otherwise grow geometrically.
         ratio, square = m * self.at.l / self.at.s, m * m
         coefficients = [value]
-        for drift, spread, offset in self._steps:
+        for k, (drift, spread) in enumerate(zip(self._drifts, self._spreads, strict=True)):
             value *= ratio
             coefficients.append(value)
-            ratio = drift + spread * (square - offset) / ratio
+            ratio = drift + spread * (square - k * k) / ratio
         return coefficients
 
 
@@ -78,13 +83,15 @@ def tail(at: Symbols, states: list[State]) -> list[Any]:
     return [columns[m][n] for m, n in states]
 
 
-def plan(at: Symbols, last: int, highest_m: int, lost_bits_a_step: float) -> tuple[float, int]:
+def plan(
+    at: Symbols, last: int, highest_m: int, lost_bits_a_step: float, lost_later: float = 0
+) -> tuple[float, int]:
     """Guard bits for a first-order recurrence, and how far past `last` it starts if it is to run backward.
 
     What it loses at each step forward, it gains at each step backward. So the guard bits or the extra steps
-    are few, whichever way is taken.
+    are few, whichever way is taken. The values are to be good for `lost_later` more bits.
     """
-    rounding_bits = 2 * math.log2(last + highest_m + 2)
+    rounding_bits = 2 * math.log2(last + highest_m + 2) + lost_later
     lost_bits = last * lost_bits_a_step
     wanted_bits = at.bits + rounding_bits + (highest_m and highest_m * at.loads.oscillation_bits)
     if at.can_spare(lost_bits, wanted_bits):
@@ -109,20 +116,52 @@ def _over_one_minus_rz(
 ) -> dict[int, list[Any]]:
     """For each m, the coefficients of (1 − r) numerator/(1 − r z) up to the last one wanted."""
     loads, last = at.loads, max(lasts.values())
+    descent = _descent_length(at, lasts)
+    descent_bits = descent * loads.balance_bits if descent else 0
     # Without a pole the numerator vanishes at 1/r, and rounding errors alone grow like rⁿ.
-    guard_bits, extra = plan(at, last, max(lasts), loads.cut_bits if loads.excess < 0 else 0)
+    guard_bits, extra = plan(at, last, max(lasts), loads.cut_bits if loads.excess < 0 else 0, descent_bits)
     _require_room(at, lasts, guard_bits, extra)
-    columns = {}
     with at.guarded(guard_bits) as at:
         powers = RootPowers(at, last + extra + 1, at.idle)
-        for m in lasts:
+
+        def column(m: int) -> list[Any]:
             first, *terms = numerator(powers, m)
             if extra:
-                column = backward(at.within(0, loads.envelope(m, last + extra)), at.r, terms)
-            else:
-                column = forward(first, at.r, terms)
-            columns[m] = column[: lasts[m] + 1]
-    return columns
+                return backward(at.within(0, loads.envelope(m, last + extra)), at.r, terms)[: last + 1]
+            return forward(first, at.r, terms)
+
+        if not descent:
+            return {m: column(m)[: lasts[m] + 1] for m in lasts}
+        columns, falling = {}, list(reversed(lasts))
+        for first in range(0, len(falling), descent + 2):
+            run = falling[first : first + descent + 2]
+            for m, values in zip(run, _descended(at, column, run[0]), strict=False):
+                columns[m] = values[: lasts[m] + 1]
+        return columns
+
+
+def _descent_length(at: Symbols, lasts: dict[int, int]) -> int:
+    """How many columns are to follow from each pair that the recurrence in n gives."""
+    is_table = len(lasts) > max(lasts) - min(lasts) and max(lasts.values()) > 0
+    if not (is_table and len(lasts) >= _LEAST_DESCENT + 2 and isinstance(at.r, arb)):
+        return 0
+    length = min(len(lasts) - 2, int(_DESCENT_BITS / at.loads.balance_bits))
+    return length if length >= _LEAST_DESCENT else 0
+
+
+def _descended(at: Symbols, column: Callable[[int], list[arb]], top: int) -> Iterator[list[arb]]:
+    """The columns from `top` down: two from `column`, then each by a few operations on whole polynomials.
+
+    A column is yᵐ times a series that is the same for all, and h = (1 + r − l z) y − y². Entries past
+    the length of the first two mean nothing.
+    """
+    yield (upper := column(top))
+    yield (lower := column(top - 1))
+    above, here = arb_poly(upper), arb_poly(lower)
+    staying, falling = arb_poly([at.B / at.h, -at.l / at.h]), -1 / at.h
+    while True:
+        above, here = here, here * staying + above * falling
+        yield here.coeffs()
 
 
 def _require_room(at: Symbols, lasts: dict[int, int], guard_bits: float, extra: int) -> None:
