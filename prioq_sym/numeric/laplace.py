@@ -28,6 +28,8 @@ _TERMS_PER_BIT = {"cohen": 0.5, "euler": 0.9}
 _COMPARED_ORDERS = 3
 _MOST_EXTRA_TERMS = 4_000
 _MOST_LOST_BITS = 1 << 16
+# A term with so many bits to spare lets the next one do with fewer.
+_AMPLE_BITS = 24
 
 
 def invert(
@@ -126,6 +128,8 @@ class _BromwichSeries:
                     self.guard_bits += self.summing_bits + self.guard_bits
                     continue
                 excess = max((part.rad() for part in term), default=arb(0)) * arb(2) ** self.term_bits
+                if excess < 2.0**-_AMPLE_BITS:
+                    self.guard_bits = max(self.guard_bits - _AMPLE_BITS // 2, 0)
                 if excess < 1:
                     return term
                 lost = int(float(excess.log()) / math.log(2))

@@ -167,6 +167,8 @@ class Refinement:
             raise TooStiffError
         integers = [np.rint(np.ldexp(step, shift)).astype(np.int64) for step in steps]
         self._residual = self._remainder(self._residual, shift, integers)
-        pairs = zip(self._mantissas, integers, strict=True)
-        self._mantissas = [(old << shift) + new.astype(object) for old, new in pairs]
+        added = [part.astype(object) for part in integers]
+        if self._shift:
+            added = [(old << shift) + new for old, new in zip(self._mantissas, added, strict=True)]
+        self._mantissas = added
         self._shift += shift

@@ -33,7 +33,7 @@ class Factors:
         size = len(diagonal)
         self._order = np.arange(size) if order is None else order
         self._rank = rank = np.argsort(self._order)
-        places = np.append(rank, rank[targets]), np.append(rank, rank[sources])
+        places = np.append(rank, rank[sources]), np.append(rank, rank[targets])
         matrix = csc_array((np.concatenate([diagonal, -weights]), places), shape=(size, size))
         # Narrow panels suit the thin factors of a chain in one or two dimensions.
         tuning = (
@@ -47,7 +47,7 @@ class Factors:
             raise TooStiffError from None
 
     def solve(self, right: np.ndarray) -> np.ndarray:
-        return self._lu.solve(right[self._order])[self._rank]
+        return self._lu.solve(right[self._order], trans="T")[self._rank]
 
 
 def dissection_order(points: np.ndarray, sources: np.ndarray, targets: np.ndarray) -> np.ndarray | None:

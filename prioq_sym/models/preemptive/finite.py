@@ -20,7 +20,7 @@ Triangle = list[list[Any]]
 
 def triangle(system: System, alpha: arb | acb) -> Triangle:
     """Raises ZeroDivisionError if the working precision cannot tell the equations apart."""
-    rates, c, stationary = system.rates(), system.c, alpha.is_zero()
+    rates, c, stationary = system.rates().like(alpha), system.c, alpha.is_zero()
     determinant = Determinant(rates, alpha)
     roots = characteristic_roots(determinant)
     if roots is None:
@@ -31,7 +31,7 @@ def triangle(system: System, alpha: arb | acb) -> Triangle:
     # A polynomial serves as a vector: coefficient j < c multiplies pi(0, j), and coefficient c is constant.
     units = [vector([0] * j + [1]) for j in range(c + 1)]
     rim = [entry for row in _balanced_rows(rates, alpha, units[:c], start, units[c]) for entry in row[-2:]]
-    rim_matrix = matrix([(entry.coeffs() + [0] * (c + 1))[: c + 1] for entry in rim])
+    rim_matrix = matrix([entry.coeffs() + [0] * (c + 1 - len(entry)) for entry in rim])
     equations = list(_root_equations(system, determinant, roots))
     rows = (matrix([weights for weights, _ in equations]) * rim_matrix).tolist() if roots else []
     if stationary:
@@ -49,7 +49,8 @@ def triangle(system: System, alpha: arb | acb) -> Triangle:
 
 def idle_servers(values: Triangle) -> Any:
     """The mean number of idle servers, or its transform."""
-    return sum((len(row) - j) * value for row in values for j, value in enumerate(row))
+    # Each state is counted once for each of the partial sums of its row that holds it.
+    return sum(sum(accumulate(row)) for row in values)
 
 
 def guard_bits(system: System) -> int:
@@ -88,9 +89,9 @@ def _root_equations(system: System, F: Determinant, roots: Sequence[Any]) -> Ite
     They come from f(i, j) = z**i u_j, which the generator maps to alpha f wherever all servers are busy.
     """
     lam1, lam2, mu1, mu2, c = F.rates
-    i0, j0 = system.i0, system.j0
+    i0, j0, one = system.i0, system.j0, type(F.alpha)(1)
     # u is scaled from the top, so that nothing divides by lam2.
-    scales = list(accumulate(range(c - 1, 0, -1), lambda scale, j: scale / (j * mu2), initial=arb(1)))[::-1]
+    scales = list(accumulate(range(c - 1, 0, -1), lambda scale, j: scale / (j * mu2), initial=one))[::-1]
     leaving = [F.alpha + lam1 + lam2 + i * mu1 + (c - 1 - i) * mu2 for i in range(c)]
     for kappa in roots:
         minors, z, y = F.minors(kappa)
@@ -98,7 +99,7 @@ def _root_equations(system: System, F: Determinant, roots: Sequence[Any]) -> Ite
         # The part of the generator that arrivals make, at i = 0, with its sign turned.
         low_arrival, high_arrival = -lam1 * z, -lam2
         arrivals = [low_arrival * here + high_arrival * above for here, above in pairwise(u)]
-        weights, power = [], arb(1)
+        weights, power = [], one
         for i, rate in enumerate(leaving):
             j = c - 1 - i
             if j:

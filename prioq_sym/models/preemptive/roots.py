@@ -31,7 +31,7 @@ class Determinant:
         discount = self.alpha + self.low_share * kappa * z
         y = self.rates.busy_period(discount)[0]
         diagonal, stride = discount + self.top - kappa, mu2 + kappa
-        values = [arb(1), diagonal - lam2 * y]
+        values = [type(kappa)(1), diagonal - lam2 * y]
         for coupling in self.couplings:
             diagonal -= stride
             values.append(diagonal * values[-1] - coupling * values[-2])
@@ -73,8 +73,8 @@ def characteristic_roots(F: Determinant) -> list[Any] | None:
 def _float_roots(rates: Rates, alpha: arb | acb) -> list[Any]:
     """Aberth's iteration in doubles. Rates of very different sizes can defeat it."""
     c, stationary = rates.c, alpha.is_zero()
-    unit = (abs(alpha) + rates.lam2 + rates.mu2).mid()
-    lam1, lam2, mu1, mu2 = (min(max(float(rate / unit), 1e-100), 1e100) for rate in rates[:4])
+    unit = (abs(alpha) + rates.lam2.real + rates.mu2.real).mid()
+    lam1, lam2, mu1, mu2 = (min(max(float(rate.real / unit), 1e-100), 1e100) for rate in rates[:4])
     scaled = Rates(lam1, lam2, mu1, mu2, c)
     s = float(alpha / unit) if isinstance(alpha, arb) else complex(alpha / unit)
     F = Determinant(scaled, s)
@@ -87,7 +87,7 @@ def _float_roots(rates: Rates, alpha: arb | acb) -> list[Any]:
             step = value / (slope - value * ((1 / gaps).sum(axis=1) + stationary / kappa))
             kappa = kappa - np.where(np.isfinite(step), step, kappa / 3)
             kappa = np.where(kappa.real < 0, -kappa.conj(), kappa)
-            if np.all(abs(step) < 1e-6 * abs(kappa)):
+            if np.all(abs(step) < 1e-5 * abs(kappa)):
                 break
     return [(type(alpha)(guess) * unit).mid() for guess in kappa.tolist()]
 
@@ -96,19 +96,22 @@ def _eigenvalue_guesses(rates: Rates, alpha: complex) -> np.ndarray:
     """The roots if y(z) were linear, which makes M a quadratic pencil; by rising real part."""
     lam1, lam2, mu1, mu2, c = rates
     phases = np.arange(c)
-    coupling = np.diag(np.sqrt(lam2 * mu2 * phases[1:]), 1)
-    at_one = np.diag(alpha + lam2 + mu2 * phases) - coupling - coupling.T
-    at_zero = at_one + lam1 * np.eye(c)
+    free = c - phases
     y_at_one, y_at_zero = rates.busy_period(np.array([alpha, alpha + lam1]) + 1e-15)[0]
+    # Both ends of the pencil are tridiagonal, and scaled on each side by the root of the free servers.
+    at_one = np.diag((alpha + lam2 + mu2 * phases) / free)
+    coupling = np.sqrt(lam2 * mu2 * phases[1:] / (free[1:] * free[:-1]))
+    at_one[phases[1:], phases[:-1]] = at_one[phases[:-1], phases[1:]] = -coupling
+    at_zero = at_one + np.diag(lam1 / free - mu1)
     at_one[-1, -1] -= lam2 * y_at_one
     at_zero[-1, -1] -= lam2 * y_at_zero
-    free = np.sqrt(np.outer(c - phases, c - phases))
     if lam1 < mu1 * 1e-3:
         # The low arrivals hardly matter, and the roots near -mu1 would drown the others.
-        roots = np.linalg.eigvals(at_one / free)
+        roots = np.linalg.eigvals(at_one)
     else:
-        top = np.hstack([at_zero / free - mu1 * np.eye(c), mu1 * at_one / free])
-        roots = np.linalg.eigvals(np.vstack([top, np.eye(c, 2 * c)]))
+        companion = np.eye(2 * c, k=-c, dtype=at_one.dtype)
+        companion[:c, :c], companion[:c, c:] = at_zero, mu1 * at_one
+        roots = np.linalg.eigvals(companion)
     roots = roots[np.argsort(roots.real)[-c:]]
     roots = roots if isinstance(alpha, complex) else roots.real + roots.imag
     return np.where(roots.real > 0, roots, 1e-12 * (1 + phases))
@@ -174,7 +177,7 @@ def _enclosed(F: Determinant, kappa: Any) -> Any:
     for _ in range(2):
         around = widened(kappa, reach)
         step = value / F.value_and_slope(around)[1]
-        if around.real > 0 and step.is_finite() and around.contains(kappa - step):
-            return kappa - step
+        if around.real > 0 and step.is_finite() and around.contains(root := kappa - step):
+            return root
         reach = 4 * value / F.value_and_slope(kappa)[1] + kappa * arb(2) ** (2 - ctx.prec)
     return None

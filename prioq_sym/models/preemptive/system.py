@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from flint import arb
+from flint import acb, arb
 
 from prioq_sym.numeric.balls import to_ball
 
@@ -62,6 +62,11 @@ class Rates(NamedTuple):
     mu1: Any
     mu2: Any
     c: int
+
+    def like(self, ball: arb | acb) -> "Rates":
+        """As complex balls if `ball` is one: a real ball times a complex one takes three times as long."""
+        lam1, lam2, mu1, mu2 = map(type(ball), self[:4])
+        return Rates(lam1, lam2, mu1, mu2, self.c)
 
     def busy_period(self, discount: Any) -> tuple[Any, Any]:
         """(2.5) for the high class while it fills all servers, and the radical in it.

@@ -85,7 +85,8 @@ class _Transforms(ABC):
     def _high_law(self) -> Rows | MMc:
         if self.stationary:
             return MMc(self.system.lam2, self.system.mu2, self.system.c)
-        return Rows(self.system, self.rates, self.alpha, arb(1)).solve([0] * self.system.c, stationary=False)
+        rows = Rows(self.system, self.rates.like(self.alpha), self.alpha, type(self.alpha)(1))
+        return rows.solve([0] * self.system.c, stationary=False)
 
     def _high(self, span: Span) -> Any:
         law = self._high_law
@@ -146,9 +147,11 @@ class _FiniteTransforms(_Transforms):
     def far_values(self, wanted: Mapping[Strip, set[int]]) -> list[dict[int, Any]]:
         def functions(z: acb) -> list[Any]:
             idle = [polynomial(z) for polynomial in polynomials]
-            rows = Rows(self.system, self.rates, self.alpha, z).solve(idle, self.stationary)
+            rows = Rows(self.system, rates, alpha, z).solve(idle, self.stationary)
             return [self.strip_function(rows, strip) for strip in wanted]
 
+        alpha = acb(self.alpha)
+        rates = self.rates.like(alpha)
         polynomials = [acb_poly(polynomial) for polynomial in self.idle_polynomials]
         accurate_bits = min(finite.idle_servers(self.triangle).rel_accuracy_bits(), ctx.prec)
         return cauchy.coefficients(self.system, self.alpha, functions, list(wanted.values()), accurate_bits)
