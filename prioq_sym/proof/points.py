@@ -147,6 +147,10 @@ class Judge:
         # A witness may be a chain that was cut, so even its exact value only promises so many digits.
         if close and allows_equal and relation.has(Witness):
             return verdict(0, False)
+        if not gap.contains(0) and any(
+            map(_saw_only_zeros, relation.args, (left, right), (left_kind, right_kind))
+        ):
+            return Finding("unknown", reason="a sum or integral was estimated from nothing but zeros")
         if gap.abs_lower() > (0 if proved else _FAR_OFF * gap.rad()):
             return verdict(1 if isinstance(gap, acb) or gap > 0 else -1, proved)
         if allows_equal and (close or (last_try and self._both_vanish(gap, relation, point, bits))):
@@ -182,6 +186,11 @@ def _exactly_equal(relation: Relational, point: Point) -> bool:
         return False
     gap = (relation.lhs - relation.rhs).xreplace(point)
     return gap == 0 or (gap.is_number and is_algebraic_zero(gap, {}))
+
+
+def _saw_only_zeros(side: sp.Expr, value: Any, kind: str) -> bool:
+    """Then the estimate of its error is zero too, though it may have missed where the terms live."""
+    return kind == "estimate" and side.has(sp.Sum, sp.Integral) and to_ball(value).is_zero()
 
 
 def _has_one_bare_limit(side: sp.Expr) -> bool:
