@@ -4,6 +4,7 @@ Every timing runs in a process of its own, forked after the imports and before a
 that a computation fills is there for the next.
 """
 
+import gc
 import multiprocessing
 import resource
 import time
@@ -66,6 +67,7 @@ def measure(job: Callable[[], Any], wall_time: bool = False) -> Measurement:
         seconds = clock() - start
         sender.send(Measurement(answer, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024))
 
+    gc.collect()  # or the child would be charged for collecting the parent's objects
     process = context.Process(target=child)
     process.start()
     sender.close()

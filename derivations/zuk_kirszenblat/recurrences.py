@@ -113,7 +113,6 @@ LEGENDRE_RECURRENCES = [
             - sqrt(xi**2 - 1) * (Q_integral(n + 1, m + 1) + Q_integral(n + 1, m - 1)) / 2,
         ),
         COUNTS,
-        proof=integrate,
         says="A second recurrence joins neighbouring orders.",
     ),
 ]

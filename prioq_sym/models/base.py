@@ -18,6 +18,9 @@ VOCABULARY = (
     *("decay-rate", "tail-constant", "passage-pdf"),
 )
 
+# A sweep builds a model for each cell.
+_signature_of: Callable[[type], inspect.Signature] = functools.cache(inspect.signature)
+
 
 class MissingQuantityError(InputError, AttributeError):
     """Also an AttributeError, so that `hasattr` tells whether a model has a quantity."""
@@ -104,9 +107,8 @@ class Model:
         return f"{type(self).__name__}({settings})"
 
 
-@functools.cache
-def parameters_of(model: type) -> Mapping[str, inspect.Parameter]:
-    return inspect.signature(model).parameters
+def parameters_of(model: type[Model]) -> Mapping[str, inspect.Parameter]:
+    return _signature_of(model).parameters
 
 
 def quantity_method(model: type[Model], name: str) -> Any:

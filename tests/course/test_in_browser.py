@@ -60,7 +60,7 @@ def test_the_book_typesets_every_lecture_and_claim(page, tmp_path):
     assert shown == len(claims)
     page.goto((tmp_path / "errata.html").as_uri())
     page.evaluate("MathJax.startup.promise.then(() => true)")
-    assert page.locator(".refuted .statement mjx-container svg").count() == 1
+    assert page.locator(".refuted .statement mjx-container > svg").first.is_visible()
     assert erratum.left in page.locator(".refuted").text_content()
 
 

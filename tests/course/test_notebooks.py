@@ -54,9 +54,10 @@ def test_a_lecture_opens_with_its_question_and_ends_with_folded_solutions(cells)
 
 
 def test_plotted_numbers_are_asserted(cells):
+    """A transition diagram plots none."""
     listed = code(cells)
     for place, cell in enumerate(listed):
-        if "plt.show()" in cell.source or "explore(" in cell.source:
+        if re.search(r"plt\.show\(\)|explore\(", cell.source) and ".diagram(" not in cell.source:
             assert any("assert " in near.source for near in listed[max(0, place - 1) : place + 1]), (
                 cell.source
             )

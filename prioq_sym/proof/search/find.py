@@ -58,5 +58,5 @@ def steps(*chain: Step) -> Step:
 
 
 def by(rule: str, *children: Step, **data: object) -> Step:
-    """A step for a certificate that is written by hand."""
+    """A step for a certificate that a derivation supplies."""
     return Step(rule, data, children)
