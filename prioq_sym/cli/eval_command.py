@@ -1,5 +1,7 @@
 """Compute a quantity of a model. Level 1 is the highest priority; lists run from the highest level down.
 
+A list for t, x, p or a marginal n gives a value for each entry. For ranges and grids, use `prioq table`.
+
 examples:
   prioq eval preemptive mean level=2 t=10 arrival=2,2/3 service=2,1 servers=2
   prioq eval nonpreemptive wait-cdf level=2 x=1.5 arrival=6/5,3/2 service=1 servers=3 --digits 50

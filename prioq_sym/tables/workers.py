@@ -167,7 +167,7 @@ def _cluster(address: str) -> Iterator[_Pool]:
         from distributed import Client, KilledWorker
         from distributed.utils import silence_logging_cmgr
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'prioq_sym[dask]'") from None
+        raise InputError("a scheduler needs Dask: pip install distributed") from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
