@@ -199,10 +199,14 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
             pass
         run.estimated = True
         marks = _landmarks(body, index, scope, integers_only=True)
-        total = estimated_sum(terms(body), start, 16 + 2 * _largest(marks, _MAX_PATIENCE))
-        if is_zero(total) and max(marks, default=0) > _MAX_PATIENCE:
+        patience = 16 + 2 * _largest(marks, _MAX_PATIENCE)
+        has_far_features = max(marks, default=0) > _MAX_PATIENCE
+        # Then one piece may die away long before another has risen, so each is followed to its own end.
+        parts = summands if has_far_features else (body,)
+        totals = [estimated_sum(terms(part), start, patience) for part in parts]
+        if has_far_features and any(map(is_zero, totals)):
             raise PrecisionError("the first terms of an infinite sum are all zero, but later ones may not be")
-        return total
+        return sum(totals, ZERO)
 
     return program
 

@@ -293,3 +293,8 @@ def test_gauss_function_at_a_huge_parameter():
 def test_phi1_evaluates_through_sympy():
     assert abs(humbert_phi1(1, 1, 2, HALF, 0).evalf(30) - 2 * sp.log(2)) < 1e-29
     assert abs(humbert_phi1(1, 1, 2, 1 - 1 / sp.E, 0).evalf(30) - 1 / (1 - 1 / sp.E)) < 1e-29
+
+
+def test_an_estimated_series_finds_a_piece_that_rises_after_another_has_died():
+    late = exp(-2500) * 2500**k / sp.factorial(k)
+    assert_close(evaluate(Sum(sp.Min(k, 1) * (HALF**k + late), (k, 0, oo))), 2 - exp(-2500))
