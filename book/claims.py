@@ -58,6 +58,7 @@ def _definitions(verdict: Verdict) -> list[Line]:
     return [
         Line("where", shown(sp.Eq(form, form.definition(), evaluate=False)))
         for form in sorted(outermost, key=str)
+        if form.definition() != form
     ]
 
 

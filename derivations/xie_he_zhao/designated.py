@@ -45,6 +45,8 @@ DIAGONAL = Claim(
         + sp.Add(*(three.waiting(j) * three.theta[j] for j in three.lower)),
     ),
     _in_every_state(three),
+    display=r"\sum_{q' \neq q} Q(q, q') = \sum_j \lambda_j + \sum_j b_j \mu_j"
+    r" + \sum_{j < N} (q_j - b_j) \theta_j",
     says="The rates of (2.1) add up to minus the diagonal (2.2). For 3 classes and any number of servers.",
     source="(2.2)",
     origin="rebuilt",

@@ -32,7 +32,7 @@ def check_cases(goal: Goal, cases: Iterable[Mapping[Any, Any]], digits: int) -> 
     for point in points:
         finding = judge.at(point)
         if finding.outcome == "fails":
-            return refutation(judge, point, finding)
+            return refutation(judge, point, finding, listed=True)
         if finding.outcome == "holds":
             held.append(as_case(judge, point, finding))
         elif finding.outcome != "vacuous":
@@ -78,7 +78,8 @@ def doubt(point: Point, finding: Finding) -> str:
     return f"{trouble}{f' at {shown_point(named(point))}' if point else ''}: {finding.reason}"
 
 
-def refutation(judge: Judge, point: Point, finding: Finding) -> Verdict:
+def refutation(judge: Judge, point: Point, finding: Finding, listed: bool = False) -> Verdict:
+    """`listed` tells that the claim itself named the point, and so meant each symbol as a variable."""
     notes = [
         f"nothing defines {choice.lhs.func}, so it may be {shown(choice)}"
         for choice in judge.sequences.choices()
@@ -87,7 +88,7 @@ def refutation(judge: Judge, point: Point, finding: Finding) -> Verdict:
         notes.append(f"the values are those of the part {shown(finding.relation).text[:_LONGEST_PART_SHOWN]}")
     for letter, constant in _LOOKALIKES.items():
         symbol, domain = sp.Symbol(letter), judge.goal.domain
-        if symbol in point and not sp.Tuple(*domain.conditions, *domain.integers).has(symbol):
+        if not listed and symbol in point and not sp.Tuple(*domain.conditions, *domain.integers).has(symbol):
             notes.append(f"{letter} was read as a variable; the constant is {constant}")
     left, right, difference = _values(finding.left, finding.right)
     return Verdict(

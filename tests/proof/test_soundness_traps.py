@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 import sympy as sp
 
+from prioq_sym import Claim
 from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.numeric.evaluate import evaluate
 from prioq_sym.proof.kernel.certificate import Rejected, Step
@@ -197,3 +198,8 @@ def test_an_integrand_may_vanish_in_the_middle_of_its_range():
 def test_a_series_is_not_zero_because_it_starts_with_zeros():
     with pytest.raises(PrecisionError, match="later ones"):
         evaluate(sp.Sum(sp.KroneckerDelta(k, n), (k, 0, sp.oo)), {n: 10**6})
+
+
+def test_a_letter_that_a_case_sets_is_not_suspected_of_being_a_constant():
+    assert Claim("mine/i", "i^2 = -1", cases=[{"i": 1}]).check().notes == ()
+    assert "i was read as a variable" in Claim("mine/i", "i^2 = -1").check().notes[0]
