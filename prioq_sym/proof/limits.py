@@ -205,7 +205,10 @@ def budget(cpu: float) -> Iterator[Budget]:
     except _Expired as expired:
         if expired.args[0] is not own:
             raise
-        own.ran_out = True
+    except Exception:
+        # C code, such as ctypes or a callback of FLINT, turns the interruption into an error of its own.
+        if not own.ran_out:
+            raise
     finally:
         _open_budgets.remove(own)
         if ticks:
@@ -217,6 +220,7 @@ def _tick(_signal: int, frame: FrameType | None) -> None:
     now = time.process_time()
     spent = [each for each in _open_budgets if now > each.deadline]
     if spent and frame and _can_be_abandoned(frame):
+        spent[0].ran_out = True
         raise _Expired(spent[0])
 
 
