@@ -14,10 +14,10 @@ from flint import acb
 
 from prioq_sym import InputError, PrecisionError
 from prioq_sym.numeric.balls import to_ball, working_bits
+from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.cases import read_case
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.check import verify
-from prioq_sym.proof.limits import budget
 from prioq_sym.proof.mutations import slips
 from prioq_sym.proof.points import Judge
 from prioq_sym.proof.premises import with_premises_assumed
@@ -72,7 +72,7 @@ def false_mutants(goal, points, rng):
         for slip in rng.sample(candidates, min(len(candidates), TRIES)) + candidates[:TRIES]:
             mutant = replace(goal, statement=slip.result())
             # A slip can turn a quick series into one that takes for ever. Only one is waited for.
-            with budget(0.4 if found else 3) as evaluation:
+            with Budget(0.4 if found else 3) as evaluation:
                 if mutant.statement is not None and is_false(mutant, points):
                     found.append(mutant)
                     break
@@ -139,6 +139,6 @@ def test_no_false_corruption_passes(claim):
     for mutant in mutants:
         assert not is_accepted(mutant, certificate), mutant.statement
     found = None
-    with budget(cpu=0.3):
+    with Budget(cpu=0.3):
         found = find_certificate(mutants[-1], [])
     assert found is None or not is_accepted(mutants[-1], found), mutants[-1].statement

@@ -13,10 +13,11 @@ from prioq_sym.numeric.exact import ExactComplex
 
 
 @contextmanager
-def working_bits(bits: int) -> Iterator[None]:
-    """Set both libraries' precision, and put the caller's back afterwards (the series cap too)."""
+def working_bits(bits: int | None = None) -> Iterator[None]:
+    """Set both libraries' precision, if given, and put the caller's back afterwards (the series cap too)."""
     saved = ctx.prec, ctx.cap, mpmath.mp.prec
-    ctx.prec = mpmath.mp.prec = bits
+    if bits is not None:
+        ctx.prec = mpmath.mp.prec = bits
     try:
         yield
     finally:

@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from prioq_sym.errors import InputError
+from prioq_sym.proof.budget import Budget, stop_if_spent
 from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import verify
-from prioq_sym.proof.limits import budget, one_line
+from prioq_sym.proof.limits import one_line
 from prioq_sym.proof.premises import with_premises_assumed
 from prioq_sym.proof.refute import Refuter
 from prioq_sym.proof.repair import repairs
@@ -54,7 +55,7 @@ def decide(
     require_integer_limits(goal)
     has_points = Sampler(goal).confirm_not_empty()
     refuter = Refuter(Sampler(with_premises_assumed(goal)))
-    with budget(min(_GLANCE_SECONDS, share(0.2))):
+    with Budget(min(_GLANCE_SECONDS, share(0.2))):
         refuter.glance()
 
     notes = [] if has_points else ["no point of the domain was found, so it may be empty"]
@@ -64,32 +65,32 @@ def decide(
             break
         proof = None
         suspects: list[dict] = []
-        with budget(min(patience, share(_SEARCH_SHARE))) as search:
+        with Budget(min(patience, share(_SEARCH_SHARE))) as search:
             proof = _proof(goal, supplied, suspects, notes) if prove and has_points else None
         if proof:
             yield replace(proof, notes=tuple(notes))
             return
-        with budget(min(seconds / 6, share(_HUNT_SHARE))):
+        with Budget(min(seconds / 6, share(_HUNT_SHARE))):
             refuter.hunt(suspects)
         if not refuter.failure:
             yield _with_notes(refuter.verdict(), notes, search.ran_out)
         if supplied or not search.ran_out:
             break
     if not refuter.failure:
-        with budget(min(seconds / 6, share(_HUNT_SHARE))):
+        with Budget(min(seconds / 6, share(_HUNT_SHARE))):
             refuter.hunt_further()
     if not refuter.failure:
         yield _with_notes(refuter.verdict(), notes, search.ran_out)
         return
 
     yield refuter.verdict()
-    with budget(min(_SHRINK_SECONDS, share(0.5))):
+    with Budget(min(_SHRINK_SECONDS, share(0.5))):
         refuter.shrink()
     verdict = refuter.verdict()
     yield verdict
     if repair:
         hints: list[Shown] = []
-        with budget(share(0.8)):
+        with Budget(share(0.8)):
             hints.extend(repairs(refuter.sampler, refuter.failure[0], _is_provable))
         yield replace(verdict, repairs=tuple(hints))
 
@@ -111,11 +112,12 @@ def _proof(goal: Goal, supplied: Step | None, suspects: list[dict], notes: list[
         except Rejected as reason:
             notes.append(f"the kernel rejects {which}: {reason}")
         except Exception as error:  # the refuter may still settle what the search stumbles on
+            stop_if_spent()
             notes.append(f"the search for a proof stopped at {one_line(error)}")
     return None
 
 
 def _is_provable(goal: Goal) -> bool:
-    with budget(_REPAIR_PROOF_SECONDS):
+    with Budget(_REPAIR_PROOF_SECONDS):
         return _proof(goal, None, [], []) is not None
     return False

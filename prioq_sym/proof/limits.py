@@ -1,4 +1,4 @@
-"""Time and memory limits: jobs run in forked workers that can be killed, and budget their own stages.
+"""Time and memory limits: jobs run in forked workers that can be killed.
 
 Forking, unlike spawning, needs no importable main module, so it works from notebooks and bare scripts.
 """
@@ -6,16 +6,14 @@ Forking, unlike spawning, needs no importable main module, so it works from note
 import os
 import signal
 import sys
-import threading
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
-from types import FrameType
 from typing import Any
 
 from prioq_sym.errors import InputError
@@ -28,7 +26,6 @@ Job = Callable[[], Iterable[Any]]
 
 # Limits count CPU time, so that a busy machine changes no verdict. The clock only stops a job that waits.
 _CLOCK_ALLOWANCE = 4
-_TICK_SECONDS = 0.02
 _RECURSION_LIMIT = 5000
 
 
@@ -135,7 +132,6 @@ class _Worker:
     def _serve(self, pipe: Connection) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
-        _open_budgets.clear()
         sys.setrecursionlimit(_RECURSION_LIMIT)
         sys.set_int_max_str_digits(0)
         sys.stdout = sys.stderr
@@ -175,66 +171,3 @@ def _limit_memory(megabytes: int) -> None:
         inherited = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
         hard = resource.getrlimit(resource.RLIMIT_AS)[1]
         resource.setrlimit(resource.RLIMIT_AS, (inherited + (megabytes << 20), hard))
-
-
-@dataclass(eq=False)
-class Budget:
-    deadline: float
-    ran_out: bool = False
-
-
-class _Expired(BaseException):
-    """Not an Exception, so that no library mistakes it for an error that it can handle."""
-
-
-_open_budgets: list[Budget] = []
-
-
-@contextmanager
-def budget(cpu: float) -> Iterator[Budget]:
-    """Abandon the block after `cpu` seconds of work. Budgets may nest."""
-    own = Budget(time.process_time() + cpu)
-    can_tick = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    ticks = can_tick and not _open_budgets
-    if ticks:
-        previous = signal.signal(signal.SIGPROF, _tick)
-        signal.setitimer(signal.ITIMER_PROF, _TICK_SECONDS, _TICK_SECONDS)
-    _open_budgets.append(own)
-    try:
-        yield own
-    except _Expired as expired:
-        if expired.args[0] is not own:
-            raise
-    except Exception:
-        # C code, such as ctypes or a callback of FLINT, turns the interruption into an error of its own.
-        if not own.ran_out:
-            raise
-    finally:
-        _open_budgets.remove(own)
-        if ticks:
-            signal.setitimer(signal.ITIMER_PROF, 0)
-            signal.signal(signal.SIGPROF, previous)
-
-
-def _tick(_signal: int, frame: FrameType | None) -> None:
-    now = time.process_time()
-    spent = [each for each in _open_budgets if now > each.deadline]
-    if spent and frame and _can_be_abandoned(frame):
-        spent[0].ran_out = True
-        raise _Expired(spent[0])
-
-
-def _can_be_abandoned(frame: FrameType | None) -> bool:
-    """Half an import, a destructor, or the bookkeeping of a `with` must run to its end.
-
-    So must the first and last lines of a quadrature's callback, from where an exception would reach C code.
-    """
-    if frame and frame.f_globals.get("__name__") in (__name__, "contextlib"):
-        return False
-    if frame and frame.f_code.co_name == "callback":
-        return False
-    while frame and frame.f_code is not _run.__code__:
-        if frame.f_code.co_name in ("__del__", "_find_and_load"):
-            return False
-        frame = frame.f_back
-    return True

@@ -11,8 +11,9 @@ from sympy.core.relational import Relational
 
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import bits_for
+from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.cases import as_case, doubt, refutation
-from prioq_sym.proof.limits import budget, run_limited
+from prioq_sym.proof.limits import run_limited
 from prioq_sym.proof.points import DIVERGES, Finding, Judge
 from prioq_sym.proof.sampling import SIMPLE_REALS, Sampler
 from prioq_sym.proof.sequences import Point
@@ -149,7 +150,7 @@ class Refuter:
 
     def _probe(self, judge: Judge, point: Point, seconds: float = _SECONDS_A_POINT) -> Finding:
         finding = Finding("unknown", reason="its evaluation takes too long")
-        with budget(cpu=seconds):
+        with Budget(cpu=seconds):
             finding = judge.at(point)
         if finding.outcome == "fails":
             self.failure, self.judge = (point, finding), judge
@@ -196,7 +197,7 @@ class Refuter:
     def _moved_to(self, point: Point | None) -> bool:
         assert self.failure
         if point is not None and self.judge.contains(point):
-            with budget(cpu=_SECONDS_A_POINT):
+            with Budget(cpu=_SECONDS_A_POINT):
                 finding = self.judge.at(point)
                 if finding.outcome == "fails" and _strength(finding) >= _strength(self.failure[1]):
                     self.failure = point, finding

@@ -12,9 +12,9 @@ from flint import arb
 
 from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.numeric.balls import to_ball, working_bits
+from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.building import construct, substitute
 from prioq_sym.proof.goal import Goal
-from prioq_sym.proof.limits import budget
 from prioq_sym.proof.mutations import slips
 from prioq_sym.proof.points import Judge
 from prioq_sym.proof.sampling import Sampler
@@ -40,7 +40,7 @@ def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal
     points = [counterexample, *(point for point in drawn if point)]
     for candidates in (_changed(judge, points), _narrowed(judge, points)):
         hint = None
-        with budget(_SECONDS_A_KIND):
+        with Budget(_SECONDS_A_KIND):
             hint = next(
                 (text for text, repaired in candidates if repaired != goal and is_provable(repaired)), None
             )
@@ -65,7 +65,7 @@ def _changed(judge: Judge, points: list[Point]) -> Iterator[tuple[Shown, Goal]]:
 
 def _outcome(judge: Judge, statement: Any, point: Point) -> str:
     """A slip can turn a quick series into one that takes for ever."""
-    with budget(_SECONDS_A_POINT):
+    with Budget(_SECONDS_A_POINT):
         return judge.finding(statement, point).outcome
     return "unknown"
 

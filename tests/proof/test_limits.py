@@ -9,7 +9,6 @@ import sympy as sp
 
 from prioq_sym import Claim, InputError, prove, witness
 from prioq_sym.proof.claim import check_all
-from prioq_sym.proof.limits import budget
 
 
 def claim_that(action):
@@ -58,13 +57,6 @@ def test_a_script_needs_no_main_guard(tmp_path):
 def test_a_thread_may_prove():
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(prove, "1 = 2").result() == "refuted"
-
-
-def test_the_budget_that_ran_out_is_the_one_that_ends():
-    with budget(cpu=0.05) as outer, budget(cpu=1000) as inner:
-        while True:
-            pass
-    assert outer.ran_out and not inner.ran_out
 
 
 @pytest.mark.parametrize("limits", [{"timeout": 0}, {"timeout": "soon"}, {"memory": -1}])
