@@ -7,7 +7,18 @@ import pytest
 from prioq_sym.proof.catalogue import catalogue, claims_of
 
 CLAIMS = claims_of(catalogue())
-each_claim = pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.id)
+
+
+def each_of(claims):
+    """A paper's tests stay on one worker, so that each verdict is reached once."""
+    cases = [
+        pytest.param(claim, id=claim.id, marks=pytest.mark.xdist_group(claim.id.partition("/")[0]))
+        for claim in claims
+    ]
+    return pytest.mark.parametrize("claim", cases)
+
+
+each_claim = each_of(CLAIMS)
 
 
 @cache

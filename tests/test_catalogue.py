@@ -2,7 +2,7 @@ import json
 import re
 
 import pytest
-from catalogue_verdicts import CLAIMS, each_claim, verdict_of
+from catalogue_verdicts import CLAIMS, each_claim, each_of, verdict_of
 
 from prioq_sym import Claim, InputError
 from prioq_sym.proof.catalogue import claims_of, paper_entries, papers
@@ -15,9 +15,7 @@ def test_a_claim_gets_the_verdict_that_it_declares(claim):
     assert verdict.verdict == claim.expected, verdict
 
 
-@pytest.mark.parametrize(
-    "claim", [claim for claim in CLAIMS if claim.expected == "proved"], ids=lambda claim: claim.id
-)
+@each_of(claim for claim in CLAIMS if claim.expected == "proved")
 def test_a_proof_survives_being_saved(claim):
     document = json.loads(json.dumps(verdict_of(claim).saved()))
     assert SavedProof(document).verdict() == "proved"

@@ -4,6 +4,7 @@ If TOY_FOLDER is set, each finished call is logged there, and a call with rate 7
 """
 
 import os
+import signal
 import sys
 import time
 from fractions import Fraction
@@ -79,5 +80,7 @@ def wait_until(condition):
 
 def run_command():
     """`prioq`, with the toy among its models."""
+    # A test run that was started in the background hands down a Ctrl-C that is ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     MODELS["toy"], prioq_sym.Toy = "Toy", Toy
     sys.exit(main())
