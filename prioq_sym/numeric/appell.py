@@ -39,6 +39,7 @@ from prioq_sym.numeric.balls import widened, working_bits
 Pairs = list[tuple[Value, Value]]
 
 MAX_DEGREE = 5_000
+MAX_PARAMETER = 10**7
 
 
 def appell_f1(a: Value, b1: Value, b2: Value, c: Value, x: Value, y: Value) -> Value:
@@ -80,6 +81,8 @@ def _euler(a: Value, c: Value, pairs: Pairs, y: Value) -> Value:
         shift = math.prod((c + step for step in range(natural(-at_one) or 0)), start=ONE)
         return divide(rising, shift) * factor * _polynomial(far, c - at_one, mirrored, -y)
 
+    if any(size(parameter) > MAX_PARAMETER for parameter in (a, c, *(b for b, _ in pairs))):
+        raise InputError(f"the parameters of F1 and Phi1 are limited to {MAX_PARAMETER:,} in size")
     with working_bits(ctx.prec + 20):
         total = _half(a, [*others, (1 - far, ONE)], y) + factor * _half(far, [*mirrored, (1 - a, ONE)], -y)
         total *= as_complex(c).gamma() * as_complex(a).rgamma() * as_complex(c - a).rgamma()

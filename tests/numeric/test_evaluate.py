@@ -249,6 +249,13 @@ def test_phi1_where_the_double_series_fails(first, second):
         assert abs(result / truth - 1) < 1e-20
 
 
+@pytest.mark.parametrize("a, c", [(10**20, HALF), (-(10**20) - HALF, 2), (HALF, 10**20)])
+def test_f1_and_phi1_refuse_huge_parameters(a, c):
+    for function in (sp.appellf1(a, 1, 1, c, x, y), humbert_phi1(a, 1, c, x, y)):
+        with pytest.raises(InputError, match="limited to 10,000,000"):
+            evaluate(function, {x: "1/3", y: "1/5"})
+
+
 def test_f1_near_and_at_one():
     f1 = sp.appellf1(1, 1, 1, 4, x, y)
     assert str(evaluate(f1, {x: "9/10", y: "9/10"}, digits=15)) == "2.17894231029297"
