@@ -147,6 +147,8 @@ A, B = sp.symbols("A B", commutative=False)
         (r"\int_0^1 e^2 \, de = e^2", "", (), "e is a constant"),
         (r"{a}_{k+1} = (a+k) {a}_{k}", "k integer, k >= 0", (), "both as a number and"),
         ("(n+1)!=(n+1)*n!", NATURAL, (), "ambiguous"),
+        ("5!=121", "", (), "ambiguous"),
+        ("n!=gamma(n+1)", NATURAL, (), "ambiguous"),
         ("f(0) = n/(n + 1)", NATURAL, "Sum(f(k), (k, 0, n)) = n", "alone on the left"),
         ("diff(f(n), x) = n*x^(n - 1)", NATURAL, "f(0) = 1; f(n+1) = x*f(n)", "depends on x"),
         ("Sum(g(n), (a, 0, 2)) = 3", NATURAL, "g(n) = f(n); f(0) = a; f(n+1) = f(n)", "depends on a"),

@@ -23,6 +23,7 @@ _SPELLINGS = {
     **{"&": "and", "|": "or", "==>": "implies"},
 }
 _KEYWORDS = ("and", "or", "implies")
+_FACTORIAL_LIKE = {"!", "factorial", "gamma", "Product"}
 _CLOSING = {"(": ")", "[": "]"}
 
 
@@ -130,10 +131,12 @@ class Parser:
             return CONSTANTS[name] if name in CONSTANTS and name not in self.variables else sp.Symbol(name)
 
     def _refuse_factorial_before_equals(self, sign: Token) -> None:
-        """Among other factorials, n!=n*(n-1)! was probably meant as an equation."""
+        """After a number, or among other factorials, n!=n*(n-1)! was probably meant as an equation."""
         source = self.tokens.source
         is_attached = source.startswith("!=", sign.start) and not source[sign.start - 1].isspace()
-        if is_attached and any(token.text == "!" for token in self.tokens.tokens):
+        follows_number = re.search(r"(?<![\w.])\d+$", source[: sign.start])
+        is_among_factorials = any(token.text in _FACTORIAL_LIKE for token in self.tokens.tokens)
+        if is_attached and (follows_number or is_among_factorials):
             raise InputError("a!=b is ambiguous here: write 'a! = b' or 'a != b'")
 
     def _items(self, closing: str) -> tuple[list[Any], bool]:
