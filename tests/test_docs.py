@@ -8,7 +8,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from matplotlib.image import imread
+from scipy.ndimage import binary_dilation
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -59,3 +62,18 @@ def test_links(page):
     prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text()))
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_figure_is_what_its_command_draws(prioq, tmp_path, monkeypatch):
+    """Only the coloured curves are compared, within a few pixels, since fonts differ between systems."""
+    monkeypatch.chdir(tmp_path)
+    [command] = re.findall(
+        r"^\$ prioq (plot .* -o mean.png)$", (ROOT / "README.md").read_text(), re.MULTILINE
+    )
+    assert prioq(*command.split()).status == 0
+    drawn, shown = (
+        np.ptp(imread(folder / "mean.png")[..., :3], axis=2) > 0.3 for folder in (tmp_path, ROOT / "docs")
+    )
+    assert drawn.shape == shown.shape and drawn.sum() > 1000
+    for one, other in ((drawn, shown), (shown, drawn)):
+        assert binary_dilation(other, iterations=6)[one].mean() > 0.95
