@@ -79,6 +79,8 @@ def decide(
     if not refuter.failure:
         with Budget(min(seconds / 6, share(_HUNT_SHARE))):
             refuter.hunt_further()
+        with Budget(share(_HUNT_SHARE)):
+            refuter.hunt_coarsely()
     if not refuter.failure:
         yield _with_notes(refuter.verdict(), notes, search.ran_out)
         return

@@ -24,6 +24,7 @@ from prioq_sym.proof.verdict import Case, Verdict
 # Enough to see a difference of 1e-60 between sides as large as 1e15.
 DIGITS = 75
 _GLANCE_DIGITS = 20
+_COARSE_DIGITS, _COARSE_POINTS = 10, 12
 _CLOSE_LOOK_DIGITS = 400
 _SECONDS_A_POINT = 1.0
 _FEWEST_CASES = 3
@@ -102,6 +103,15 @@ class Refuter:
             if outcome.answer is not None:
                 self._probe(self.judge, outcome.answer)
 
+    def hunt_coarsely(self) -> None:
+        """For sides too slow to evaluate to all digits: a few simple points, to a few digits."""
+        if self.failure or self._has_enough_cases():
+            return
+        self.judge, self._seen, self._held = Judge(self.goal, _COARSE_DIGITS), set(), []
+        draws = (self.sampler.draw(simple=True) for _ in range(_COARSE_POINTS))
+        for point in self._unseen(_in_turns([draws])):
+            self._try(point)
+
     def shrink(self) -> None:
         """Move the counterexample to the smallest integers, and then the simplest reals, that still fail."""
         assert self.failure
@@ -127,9 +137,13 @@ class Refuter:
     def verdict(self) -> Verdict:
         if self.failure:
             return refutation(self.judge, *self.failure)
-        enough = len(self._held) >= min(_FEWEST_CASES, max(1, len(self._seen)))
-        notes = tuple(self._doubts.values())
+        enough, notes = self._has_enough_cases(), tuple(self._doubts.values())
+        if not enough and not notes:
+            notes = ("too few points could be evaluated in the time",)
         return Verdict("checked" if enough else "undecided", cases=tuple(self._held), notes=notes)
+
+    def _has_enough_cases(self) -> bool:
+        return len(self._held) >= min(_FEWEST_CASES, max(1, len(self._seen)))
 
     def _unseen(self, points: Iterable[Point]) -> Iterator[Point]:
         for point in points:

@@ -10,6 +10,7 @@ import sympy as sp
 from prioq_sym import Claim, InputError, evaluate, prove
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.check import verify
+from prioq_sym.proof.points import Finding, Judge
 
 IDENTITIES = json.loads((Path(__file__).parent.parent / "reference" / "identities.json").read_text())
 TRUE = [pytest.param(entry, id=entry["name"]) for entry in IDENTITIES if entry["true"]]
@@ -164,3 +165,17 @@ def test_a_true_identity_is_proved_and_its_false_mutants_are_not(entry):
         with pytest.raises(Rejected):
             verify(replace(claim.goal, statement=wrong), proved.certificate)
         assert "refuted" in replace(claim, statement=wrong).verdicts(300), wrong
+
+
+@pytest.mark.parametrize("offset, word", [(0, "checked"), (1, "refuted")])
+def test_sides_too_slow_for_all_digits_are_compared_to_a_few(monkeypatch, offset, word):
+    quickly = Judge.at
+
+    def at(judge, point):
+        too_slow = Finding("unknown", reason="its evaluation takes too long")
+        return quickly(judge, point) if judge.digits <= 10 else too_slow
+
+    monkeypatch.setattr(Judge, "at", at)
+    found = verdict(f"digamma(x + 1) = digamma(x) + 1/x + {offset}", "x > 0")
+    assert found == word
+    assert {case.digits for case in found.cases} == (set() if offset else {10})
