@@ -1,23 +1,40 @@
 """The kernel's tables, against mpmath."""
 
+import itertools
+import operator
 import random
+from fractions import Fraction
 from functools import partial
 
 import mpmath
 import pytest
 import sympy as sp
+import z3
 
 from prioq_sym.numeric.functions import humbert_phi1
 from prioq_sym.proof.kernel.calculus import derivative
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.reading import read
+from prioq_sym.proof.kernel.solver import _AXIOMS
 from prioq_sym.proof.kernel.terms import Call, body_at
 
 x = sp.Symbol("x")
 
+
+def hyper(upper, lower, z):
+    """At 1, mpmath's 3F2 is wrong for large parameters, so there the terms are added up."""
+    if (len(upper), z) != (3, 1):
+        return mpmath.hyper(upper, lower, z)
+    ratios = (
+        mpmath.fprod(p + k for p in upper) / mpmath.fprod(q + k for q in [*lower, 1]) for k in range(3000)
+    )
+    return mpmath.fsum(itertools.accumulate(ratios, operator.mul, initial=1))
+
+
 FUNCTIONS = {
+    "hyper": hyper,
     **{name: getattr(mpmath, name) for name in ("exp", "log", "sin", "cos", "atan", "asin", "erf")},
-    **{name: getattr(mpmath, name) for name in ("gamma", "rgamma", "binomial", "hyper", "appellf1")},
+    **{name: getattr(mpmath, name) for name in ("gamma", "rgamma", "binomial", "appellf1")},
     **{name: getattr(mpmath, name) for name in ("legendre", "jacobi", "gegenbauer", "hermite")},
     **{name: getattr(mpmath, name) for name in ("besseli", "besselj")},
     "RisingFactorial": mpmath.rf,
@@ -66,6 +83,8 @@ def sample(fact, generator):
                 point[variable] = mpmath.mpf(generator.randint(220, 800)) / 103
         if "F" in fact.name and fact.name.endswith("as a sum"):
             point[sp.Symbol("a1")] = -point[sp.Symbol("n")]
+        if fact.name == "Dixon's sum":
+            point[sp.Symbol("a")] += 30
         if all(value(condition, point) for condition in fact.conditions):
             return point
     raise AssertionError(f"no point meets the conditions of {fact.name}")
@@ -104,3 +123,31 @@ def test_a_derivative_is_the_limit_of_difference_quotients(expression):
         at, step = mpmath.mpf(3) / 10, mpmath.mpf(10) ** -8
         quotient = (value(term, fixed | {x: at + step}) - value(term, fixed | {x: at - step})) / (2 * step)
         assert abs(value(derivative(term, x), fixed | {x: at}) - quotient) < 1e-10 * abs(quotient)
+
+
+@pytest.mark.parametrize("name", sorted(_AXIOMS.keys() & FUNCTIONS.keys()))
+def test_z3_is_told_nothing_false_of_a_function(name):
+    """At points where the function is real, and no axiom is so tight that rounding matters."""
+    pairs = name in ("binomial", "RisingFactorial", "besseli", "lowergamma", "uppergamma", "harmonic")
+    grid = [Fraction(numerator, 4) for numerator in (-15, -7, -1, 1, 2, 5, 9, 14, 27)]
+    points = (
+        [(Fraction(n), Fraction(order)) for n in range(1, 4) for order in (2, 3)]
+        if name == "harmonic"
+        else itertools.product(grid, grid[3:] if "gamma" in name and pairs else grid if pairs else [0])
+    )
+    tested = 0
+    for first, second in points:
+        with mpmath.workdps(30):
+            try:
+                result = FUNCTIONS[name](*map(mpmath.mpmathify, (first, second)[: 1 + pairs]))
+            except ValueError:
+                continue
+            if not isinstance(result, mpmath.mpf) or not mpmath.isfinite(result):
+                continue
+            values = {"x": first, "y": second, "v": f"{float(result):.12f}", "PI": "3.141592654"}
+        text = " ".join(_AXIOMS[name]).replace("mul", "*")
+        names = {key: z3.RealVal(str(number)) for key, number in values.items()}
+        (claim,) = z3.parse_smt2_string(f"(assert (and {text}))", decls=names)
+        assert z3.is_true(z3.simplify(claim)), values
+        tested += 1
+    assert tested >= 5

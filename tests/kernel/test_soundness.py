@@ -107,6 +107,7 @@ def random_term(generator):
         lambda: base() ** (line() / 2),
         lambda: (base() * base()) ** sp.Rational(generator.choice([1, 3, -1]), generator.choice([2, 3])),
         lambda: sp.log(base() * base()) + sp.Abs(base()),
+        lambda: (base() - sp.sqrt(base() ** 2 + generator.choice([0, 1, x]))) ** (line() / 2),
         lambda: sp.harmonic(line(), evaluate=False) + sp.fibonacci(line(), evaluate=False),
         lambda: sp.cos(sp.pi * line() / 2 + x) + sp.floor(line() / 2),
     ]

@@ -231,6 +231,8 @@ class Algebra(Powers):
                 return True
             case Call("RisingFactorial", (x, _)) if context.is_regular(x):
                 return True
+            case Call("sin" | "cos", _) if self.of(term).constant():
+                return True
         if term.is_Add or term.is_Symbol:
             value = self.of(term).numerator
             if (

@@ -108,7 +108,7 @@ def _divisors(context: Context, expr: sp.Basic, held: frozenset[sp.Symbol] = fro
     """What the statement divides by wherever it is evaluated, innermost first."""
     if isinstance(expr, sp.Sum) and len(expr.limits) == 1:
         index, lower, upper = read(expr.limits[0])
-        filled = not held and (upper is sp.oo or context.implies(at_most(lower, upper)))
+        filled = not held and (upper is sp.oo or lower is -sp.oo or context.implies(at_most(lower, upper)))
         return _divisors(context, expr.function, frozenset([index])) if filled else []
     if isinstance(expr, sp.Piecewise | sp.Implies | sp.Subs) or hasattr(expr, "limits"):
         return []

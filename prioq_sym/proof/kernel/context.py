@@ -97,6 +97,8 @@ class Context:
 
     def between(self, variable: Term, a: Term, b: Term, relation: str, ordered: bool = False) -> "Context":
         """Assume that `variable` lies between a and b, which may come in either order unless `ordered`."""
+        if a is -sp.oo:
+            return self if b is sp.oo else self.assume(call(relation, variable, b))
         if b is sp.oo:
             return self.assume(call(relation, a, variable))
         upward = call("and", call(relation, a, variable), call(relation, variable, b))

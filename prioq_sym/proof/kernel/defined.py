@@ -24,14 +24,16 @@ from prioq_sym.proof.kernel.terms import (
     is_users,
     less,
     negate,
+    outer_parts,
     parts_of,
     rebuild,
+    slope,
     substitute,
     symbols_of,
 )
 
 NONE: Symbols = frozenset()
-LOGARITHM = sp.Rational(1, 100)  # a power that outgrows any logarithm
+LOGARITHM = sp.Rational(1, 100)  # a power that outgrows any power of a logarithm
 
 
 def require_statement(context: Context, statement: Term) -> None:
@@ -124,6 +126,9 @@ def _within_domain(context: Context, term: Term, moving: Symbols) -> bool:
     def off_cut(part: Term) -> bool:
         return holds(call("or", less(0, call("re", part)), call("!=", call("im", part), 0)))
 
+    def converges_at_one(z: Term, above: Term, below: Term) -> bool:
+        return fixed(z) and holds(equal(z, 1)) and holds(less(above, below))
+
     if term.is_Pow:
         base, exponent = term.args
         if whole(exponent):
@@ -172,12 +177,15 @@ def _within_domain(context: Context, term: Term, moving: Symbols) -> bool:
                     return True
             if not all(map(context.is_regular, lower)) or len(upper) > len(lower) + 1:
                 return False
-            at_one = fixed(z) and holds(equal(z, 1)) and holds(less(sp.Add(*upper), sp.Add(*lower)))
+            at_one = converges_at_one(z, sp.Add(*upper), sp.Add(*lower))
             return len(upper) <= len(lower) or at_one or off_cut(1 - z)
-        case Call("appellf1", (_, _, _, c, x, y)):
-            return context.is_regular(c) and off_cut(1 - x) and off_cut(1 - y)
-        case Call("humbert_phi1", (_, _, c, x, _)):
-            return context.is_regular(c) and off_cut(1 - x)
+        case Call("appellf1", (a, b, d, c, x, y)):
+            return context.is_regular(c) and any(
+                off_cut(1 - one) and (off_cut(1 - other) or converges_at_one(other, a + power, c))
+                for one, other, power in ((x, y, d), (y, x, b))
+            )
+        case Call("humbert_phi1", (a, b, c, x, _)):
+            return context.is_regular(c) and (off_cut(1 - x) or converges_at_one(x, a + b, c))
     return is_users(term) and fixed(term)
 
 
@@ -220,9 +228,22 @@ def _integral_flaw(context: Context, term: Term, moving: Symbols) -> Term | None
     for end in (lower, upper):
         if end is sp.oo or flaw_in(_at(context, variable, end), body, moving | {variable}) is not None:
             proper = upper is sp.oo or context.implies(less(lower, upper))
-            if moving or not proper or not is_small(context, body, variable, end, integrably=True):
+            weight = _fixed_weight(context, body, variable, end, moving) if moving else body
+            if weight is None or not proper or not is_small(context, weight, variable, end, integrably=True):
                 return term
     return None
+
+
+def _fixed_weight(
+    context: Context, body: Term, variable: sp.Symbol, end: Term, moving: Symbols
+) -> Term | None:
+    """The factors of an integrand that do not move, if the end does not and the others are analytic there."""
+    weight = sp.Mul(*(factor for factor in sp.Mul.make_args(body) if not symbols_of(factor) & moving))
+    rest = (factor for factor in sp.Mul.make_args(body) if symbols_of(factor) & moving)
+    if end is sp.oo or symbols_of(end) & moving:
+        return None
+    there = _at(context, variable, end)
+    return None if any(flaw_in(there, part, moving | {variable}) is not None for part in rest) else weight
 
 
 def _at(context: Context, variable: sp.Symbol, point: Term) -> Context:
@@ -237,9 +258,23 @@ def limit(context: Context, term: Term, variable: sp.Symbol, end: Term) -> Term:
         return substitute(term, {variable: end})
     if is_small(context, term, variable, end, integrably=False):
         return sp.S.Zero
+    if end is sp.oo and (settled := _settling(context, term, variable)):
+        return settled[0]
     if term.is_Add or term.is_Mul or is_call(term, "exp", "sin", "cos"):
         return rebuild(term, [limit(context, part, variable, end) for part in parts_of(term)])
     raise Rejected(f"the limit of {term} at {end} is not known")
+
+
+def _settling(context: Context, term: Term, variable: sp.Symbol) -> tuple[Term, Term] | None:
+    """g(0) and a, if `term` is g(exp(a variable)) with a < 0, and g is analytic at 0."""
+    w = fresh(context.symbols | symbols_of(term, variable))
+    for part in (part for part in outer_parts(term) if is_call(part, "exp")):
+        rate, g = slope(part.operands[0], variable), substitute(term, {part: w})
+        falls = rate and part.operands[0] == rate * variable and context.implies(less(rate, 0))
+        if falls and variable not in symbols_of(g):
+            is_analytic = flaw_in(_at(context, w, sp.S.Zero), g, frozenset([w])) is None
+            return (substitute(g, {w: 0}), rate) if is_analytic else None
+    return None
 
 
 def is_small(context: Context, term: Term, variable: sp.Symbol, end: Term, integrably: bool) -> bool:
@@ -259,6 +294,9 @@ def _sizes(context: Context, term: Term, variable: sp.Symbol, end: Term) -> list
         return [(zero, zero)]
     if (order := _exact_order(context, term, variable, end)) is not None:
         return [(zero, order)]
+    settled = end is sp.oo and term.is_Add and _settling(context, term, variable)
+    if settled:
+        return [(zero if algebra_of(context).of(settled[0]) else settled[1], zero)]
     if end is sp.oo or flaw_in(_at(context, variable, end), term, frozenset([variable])) is not None:
         return _sizes_by_parts(context, term, variable, end)
     if (term.is_Mul or term.is_Pow) and (sizes := _sizes_by_parts(context, term, variable, end)):
@@ -279,6 +317,8 @@ def _sizes_by_parts(
             if exact or context.implies(at_most(0, term.exp))
             else None
         )
+        if is_call(term.base, "log") and sizes == [(0, LOGARITHM)]:
+            return sizes
         return sizes and [(rate * term.exp, power * term.exp) for rate, power in sizes]
     match term:
         case Call("log", (x,)) if _exact_order(context, x, variable, end) is not None:

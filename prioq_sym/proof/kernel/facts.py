@@ -189,12 +189,6 @@ def _hypergeometric() -> Iterator[Entry]:
                 )
     yield "0F0 is an exponential", _hyper([], [], x), exp(x)
     yield "1F0 is a power", _hyper([a], [], x), (1 - x) ** -a
-    yield (
-        "Gauss's sum",
-        _hyper([a, b], [c], 1),
-        gamma(c) * gamma(c - a - b) * rgamma(c - a) * rgamma(c - b),
-        less(a + b, c),
-    )
     appell, humbert = call("appellf1", a, b, d, c, x, y), call("humbert_phi1", a, b, c, x, y)
     yield "appellf1 on an axis", call("appellf1", a, b, d, c, x, 0), _hyper([a, b], [c], x)
     yield "humbert_phi1 on an axis", call("humbert_phi1", a, b, c, x, 0), _hyper([a, b], [c], x)
@@ -221,6 +215,24 @@ def _hypergeometric() -> Iterator[Entry]:
         )
 
 
+def _gammas(above: list[Term], below: list[Term]) -> Term:
+    return sp.Mul(*map(gamma, above), *map(rgamma, below))
+
+
+def _summations() -> Iterator[Entry]:
+    yield "Gauss's sum", _hyper([a, b], [c], 1), _gammas([c, c - a - b], [c - a, c - b]), less(a + b, c)
+    kummer = _gammas([1 + a - b, 1 + a / 2], [1 + a, 1 + a / 2 - b])
+    yield "Kummer's sum", _hyper([a, b], [1 + a - b], -1), kummer
+    mean = (a + b + 1) / 2
+    second = _gammas([HALF, mean], [(a + 1) / 2, (b + 1) / 2])
+    yield "Gauss's second sum", _hyper([a, b], [mean], HALF), second
+    bailey = _gammas([c / 2, (c + 1) / 2], [(c + a) / 2, (c - a + 1) / 2])
+    yield "Bailey's sum", _hyper([a, 1 - a], [c], HALF), bailey
+    whole, half = 1 + a, 1 + a / 2
+    dixon = _gammas([half, whole - b, whole - c, half - b - c], [whole, half - b, half - c, whole - b - c])
+    yield "Dixon's sum", _hyper([a, b, c], [whole - b, whole - c], 1), dixon, less(b + c, half)
+
+
 def _others() -> Iterator[Entry]:
     for name, sign in (("besseli", 1), ("besselj", -1)):
         this, last, before = (call(name, a - back, x) for back in range(3))
@@ -228,6 +240,13 @@ def _others() -> Iterator[Entry]:
         yield f"{name} recurrence", this, sign * (before - 2 * (a - 1) / x * last)
         yield f"{name} as a series", this, _sum(summand, sp.oo)
         yield f"{name} of negative order", call(name, n, x), sign**n * call(name, -n, x)
+        limit = _hyper([], [a + 1], sign * x**2 / 4)
+        yield f"{name} as a 0F1", this, (x / 2) ** a * rgamma(a + 1) * limit
+    rise, fall, scale = exp(x) / 2, exp(-x) / 2, sp.sqrt(2 / sp.pi) / sp.sqrt(x)
+    yield "besseli of order 1/2", call("besseli", HALF, x), scale * (rise - fall)
+    yield "besseli of order -1/2", call("besseli", -HALF, x), scale * (rise + fall)
+    yield "besselj of order 1/2", call("besselj", HALF, x), scale * call("sin", x)
+    yield "besselj of order -1/2", call("besselj", -HALF, x), scale * call("cos", x)
     lower, upper, step = call("lowergamma", a, x), call("uppergamma", a, x), x ** (a - 1) * exp(-x)
     yield "lowergamma recurrence", lower, (a - 1) * call("lowergamma", a - 1, x) - step
     yield "uppergamma recurrence", upper, (a - 1) * call("uppergamma", a - 1, x) + step
@@ -243,7 +262,7 @@ def _series() -> Iterator[Entry]:
     yield "binomial series", binomial, (1 - x) ** -a, less(call("Abs", x), 1)
     yield "logarithmic series", bind("sum", k, x**k / k, 1, sp.oo), -call("log", 1 - x)
     gauss = _sum(rising(a, k) * rising(b, k) / rising(c, k) * rgamma(k + 1), sp.oo)
-    yield "Gauss's series", gauss, gamma(c) * gamma(c - a - b) * rgamma(c - a) * rgamma(c - b), less(a + b, c)
+    yield "Gauss's series", gauss, _gammas([c, c - a - b], [c - a, c - b]), less(a + b, c)
     yield "Basel sum", bind("sum", k, k**-2, 1, sp.oo), sp.pi**2 / 6
 
 
@@ -263,6 +282,10 @@ def _integrals() -> Iterator[Entry]:
     yield "beta integral to infinity", tail, beta(a / d, c - a / d) * value, *positive
     between = _integral((u - c) ** (a - 1) * (d - u) ** (b - 1), c, d)
     yield "beta integral", between, beta(a, b) * (d - c) ** (a + b - 1), less(c, d)
+    ends = a + b * c, a + b * d
+    cut = _integral((u - c) ** -HALF * (d - u) ** -HALF / (a + b * u), c, d)
+    conditions = less(c, d), *(less(0, end) for end in ends)
+    yield "transform of the arcsine law", cut, sp.pi / sp.sqrt(ends[0]) / sp.sqrt(ends[1]), *conditions
     root = sp.sqrt(a**2 - b**2)
     value, conditions = (b / (a + root)) ** m / root, (less(0, a), less(b**2, a**2), at_most(0, m))
     wave = call("cos", m * u) / (a - b * call("cos", u))
@@ -291,5 +314,5 @@ def _fact(name: str, left: Term, right: Term, *conditions: Term) -> Fact:
 
 TEXTBOOK = {
     entry[0]: _fact(*entry)
-    for entry in (*_polynomials(), *_hypergeometric(), *_others(), *_series(), *_integrals())
+    for entry in (*_polynomials(), *_hypergeometric(), *_summations(), *_others(), *_series(), *_integrals())
 }

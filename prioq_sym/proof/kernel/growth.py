@@ -106,6 +106,15 @@ def _named_sizes(context: Context, term: Term, k: sp.Symbol, moving: Symbols) ->
             return _sizes(context, then if taken else otherwise, k, moving)
         case Call("sin" | "cos", (x,)) if slope(x, k) is not None and context.is_real(x):
             return [(0, ONE, ZERO)]
+        case Call("sum", (_, body, lower, upper)) if slope(upper, k) == 1 and k not in symbols_of(
+            body, lower
+        ):
+            # A partial sum is at most its length times its largest term: an early one, or the last.
+            last = body_at(term, upper)
+            sizes = _sizes(_eventually(context.assume(at_most(lower, upper)), last, k), last, k, moving)
+            return None if sizes is None else [(d, r, p + 1) for d, r, p in [(0, ONE, ZERO), *sizes]]
+        case Call("besseli" | "besselj" as name, (n, x)) if context.is_integer(n) and slope(n, k) in (-1, -2):
+            return _named_sizes(context, call(name, -n, x), k, moving)
         case Call(name, (n, *rest)) if (step := slope(n, k)) and step.is_Integer and step > 0:
             if k in symbols_of(*rest):
                 return None

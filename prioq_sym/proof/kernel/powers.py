@@ -100,7 +100,7 @@ class Powers(ABC):
 
     def _split_base(self, base: Quotient, exact: bool) -> list[tuple[Quotient, int]]:
         """Factors over which a power distributes: any if it is `exact`, else those of known sign."""
-        content, factors = base.factors()
+        content, factors = self._factors(base)
         parts: list[tuple[Quotient, int]] = []
         rest = self.field.number(sp.sign(content))
         for factor, times in factors:
@@ -113,6 +113,30 @@ class Powers(ABC):
         primes = sp.factorrat(abs(content), limit=10**4)
         parts += [(self.field.number(int(prime)), int(times)) for prime, times in primes.items()]
         return parts if rest.constant() == 1 else [*parts, (rest, 1)]
+
+    def _factors(self, base: Quotient) -> tuple[sp.Rational, list[tuple[Quotient, int]]]:
+        """With p - q sqrt(d) as (p**2 - q**2 d) / (p + q sqrt(d)), so that powers of the two can cancel."""
+        content, found = base.factors()
+        factors = []
+        for factor, times in found:
+            conjugate = self._conjugate(factor)
+            if conjugate and (norm := factor * conjugate) and self._factor_sign(conjugate, may_vanish=False):
+                for part, power in ((norm, times), (conjugate, -times)):
+                    scale, pieces = part.factors()
+                    content *= scale**power
+                    factors += [(piece, count * power) for piece, count in pieces]
+            else:
+                factors.append((factor, times))
+        return content, factors
+
+    def _conjugate(self, factor: Quotient) -> Quotient | None:
+        """p + q sqrt(d), if `factor` is p - q sqrt(d) where p and q have leading coefficients of one sign."""
+        roots = [atom for atom in factor.atoms() if atom.relation is not None][-1:]
+        parts = factor.collect(roots)
+        if parts.keys() != {(0,), (1,)} or (2,) not in roots[0].relation.collect(roots):  # type: ignore[union-attr]
+            return None
+        differ = parts[0,].top.leading_coefficient() * parts[1,].top.leading_coefficient() < 0
+        return parts[0,] * 2 - factor if differ else None
 
     def _factor_sign(self, factor: Quotient, may_vanish: bool) -> int | None:
         if not factor.is_plain():

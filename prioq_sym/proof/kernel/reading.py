@@ -123,6 +123,16 @@ _MEANINGS: dict[type, Any] = {
 _BINDERS = {sp.Sum: "sum", sp.Product: "product", sp.Integral: "integral"}
 
 
+def _rising_binders(name: str, body: Term, variable: sp.Symbol, lower: Term, upper: Term) -> Term:
+    """What comes from -oo is turned round. A whole line is two halves, each of which must converge."""
+    if lower is not -sp.oo or name == "product":
+        return bind(name, variable, body, lower, upper)
+    mirrored = substitute(body, {variable: -variable})
+    if upper is not sp.oo:
+        return bind(name, variable, mirrored, -upper, sp.oo)
+    return bind(name, variable, body, 0, sp.oo) + bind(name, variable, mirrored, int(name == "sum"), sp.oo)
+
+
 def read(expr: Any) -> Any:
     """The term that a SymPy expression or condition stands for. Tuples are read item by item."""
     if isinstance(expr, bool) or expr is sp.true or expr is sp.false:
@@ -135,7 +145,7 @@ def read(expr: Any) -> Any:
         if expr.name[0] in "#%" or expr.assumptions0 != {"commutative": True}:
             raise Rejected(f"the symbol {expr} has a reserved name, or SymPy assumptions")
         return expr
-    if isinstance(expr, sp.Rational) or expr in (sp.pi, sp.I, sp.oo):
+    if isinstance(expr, sp.Rational) or expr in (sp.pi, sp.I, sp.oo, -sp.oo):
         return expr
     if expr in (sp.E, sp.GoldenRatio):
         return exp(1) if expr is sp.E else (1 + sp.sqrt(5)) / 2
@@ -149,7 +159,7 @@ def _read_compound(expr: Any) -> Term:
     kind = type(expr)
     if kind in _BINDERS and all(len(limit) == 3 for limit in expr.limits):
         return reduce(
-            lambda body, limit: bind(_BINDERS[kind], limit[0], body, *limit[1:]),
+            lambda body, limit: _rising_binders(_BINDERS[kind], body, *limit),
             read(expr.limits),
             read(expr.function),
         )

@@ -39,7 +39,10 @@ _AXIOMS = {
         "(=> (= x (- 1)) (or (= v 1) (= v (- 1))))",
     ],
     "exp": ["(> v 0)", "(ite (= x 0) (= v 1) (> v (+ 1 x)))", "(=> (< x 0) (< v 1))"],
-    "log": ["(=> (> x 0) (ite (= x 1) (= v 0) (and (< v (- x 1)) (= (> v 0) (> x 1)))))"],
+    "log": [
+        "(=> (> x 0) (ite (= x 1) (= v 0) (and (< v (- x 1)) (= (> v 0) (> x 1)))))",
+        "(=> (> x 0) (>= (mul x v) (- x 1)))",
+    ],
     "sin": [
         "(<= (- 1) v 1)",
         "(=> (< 0 x PI) (< 0 v x))",
@@ -163,6 +166,9 @@ def number(context: "Context", term: Term) -> Pair:
             return Pair(*(x if x == y else f"(ite {test} {x} {y})" for x, y in zip(a, b, strict=True)))
         case Call("re" | "im" as name, (z,)):
             return Pair(number(context, z)[name == "im"])
+        case Call("exp", (operand,)) if (z := number(context, operand)).real == "0" != z.imag:
+            real = _variable(("cos", z.imag))
+            return Pair(real, _variable(("sin", z.imag), ["(= (+ (mul x x) (mul v v)) 1)"], x=real))
         case Call("Abs", (operand,)):
             z = number(context, operand)
             return Pair(

@@ -120,7 +120,8 @@ def by_ansatz(
     else:
         images = [derivative(stem * power, k) for stem, power in candidates]
     values = [algebra.of(term) for term in reduced(algebra.context, [*images, *bodies])]
-    moving = _or_depends(lambda atom: is_moving(atom) or atom.term is sp.I, k)
+    is_real = not any(body.has(sp.I) for body in bodies)  # then so must the weights be
+    moving = _or_depends(lambda atom: is_moving(atom) or (is_real and atom.term is sp.I), k)
     solutions = []
     for vector in dependencies(
         [*(-v for v in values[: len(images)]), *values[len(images) :]], moving, len(images)

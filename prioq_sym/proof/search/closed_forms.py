@@ -148,3 +148,27 @@ def by_inner_sums(plan: Plan) -> Step:
             if (new := _with_inner_closed(plan.context, binder)) != binder:
                 return plan.then("rewrite", termwise, old=binder, new=new).finish()
     raise Stuck
+
+
+def by_parts(plan: Plan) -> Step:
+    """Abel's summation, for a series of partial sums whose other factor has a tail in closed form."""
+    for series in calls_in(plan.statement, "sum"):
+        inner, k, body = plan.context.inside(series, plan.symbol("k"))
+        pairs, rest = linear_parts(body, "sum", None)
+        if series.operands[3] is not sp.oo or len(pairs) != 1 or rest != 0:
+            continue
+        (factor, partial_sum), lower, j = pairs[0], series.operands[2], plan.symbol("j", k)
+        _, summand, first, last = partial_sum.operands
+        insist(slope(last, k) == 1 and k not in symbols_of(summand, first))
+        tail = closed_form(inner, bind("sum", j, substitute(factor, {k: j}), k, sp.oo))
+        if tail is None:
+            continue
+        increments = substitute(tail, {k: k + 1}) * body_at(partial_sum, last + 1)
+        new = substitute(tail * partial_sum, {k: lower}) + bind("sum", k, increments, lower, sp.oo)
+        data = {"index": k, "lower": lower, "upper": sp.oo, "antidifference": -tail * partial_sum}
+        return plan.then("rewrite", partial(_telescoped, data), old=series, new=new).finish()
+    raise Stuck
+
+
+def _telescoped(data: dict[str, Term], plan: Plan) -> Step:
+    return plan.then("telescope", **data).finish()

@@ -11,6 +11,7 @@ from prioq_sym.proof.kernel.terms import (
     Call,
     Term,
     at_most,
+    call,
     equal,
     is_call,
     is_users,
@@ -21,7 +22,7 @@ from prioq_sym.proof.kernel.terms import (
 )
 from prioq_sym.proof.search.bounds import lowest, start_of
 from prioq_sym.proof.search.cases import eliminate
-from prioq_sym.proof.search.matching import clauses, match, named_parts
+from prioq_sym.proof.search.matching import calls_in, clauses, match, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
 from prioq_sym.proof.search.rewriting import apply_lemmas, combine, peel, reduce, rewrite, use
 from prioq_sym.proof.search.spelling import spell
@@ -146,11 +147,17 @@ def _clause_conditions(plan: Plan, term: Term) -> Iterator[Term]:
 def by_monotony(plan: Plan) -> Step:
     """An inequality follows from the one before, once its parts are tied to theirs."""
     insist(not plan.count("induction"))
-    return first_of(*(partial(_monotone_step, n, start) for n, start in _variables(plan)))(plan)
+    orders = (1, 2) if calls_in(plan.statement, "fibonacci") else (1,)
+    steps = (partial(_monotone_step, n, start, order) for order in orders for n, start in _variables(plan))
+    return first_of(*steps)(plan)
 
 
 def _from_earlier(plan: Plan, term: Term, earlier: Term) -> Term:
     """`term` as `earlier` times, or plus, a rational function."""
+    if is_call(term, "log"):
+        return earlier + call("log", term.operands[0] / earlier.operands[0])
+    if is_call(term, "fibonacci"):
+        return earlier + call("fibonacci", earlier.operands[0] - 1)
     now, before = plan.algebra.of(term), plan.algebra.of(earlier)
     for join, step in ((sp.Mul, now / before), (sp.Add, now - before)):
         if all(atom.term.is_Symbol for atom in step.atoms()):
@@ -158,8 +165,12 @@ def _from_earlier(plan: Plan, term: Term, earlier: Term) -> Term:
     raise Stuck
 
 
-def _monotone_step(n: sp.Symbol, start: Term, plan: Plan) -> Step:
-    _begin(plan, n, start, 1)
+def _monotone_step(n: sp.Symbol, start: Term, order: int, plan: Plan) -> Step:
+    _begin(plan, n, start, order)
+    for power in dict.fromkeys(outer_parts(plan.statement)) if order == 2 else ():
+        if power.is_Pow and n in symbols_of(power.exp):
+            last, before = (substitute(power, {n: n - back}) for back in (1, 2))
+            plan.then("lemma", by_algebra, statement=equal(last, _from_earlier(plan, last, before)))
     for part in dict.fromkeys(outer_parts(plan.statement)):
         if n not in symbols_of(part) or not (isinstance(part, Call) or part.is_Pow) or part == plan.statement:
             continue

@@ -1,12 +1,18 @@
 """Tactics for inequalities, and for equations that rest on signs."""
 
+from functools import partial
+
 import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Step
+from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.terms import (
     RELATIONS,
     Call,
+    Term,
     at_most,
+    bind,
+    body_at,
     call,
     equal,
     is_call,
@@ -14,7 +20,8 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.closed_forms import close_sums
+from prioq_sym.proof.search.closed_forms import close_sums, closed_form
+from prioq_sym.proof.search.matching import calls_in
 from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
 from prioq_sym.proof.search.rewriting import peel, reduce
 from prioq_sym.proof.search.spelling import spell
@@ -72,6 +79,36 @@ def by_terms(plan: Plan) -> Step:
     align(plan, span)
     rule = "telescope" if span.name == "sum" else "integrate"
     return plan.then(rule, index=plan.symbol("k"), lower=span.lower, upper=span.upper).finish()
+
+
+def by_last_terms(plan: Plan) -> Step:
+    """The rest of a sum may have an evident sign."""
+    plan.once("last terms")
+    for total in calls_in(plan.statement, "sum"):
+        lower, upper = total.operands[2:]
+        if upper is not sp.oo:
+            plan.then("split", term=total, lower=lower, upper=upper - 1)
+    insist(plan.links)
+    return plan.close("arithmetic")
+
+
+def by_tails(plan: Plan) -> Step:
+    """A partial sum differs from its series by a tail, which may have an evident sign."""
+    for total in calls_in(plan.statement, "sum"):
+        k, (lower, upper) = plan.symbol("k"), total.operands[2:]
+        series, tail = (bind("sum", k, body_at(total, k), first, sp.oo) for first in (lower, upper + 1))
+        if upper is sp.oo or flaw_in(plan.context, series) is not None:
+            continue
+        if (value := closed_form(plan.context, series)) is not None:
+            plan.then("lemma", statement=equal(series, value))
+            cut = partial(_by_splitting, series, lower, upper)
+            plan.then("lemma", cut, statement=equal(series, total + tail))
+    insist(plan.links)
+    return plan.close("arithmetic")
+
+
+def _by_splitting(series: Term, lower: Term, upper: Term, plan: Plan) -> Step:
+    return by_algebra(plan.then("split", term=series, lower=lower, upper=upper))
 
 
 def by_derivative(plan: Plan) -> Step:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.context import Context, Fact
+from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.terms import (
     BINDERS,
@@ -24,6 +25,7 @@ from prioq_sym.proof.kernel.terms import (
     symbols_of,
 )
 
+_SUMMATIONS = ("'s sum", "'s second sum")
 _BY_HEAD: dict[str, list[Fact]] = {}
 for _fact in TEXTBOOK.values():
     _BY_HEAD.setdefault(_fact.statement.operands[0].name, []).append(_fact)
@@ -86,10 +88,11 @@ def match(context: Context, fact: Fact, pattern: Term, term: Term, **extra: Term
 
 
 def textbook(context: Context, term: Term, *endings: str, **extra: Term) -> Iterator[Match]:
-    if is_call(term, "hyper") and "as an integral" in endings:
-        upper, *rest = term.operands
-        for order in itertools.permutations(upper.operands):
-            found = _textbook(context, call("hyper", call("list", *order), *rest), endings, extra)
+    if is_call(term, "hyper") and endings in (("as an integral",), _SUMMATIONS):
+        *lists, z = term.operands
+        for orders in itertools.product(*(itertools.permutations(part.operands) for part in lists)):
+            reordered = call("hyper", *(call("list", *order) for order in orders), z)
+            found = _textbook(context, reordered, endings, extra)
             yield from (replace(each, term=term) for each in found)
     else:
         yield from _textbook(context, term, endings, extra)
@@ -146,11 +149,11 @@ def _height(term: Term) -> sp.Rational:
 def next_reduction(context: Context, terms: Sequence[Term]) -> Match | None:
     """A recurrence that brings a function's value nearer to the lowest of its kind in `terms`."""
     present = named_parts(*terms)
-    for term in sorted(present, key=_height, reverse=True):
-        lowering = (found for found in _reductions(context, term) if _lowers(found, present))
-        if found := next(itertools.chain(_evaluations(context, term), lowering), None):
-            return found
-    return None
+    present.sort(key=_height, reverse=True)
+    # Evaluations come first, or besseli(1, x) would be lowered to meet the besseli(-1, x) that equals it.
+    evaluating = (found for term in present for found in _evaluations(context, term))
+    lowering = (found for term in present for found in _reductions(context, term) if _lowers(found, present))
+    return next(itertools.chain(evaluating, lowering), None)
 
 
 def _lowers(found: Match, present: list[Term]) -> bool:
@@ -183,7 +186,8 @@ def _evaluations(context: Context, term: Term) -> Iterator[Match]:
         for end in sorted(-a for a in first.operands if a.is_Integer and a <= 0):
             yield from textbook(context, term, "as a sum", n=end)
         yield from textbook(context, term, "exponential", "a power")
-        yield from (m for m in textbook(context, term, "Gauss's sum") if context.implies(m.condition))
+        if len(first.operands) <= 3 and term.operands[2].is_Rational:
+            yield from (m for m in textbook(context, term, *_SUMMATIONS) if _has_value(context, m))
     elif term.name in ("besseli", "besselj"):
         signs = [context.implies(at_most(0, order)) for order in (first, -first)]
         if (
@@ -192,12 +196,19 @@ def _evaluations(context: Context, term: Term) -> Iterator[Match]:
             and (signs[1] or first.as_coeff_Add()[1].could_extract_minus_sign())
         ):
             yield from textbook(context, term, "negative order")
+        if first.is_Rational and first.q == 2:
+            yield from textbook(context, term, "of order 1/2", "of order -1/2")
+            yield from textbook(context, term, "recurrence") if first > 1 else ()
     elif term.name == "uppergamma":
         if context.implies(less(0, first)):
             yield from textbook(context, term, "by lowergamma")
     elif first.is_Integer and 0 <= first <= 150:
         yield from textbook(context, term, "as a sum", *(["recurrence"] if first > 1 else []))
     yield from textbook(context, term, "axis", "without x", "without y", "c = a", " at 1", " at -1", " at 0")
+
+
+def _has_value(context: Context, found: Match) -> bool:
+    return context.implies(found.condition) and flaw_in(context, found.value) is None
 
 
 def reduced(context: Context, terms: Sequence[Term]) -> list[Term]:

@@ -198,6 +198,17 @@ def by_expansion(plan: Plan) -> Step:
     return plan.finish()
 
 
+def by_limit_functions(plan: Plan) -> Step:
+    """A Bessel function of a square root is not analytic at 0 by its looks, but its 0F1 is."""
+    before = plan.statement
+    for term in calls_in(plan.statement, "besseli", "besselj"):
+        if any(power.exp.is_Rational and power.exp.q == 2 for power in term.operands[1].atoms(sp.Pow)):
+            for found in textbook(plan.context, term, "as a 0F1"):
+                rewrite(plan, found)
+    insist(plan.statement != before)
+    return plan.finish()
+
+
 def by_integral_forms(plan: Plan) -> Step:
     """Write functions as Euler's integrals, after moving their parameters to where those exist."""
     chosen = []

@@ -19,6 +19,7 @@ from prioq_sym.proof.kernel.terms import (
     call,
     is_call,
     is_users,
+    less,
     outer_parts,
     slope,
     substitute,
@@ -115,6 +116,22 @@ def _integrals_like(context: Context, binder: Term, term: Term, u: sp.Symbol) ->
         rate = algebra.of(derivative(term, u)) / algebra.of(term)
         if Line(algebra, u).is_rational(rate):
             yield from _eulerian(Line(algebra, u), binder, rate)
+            yield from _along_a_cut(Line(algebra, u), binder, rate)
+
+
+def _along_a_cut(line: Line, binder: Term, rate: Quotient) -> Iterator[Match]:
+    """For square roots at both ends, and poles outside. `rate` is the integrand's logarithmic derivative."""
+    algebra, u, (lower, upper) = line.algebra, line.k, binder.operands[2:]
+    if upper is sp.oo or not any(power.exp.as_coeff_Add()[0].q == 2 for power in binder.atoms(sp.Pow)):
+        return
+    for factor in (
+        factor.term() for factor, times in rate.factors()[1] if times < 0 and line.degree(factor) == 1
+    ):
+        if all(algebra.of(substitute(factor, {u: end})) for end in (lower, upper)):
+            pole = factor if algebra.context.implies(less(0, factor)) else -factor
+            a, b = substitute(pole, {u: 0}), slope(pole, u)
+            yield _entry(binder, "transform of the arcsine law", a=a, b=b, c=lower, d=upper)
+            yield _entry(binder, "beta integral", a=sp.S.Half, b=sp.S.Half, c=lower, d=upper)
 
 
 def _eulerian(line: Line, binder: Term, rate: Quotient) -> Iterator[Match]:
@@ -227,13 +244,22 @@ def _equation_for(function: Term, t: sp.Symbol, context: Context) -> tuple[Term,
 
 def _clear_pole(plan: Plan, line: Context, x: sp.Symbol, t: sp.Symbol, point: Term) -> None:
     """Multiply the equation by a power of x that makes it analytic at the point."""
-    if flaw_in(line, substitute(plan.task.difference, {x: t}), frozenset([t])) is None:
+
+    def is_analytic(term: Term) -> bool:
+        return flaw_in(line, substitute(term, {x: t}), frozenset([t])) is None
+
+    # The normal form of a logarithm or power of (1 - sqrt(1 - x))/x has no pole left.
+    for part in dict.fromkeys(outer_parts(plan.statement)):
+        if (is_call(part, "log") or (part.is_Pow and not part.exp.is_Rational)) and not is_analytic(part):
+            with plan.attempt():
+                plan.then("rewrite", by_algebra, old=part, new=factored(plan.algebra.of(part)))
+    if is_analytic(plan.task.difference):
         return
     powers = [part.exp for part in outer_parts(plan.statement) if part.is_Pow and part.base == x]
     orders = [-power for power in powers if power.is_Integer and power < 0]
     insist(orders and point == 0)
     cleared = _distributed(plan.task.difference, scale := x ** max(orders), x)
-    insist(flaw_in(line, substitute(cleared, {x: t}), frozenset([t])) is None)
+    insist(is_analytic(cleared))
     scaled = plan.then("combine", scale=scale).statement.operands[0]
     if scaled != cleared:
         plan.then("rewrite", by_algebra, old=scaled, new=cleared)

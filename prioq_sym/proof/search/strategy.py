@@ -17,7 +17,16 @@ from prioq_sym.proof.kernel.terms import (
     outer_parts,
     substitute,
 )
-from prioq_sym.proof.search import cases, closed_forms, induction, inequalities, rewriting, series, sums
+from prioq_sym.proof.search import (
+    cases,
+    closed_forms,
+    induction,
+    inequalities,
+    integrals,
+    rewriting,
+    series,
+    sums,
+)
 from prioq_sym.proof.search.matching import named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
 from prioq_sym.proof.search.probing import failing_point, model_of_opposite
@@ -90,6 +99,8 @@ class Search:
             rewriting.by_known_values,
             induction.by_unfolding,
             induction.by_monotony,
+            inequalities.by_last_terms,
+            inequalities.by_tails,
             inequalities.by_terms,
             inequalities.by_derivative,
             cases.by_edges,
@@ -149,6 +160,7 @@ def _by_analysis(plan: Plan) -> Step:
 _ANALYSIS: list[Tactic] = [
     _reducing,
     sums.by_cases_inside,
+    integrals.by_limit_within_poles,
     series.by_moving_limit,
     partial(induction.by_recurrence, deep=False),
     by_telescoping,
@@ -157,8 +169,11 @@ _ANALYSIS: list[Tactic] = [
     sums.by_support,
     closed_forms.by_inner_sums,
     sums.by_reindexing,
+    integrals.by_substitution,
     closed_forms.by_closed_forms,
     sums.by_swapping,
+    closed_forms.by_parts,
+    rewriting.by_limit_functions,
     rewriting.by_expansion,
     series.by_ode,
     rewriting.by_integral_forms,

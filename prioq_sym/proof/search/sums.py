@@ -97,20 +97,22 @@ def by_support(plan: Plan) -> Step:
 def turning_points(context: Context, condition: Term, k: sp.Symbol) -> Iterator[Term]:
     """The values of k after which the condition may change."""
     for part in outer_parts(condition):
-        if is_call(part, *RELATIONS) and (rate := slope(gap := part.operands[0] - part.operands[1], k)) in (
-            1,
-            -1,
-        ):
-            root = k - gap / rate
-            if context.is_integer(root):
-                before = part.name in ("==", "!=") or (part.name == "<") == (rate == 1)
-                yield from [root - 1] * before + [root] * (part.name in ("==", "!=") or not before)
+        gap = part.operands[0] - part.operands[1] if is_call(part, *RELATIONS) else sp.S.Zero
+        if not (rate := slope(gap, k)) or not rate.is_Rational:
+            continue
+        root = sp.expand(k - gap / rate)
+        fraction = root.as_coeff_Add()[0] % 1
+        if context.is_integer(root):
+            before = part.name in ("==", "!=") or (part.name == "<") == bool(rate > 0)
+            yield from [root - 1] * before + [root] * (part.name in ("==", "!=") or not before)
+        elif context.is_integer(root - fraction):
+            yield root - fraction
 
 
 def by_reindexing(plan: Plan) -> Step:
     """Shift or reverse one sum, or cut it where another ends, so that ranges come to agree."""
     insist(plan.count("reindex") < 2)
-    found, integrals = calls_in(plan.statement, "sum", "product"), calls_in(plan.statement, "integral")
+    found = calls_in(plan.statement, "sum", "product")
     pairs = [(a, b) for a, b in itertools.permutations(found, 2) if a.name == b.name]
     moves = [partial(_cut_at, *pair) for pair in pairs]
     moves += [
@@ -122,8 +124,6 @@ def by_reindexing(plan: Plan) -> Step:
     for binder in found:
         if symbols_of(lower := binder.operands[2]):
             moves.append(partial(_move, "reindex", {"term": binder, "shift": lower}))
-    if len(integrals) == 2 and not any(integral.has(sp.oo) for integral in integrals):
-        moves += [partial(_map_onto, integrals[0], integrals[1], sign) for sign in (-1, 1)]
     if len(found) == 1 and found[0].name == "sum" and found[0].operands[3] is not sp.oo:
         moves.append(partial(_symmetrize, found[0]))
     return first_of(*moves)(plan)
@@ -148,25 +148,6 @@ def _slide_onto(binder: Term, other: Term, sign: int, plan: Plan) -> Step:
 def _move(rule: str, data: dict[str, Term], plan: Plan) -> Step:
     plan.once("reindex", data["term"])
     return plan.then(rule, **data).finish()
-
-
-def _map_onto(integral: Term, other: Term, sign: int, plan: Plan) -> Step:
-    """Bring an integral to the limits of another by a linear change of its variable, rising or falling."""
-    plan.once("change of variable")
-    u, (first, last) = plan.symbol("u"), integral.operands[2:]
-    lower, upper = other.operands[2:]
-    insist(sign == -1 or (first, last) != (lower, upper))
-    part = (u - lower) / (upper - lower)
-    value = first + (last - first) * (part if sign == 1 else 1 - part)
-    return plan.then(
-        "change variable",
-        term=integral,
-        index=u,
-        value=value,
-        lower=lower,
-        upper=upper,
-        sign=sp.Integer(sign),
-    ).finish()
 
 
 def _symmetrize(binder: Term, plan: Plan) -> Step:
