@@ -32,7 +32,7 @@ from prioq_sym.numeric.arithmetic import (
     whole,
 )
 from prioq_sym.numeric.extrapolation import estimated_sum
-from prioq_sym.numeric.integrals import Mode, integrate
+from prioq_sym.numeric.integrals import Mode, integrate, point_between
 from prioq_sym.numeric.interpreter import Program, Run, Scope, compiled, to_sympy, translate
 from prioq_sym.numeric.series import NoTailBound, Term, hypergeometric_sum
 from prioq_sym.numeric.taylor import NotElementary, taylor
@@ -197,18 +197,29 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
                 raise
         except (NoTailBound, UndefinedError):
             pass
-        run.estimated = True
         marks = _landmarks(body, index, scope, integers_only=True)
         patience = 16 + 2 * _largest(marks, _MAX_PATIENCE)
         has_far_features = max(marks, default=0) > _MAX_PATIENCE
         # Then one piece may die away long before another has risen, so each is followed to its own end.
         parts = summands if has_far_features else (body,)
         totals = [estimated_sum(terms(part), start, patience) for part in parts]
+        if all(map(is_zero, totals)) and _vanishes(body, index, scope):
+            return ZERO
+        run.estimated = True
         if has_far_features and any(map(is_zero, totals)):
             raise PrecisionError("the first terms of an infinite sum are all zero, but later ones may not be")
         return sum(totals, ZERO)
 
     return program
+
+
+def _vanishes(body: sp.Expr, variable: sp.Symbol, scope: Scope) -> bool:
+    """Whether small indices make a formula 0, as n = 0 does sin(n u). Sampled zeros cannot show that."""
+    values = {symbol: scope.get(symbol) for symbol in free_symbols(body) - {variable}}
+    small = {symbol: int(x.p) for symbol, x in values.items() if type(x) is fmpq and x in (-1, 0, 1, 2)}
+    with suppress(TypeError, ValueError):
+        return bool(body.subs(small, simultaneous=True) == 0)
+    return False
 
 
 def _landmarks(body: sp.Expr, variable: sp.Symbol, scope: Scope, integers_only: bool = False) -> list[float]:
@@ -260,6 +271,8 @@ def _integral(expr: sp.Integral) -> Program:
             with _in_mode(run, mode):
                 return as_ball(function(x))
 
+        if integrand(point_between(start, stop), Mode.POINT).is_zero() and _vanishes(body, variable, scope):
+            return ZERO
         reach = arb(16 + 4 * _largest(_landmarks(body, variable, scope), 10**12))
         value, proved = integrate(integrand, start, stop, reach)
         run.estimated, run.iterative = run.estimated or not proved, True

@@ -55,6 +55,14 @@ def integrate(f: Integrand, low: Value | None, high: Value | None, reach: arb) -
     return near + _estimated(inverted, arb(0), arb(1), size(near.mid())), False
 
 
+def point_between(low: Value | None, high: Value | None) -> Value:
+    """At an irrational position, so that it is unlikely to be a singular one."""
+    share = arb.const_euler()
+    if low is None:
+        return share if high is None else as_ball(high) - share
+    return as_ball(low) + (share if high is None else share * as_ball(high - low))
+
+
 def _joined(*parts: tuple[Value, bool]) -> tuple[Value, bool]:
     return sum(value for value, _ in parts), all(proved for _, proved in parts)
 

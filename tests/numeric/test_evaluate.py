@@ -256,6 +256,23 @@ def test_f1_and_phi1_refuse_huge_parameters(a, c):
             evaluate(function, {x: "1/3", y: "1/5"})
 
 
+@pytest.mark.parametrize(
+    "formula",
+    [
+        Integral(n * sp.besseli(n, u) * exp(-2 * u) / u, (u, 0, oo)),
+        Integral(1 - (1 - exp(-u)) ** n, (u, 0, oo)),
+        Sum(sp.sin(n * k) * sp.harmonic(k) / 2**k, (k, 0, oo)),
+    ],
+)
+def test_an_integral_or_series_of_nothing_is_exactly_zero(formula):
+    assert evaluate(formula, {n: 0}).exact == 0
+
+
+def test_zero_over_zero_is_no_integrand():
+    with pytest.raises(InputError):
+        evaluate(Integral(n / (n * u + n), (u, 0, 1)), {n: 0})
+
+
 def test_f1_near_and_at_one():
     f1 = sp.appellf1(1, 1, 1, 4, x, y)
     assert str(evaluate(f1, {x: "9/10", y: "9/10"}, digits=15)) == "2.17894231029297"
