@@ -143,7 +143,7 @@ def test_a_table_with_no_value_is_an_error_and_leaves_no_file(tmp_path):
         ("t=0:1999999 -o out.xlsx", "xlsx holds at most"),
         ("t=0:1 --format xlsx", "needs a file"),
         ("t=0:1 --workers 0", "at least 1"),
-        ("t=" + "[" * 5000, "nested too deeply"),
+        ("t=" + "[" * 5000 + "]" * 5000, "nested too deeply"),
     ],
     ids=lambda text: text[:30],
 )
