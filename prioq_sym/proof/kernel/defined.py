@@ -301,7 +301,7 @@ def _sizes(context: Context, term: Term, variable: sp.Symbol, end: Term) -> list
         return _sizes_by_parts(context, term, variable, end)
     if (term.is_Mul or term.is_Pow) and (sizes := _sizes_by_parts(context, term, variable, end)):
         return sizes
-    return [(zero, zero if algebra_of(context).of(substitute(term, {variable: end})) else -sp.S.One)]
+    return [(zero, -sp.Integer(_first_taylor_term(context, term, variable, end)[0]))]
 
 
 def _sizes_by_parts(
@@ -317,11 +317,13 @@ def _sizes_by_parts(
             if exact or context.implies(at_most(0, term.exp))
             else None
         )
-        if is_call(term.base, "log") and sizes == [(0, LOGARITHM)]:
+        if is_call(term.base.as_coeff_Mul()[1], "log") and sizes == [(0, LOGARITHM)]:
             return sizes
         return sizes and [(rate * term.exp, power * term.exp) for rate, power in sizes]
     match term:
-        case Call("log", (x,)) if _exact_order(context, x, variable, end) is not None:
+        case Call("log", (x,)) if any(
+            _exact_order(context, y, variable, end) is not None for y in (x, 1 / x)
+        ):
             return [(sp.S.Zero, LOGARITHM)]
         case Call("exp" | "sin" | "cos", (x,)) if end is not sp.oo:
             is_bounded = is_small(context, x, variable, end, integrably=False)
@@ -339,11 +341,19 @@ def _exact_order(context: Context, term: Term, variable: sp.Symbol, end: Term) -
         return sp.Integer(len(coefficients) - 1) if coefficients and nonzero else None
     if flaw_in(_at(context, variable, end), term, frozenset([variable])) is not None:
         return None
+    order, value = _first_taylor_term(context, term, variable, end)
+    return sp.Integer(-order) if value is not None and algebra_of(context).is_nonzero(value) else None
+
+
+def _first_taylor_term(
+    context: Context, term: Term, variable: sp.Symbol, end: Term
+) -> tuple[int, Term | None]:
+    """How many derivatives of an analytic term are seen to vanish at `end`, and the next, if it is known."""
     for order in range(3):
         value = substitute(term, {variable: end})
         if flaw_in(context, value) is not None:
-            return None
+            return order, None
         if algebra_of(context).of(value):
-            return sp.Integer(-order) if algebra_of(context).is_nonzero(value) else None
+            return order, value
         term = derivative(term, variable)
-    return None
+    return 3, None

@@ -10,11 +10,11 @@ import sympy as sp
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.calculus import derivative
 from prioq_sym.proof.kernel.field import Atom, Quotient
-from prioq_sym.proof.kernel.terms import Term, call, is_call, slope, substitute, symbols_of
+from prioq_sym.proof.kernel.terms import Term, call, is_call, outer_parts, slope, substitute, symbols_of
 from prioq_sym.proof.search.gosper import Line
 from prioq_sym.proof.search.linear import Vector, combination, dependencies
-from prioq_sym.proof.search.matching import named_parts, reduced
-from prioq_sym.proof.search.spelling import by_monomials, monomial, spell
+from prioq_sym.proof.search.matching import calls_in, named_parts, reduced
+from prioq_sym.proof.search.spelling import by_monomials, factored, monomial, spell
 
 Moving = Callable[[Atom], bool]
 MOST_CANDIDATES = 260
@@ -28,7 +28,14 @@ class Solution:
     pieces: dict[Term, Quotient]  # each term with its coefficient
 
     def term(self, algebra: Algebra) -> Term:
-        return sp.Add(*(stem * spell(algebra, multiple) for stem, multiple in self.pieces.items()))
+        parts = [stem * spell(algebra, multiple) for stem, multiple in self.pieces.items()]
+        # The multiples of a logarithm may have a limit only together, as u log(1 - u) and -log(1 - u) at 1.
+        for logarithm in calls_in(sp.Add(*parts), "log"):
+            alike = [part for part in parts if logarithm in sp.Mul.make_args(part)]
+            if len(alike) > 1:
+                joint = factored(algebra.of(sp.Add(*(part / logarithm for part in alike))))
+                parts = [joint * logarithm, *(part for part in parts if part not in alike)]
+        return sp.Add(*parts)
 
 
 def mixed(weights: Vector, solutions: list[Solution]) -> Solution:
@@ -114,7 +121,10 @@ def by_ansatz(
     multipliers = [k**power for power in range(4)]
     if name == "integral" and any(body.has(call("cos", k), call("sin", k)) for body in bodies):
         stems, multipliers = [*stems, k], _wave_multipliers(bodies, k)
-    candidates = [(stem, multiplier) for multiplier in multipliers for stem in stems][:MOST_CANDIDATES]
+    elif name == "integral" and any(body.has(call("exp", sp.I * k)) for body in bodies):
+        stems, multipliers = [*stems, k], [sp.S.One, *(call("exp", sign * sp.I * k) for sign in (1, -1))]
+    candidates = [(wave, sp.S.One) for wave in _waves_of_quotients(bodies, k) if name == "integral"]
+    candidates += [(stem, multiplier) for multiplier in multipliers for stem in stems][:MOST_CANDIDATES]
     if name == "sum":
         images = [substitute(stem * power, {k: k + 1}) - stem * power for stem, power in candidates]
     else:
@@ -143,6 +153,18 @@ def _wave_multipliers(bodies: list[Term], u: sp.Symbol) -> list[Term]:
     return [
         call("cos", u) ** a * call("sin", u) ** b * u**c for c in degrees for a in range(3) for b in (0, 1)
     ]
+
+
+def _waves_of_quotients(bodies: list[Term], u: sp.Symbol) -> list[Term]:
+    """Neighbouring waves over a slow one combine, as sin((n + 1) u) - sin((n - 1) u) = 2 cos(n u) sin(u)."""
+
+    def speeds(*terms: Term) -> list[Term]:
+        waves = calls_in(sp.Tuple(*terms), "sin", "cos")
+        return list(dict.fromkeys(filter(None, (slope(wave.operands[0], u) for wave in waves))))
+
+    divisors = (part.base for part in outer_parts(sp.Tuple(*bodies)) if part.is_Pow and part.exp == -1)
+    pairs = itertools.product(filter(symbols_of, speeds(*bodies)), speeds(*divisors), ("sin", "cos"))
+    return [call(name, (fast - slow) * u) for fast, slow, name in pairs]
 
 
 def _is_wave(term: Term) -> bool:
