@@ -28,9 +28,8 @@ from prioq_sym.proof.kernel.terms import (
     symbols_of,
 )
 
-Size = tuple[
-    Any, Term, Term
-]  # (d, r, p) stands for k!**d r**k k**p. If p is oo, r is only a limit from above.
+# (d, r, p) stands for k!**d r**k k**p. If p is oo, r is only a limit from above.
+Size = tuple[Any, Term, Term]
 ZERO, ONE = sp.S.Zero, sp.S.One
 
 

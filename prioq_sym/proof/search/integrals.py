@@ -11,9 +11,8 @@ from prioq_sym.proof.kernel.terms import Term, body_at, call, less, slope, subst
 from prioq_sym.proof.search.matching import calls_in, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
 
-Change = tuple[
-    Term, Term, Term, int
-]  # the old variable in terms of the new, the new limits, and the direction
+# The old variable in terms of the new, the new limits, and the direction.
+Change = tuple[Term, Term, Term, int]
 
 
 def by_substitution(plan: Plan) -> Step:
@@ -25,9 +24,7 @@ def by_substitution(plan: Plan) -> Step:
     moves = [partial(_change, first, u, change, None) for change in _linear(first, second, u)]
     if first.operands[2:] == second.operands[2:] == (0, 1):
         changes = ((integral, change) for integral in integrals for change in _fractional(integral, u))
-        moves = [
-            partial(_change, integral, u, change, _by_integrands) for integral, change in changes
-        ] + moves
+        moves[:0] = (partial(_change, integral, u, change, _by_integrands) for integral, change in changes)
     return first_of(*moves)(plan)
 
 
@@ -56,9 +53,8 @@ def _change(integral: Term, u: sp.Symbol, change: Change, tactic: Tactic | None,
 
 
 def _by_integrands(plan: Plan) -> Step:
-    return plan.then(
-        "integrate", by_algebra, index=plan.symbol("u"), lower=sp.S.Zero, upper=sp.S.One
-    ).finish()
+    plan.then("integrate", by_algebra, index=plan.symbol("u"), lower=sp.S.Zero, upper=sp.S.One)
+    return plan.finish()
 
 
 def by_limit_within_poles(plan: Plan) -> Step:

@@ -124,9 +124,8 @@ def _along_a_cut(line: Line, binder: Term, rate: Quotient) -> Iterator[Match]:
     algebra, u, (lower, upper) = line.algebra, line.k, binder.operands[2:]
     if upper is sp.oo or not any(power.exp.as_coeff_Add()[0].q == 2 for power in binder.atoms(sp.Pow)):
         return
-    for factor in (
-        factor.term() for factor, times in rate.factors()[1] if times < 0 and line.degree(factor) == 1
-    ):
+    linear = [factor.term() for factor, times in rate.factors()[1] if times < 0 and line.degree(factor) == 1]
+    for factor in linear:
         if all(algebra.of(substitute(factor, {u: end})) for end in (lower, upper)):
             pole = factor if algebra.context.implies(less(0, factor)) else -factor
             a, b = substitute(pole, {u: 0}), slope(pole, u)
