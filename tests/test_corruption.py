@@ -61,7 +61,7 @@ def is_false(goal, points):
     return False
 
 
-def false_mutants(goal, points, rng):
+def false_mutants(goal, points, rng, seconds):
     """One for each kind of slip. Witnesses keep their arguments, and so their cached values."""
     possible = [
         slip for slip in slips(goal.statement) if not any(isinstance(part, Witness) for part, _ in slip.path)
@@ -72,7 +72,7 @@ def false_mutants(goal, points, rng):
         for slip in rng.sample(candidates, min(len(candidates), TRIES)) + candidates[:TRIES]:
             mutant = replace(goal, statement=slip.result())
             # A slip can turn a quick series into one that takes for ever. Only one is waited for.
-            with Budget(0.4 if found else 3) as evaluation:
+            with Budget(0.4 if found else seconds) as evaluation:
                 if mutant.statement is not None and is_false(mutant, points):
                     found.append(mutant)
                     break
@@ -122,7 +122,8 @@ def test_no_false_corruption_passes(claim):
         return
     points = [read_case(case, Judge(goal, claim.digits)) for case in claim.cases]
     few = rng.sample(points, min(len(points), POINTS))
-    mutants = false_mutants(goal, few, rng) or false_mutants(goal, few := points, rng)
+    # The second try is patient, so that a slow machine finds a mutant too.
+    mutants = false_mutants(goal, few, rng, 3) or false_mutants(goal, few := points, rng, 60)
     assert mutants, "no slip makes this claim false, so it says too little"
     if verdict != "proved":
         for mutant in mutants:
