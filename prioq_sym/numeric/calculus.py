@@ -42,6 +42,7 @@ from prioq_sym.symbolic.trees import BINDERS, free_symbols
 
 MAX_DERIVATIVE_ORDER = 1_000
 _MAX_PATIENCE = 2_000
+_BY_CASES = (sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod)
 
 
 class _Constant(sp.Dummy):
@@ -203,7 +204,8 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
         # Then one piece may die away long before another has risen, so each is followed to its own end.
         parts = summands if has_far_features else (body,)
         totals = [estimated_sum(terms(part), start, patience) for part in parts]
-        if all(map(is_zero, totals)) and _vanishes(body, index, scope):
+        # Far out, a term might be 0/0.
+        if not has_far_features and all(map(is_zero, totals)) and _vanishes(body, index, scope, run):
             return ZERO
         run.estimated = True
         if has_far_features and any(map(is_zero, totals)):
@@ -213,13 +215,25 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
     return program
 
 
-def _vanishes(body: sp.Expr, variable: sp.Symbol, scope: Scope) -> bool:
-    """Whether small indices make a formula 0, as n = 0 does sin(n u). Sampled zeros cannot show that."""
-    values = {symbol: scope.get(symbol) for symbol in free_symbols(body) - {variable}}
-    small = {symbol: int(x.p) for symbol, x in values.items() if type(x) is fmpq and x in (-1, 0, 1, 2)}
-    with suppress(TypeError, ValueError):
-        return bool(body.subs(small, simultaneous=True) == 0)
-    return False
+def _vanishes(body: sp.Expr, variable: sp.Symbol, scope: Scope, run: Run) -> bool:
+    """Whether a formula is 0 for all values of `variable`, as sin(n u) at n = 0. Samples cannot show that."""
+
+    def constant(node: sp.Expr) -> Value | None:
+        if variable not in free_symbols(node):
+            return compiled(node)(scope, run)
+        if node.is_Pow:
+            return ONE if is_nothing(node.exp) else None
+        if isinstance(node, sp.sin | sp.Mul) and any(map(is_nothing, node.args)):
+            return ZERO
+        values: list[Value] = list(map(constant, node.args)) if node.is_Add or node.is_Mul else [None]
+        if any(value is None for value in values):
+            return None
+        return sum(values, ZERO) if node.is_Add else product(values)
+
+    def is_nothing(node: sp.Expr) -> bool:
+        return (value := constant(node)) is not None and is_zero(value)
+
+    return is_nothing(body)
 
 
 def _landmarks(body: sp.Expr, variable: sp.Symbol, scope: Scope, integers_only: bool = False) -> list[float]:
@@ -258,6 +272,7 @@ def _integral(expr: sp.Integral) -> Program:
     orientation = -1 if low is sp.oo or high is -sp.oo else 1
     limits = [None if end in (sp.oo, -sp.oo) else compiled(end) for end in (low, high)[::orientation]]
     compiled(body)
+    is_smooth = not unfold(body).has(*_BY_CASES)
 
     def program(scope: Scope, run: Run) -> Value:
         if run.mode is not Mode.POINT:
@@ -271,7 +286,9 @@ def _integral(expr: sp.Integral) -> Program:
             with _in_mode(run, mode):
                 return as_ball(function(x))
 
-        if integrand(point_between(start, stop), Mode.POINT).is_zero() and _vanishes(body, variable, scope):
+        # One point shows that the other factors have a value, unless they go by cases.
+        is_zero_there = is_smooth and integrand(point_between(start, stop), Mode.POINT).is_zero()
+        if is_zero_there and _vanishes(body, variable, scope, run):
             return ZERO
         reach = arb(16 + 4 * _largest(_landmarks(body, variable, scope), 10**12))
         value, proved = integrate(integrand, start, stop, reach)

@@ -268,6 +268,14 @@ def test_an_integral_or_series_of_nothing_is_exactly_zero(formula):
     assert evaluate(formula, {n: 0}).exact == 0
 
 
+def test_terms_that_are_zero_only_where_they_are_first_sampled_do_not_vanish():
+    late = Integral(sp.Max(u - 3, 0) / binomial(n, sp.floor(u)), (u, 0, 4))
+    assert str(evaluate(late, {n: -1}, digits=10)) == "-0.5000000000"
+    for term in (sp.KroneckerDelta(k, 10**6) / binomial(n, k), (n + 1) * sp.harmonic(k) / (k - 10**5) / 2**k):
+        with pytest.raises(PrecisionError):
+            evaluate(Sum(term, (k, 0, oo)), {n: -1}, digits=10)
+
+
 def test_zero_over_zero_is_no_integrand():
     with pytest.raises(InputError):
         evaluate(Integral(n / (n * u + n), (u, 0, 1)), {n: 0})
