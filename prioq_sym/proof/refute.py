@@ -58,6 +58,7 @@ class Refuter:
         self.failure: tuple[Point, Finding] | None = None
         self._parameters = parameters(self.goal)
         self._seen: set[tuple[sp.Expr, ...]] = set()
+        self._tried_before = 0  # the coarse hunt starts afresh, but needs no fewer cases
         self._held: list[Case] = []
         self._doubts: dict[str, str] = {}
         self._tightest: tuple[Any, Point] = arb("inf"), {}
@@ -107,6 +108,7 @@ class Refuter:
         """For sides too slow to evaluate to all digits: a few simple points, to a few digits."""
         if self.failure or self._has_enough_cases():
             return
+        self._tried_before = len(self._seen)
         self.judge, self._seen, self._held = Judge(self.goal, _COARSE_DIGITS), set(), []
         draws = (self.sampler.draw(simple=True) for _ in range(_COARSE_POINTS))
         for point in self._unseen(_in_turns([draws])):
@@ -143,7 +145,7 @@ class Refuter:
         return Verdict("checked" if enough else "undecided", cases=tuple(self._held), notes=notes)
 
     def _has_enough_cases(self) -> bool:
-        return len(self._held) >= min(_FEWEST_CASES, max(1, len(self._seen)))
+        return len(self._held) >= min(_FEWEST_CASES, max(1, len(self._seen), self._tried_before))
 
     def _unseen(self, points: Iterable[Point]) -> Iterator[Point]:
         for point in points:

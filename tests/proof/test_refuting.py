@@ -11,6 +11,8 @@ from prioq_sym import Claim, InputError, evaluate, prove
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.check import verify
 from prioq_sym.proof.points import Finding, Judge
+from prioq_sym.proof.refute import Refuter
+from prioq_sym.proof.sampling import Sampler
 
 IDENTITIES = json.loads((Path(__file__).parent.parent / "reference" / "identities.json").read_text())
 TRUE = [pytest.param(entry, id=entry["name"]) for entry in IDENTITIES if entry["true"]]
@@ -179,3 +181,13 @@ def test_sides_too_slow_for_all_digits_are_compared_to_a_few(monkeypatch, offset
     found = verdict(f"digamma(x + 1) = digamma(x) + 1/x + {offset}", "x > 0")
     assert found == word
     assert {case.digits for case in found.cases} == (set() if offset else {10})
+
+
+def test_a_single_coarse_case_does_not_make_up_for_many_unsettled_points(monkeypatch):
+    refuter = Refuter(Sampler(Claim("test", "digamma(x + 1) = digamma(x) + 1/x", "x > 0").goal))
+    with monkeypatch.context() as slow:
+        slow.setattr(Judge, "at", lambda judge, point: Finding("unknown", reason="too slow"))
+        refuter.hunt([])
+    monkeypatch.setattr(refuter.sampler, "draw", lambda simple: {sp.Symbol("x"): sp.S.One})
+    refuter.hunt_coarsely()
+    assert (refuter.verdict(), len(refuter.verdict().cases)) == ("undecided", 1)
