@@ -133,10 +133,10 @@ class Parser:
     def _refuse_factorial_before_equals(self, sign: Token) -> None:
         """After a number, or among other factorials, n!=n*(n-1)! was probably meant as an equation."""
         source = self.tokens.source
-        is_attached = source.startswith("!=", sign.start) and not source[sign.start - 1].isspace()
+        if not source.startswith("!=", sign.start) or source[sign.start - 1].isspace():
+            return
         follows_number = re.search(r"(?<![\w.])\d+$", source[: sign.start])
-        is_among_factorials = any(token.text in _FACTORIAL_LIKE for token in self.tokens.tokens)
-        if is_attached and (follows_number or is_among_factorials):
+        if follows_number or any(token.text in _FACTORIAL_LIKE for token in self.tokens.tokens):
             raise InputError("a!=b is ambiguous here: write 'a! = b' or 'a != b'")
 
     def _items(self, closing: str) -> tuple[list[Any], bool]:

@@ -123,7 +123,7 @@ def by_ansatz(
         stems, multipliers = [*stems, k], _wave_multipliers(bodies, k)
     elif name == "integral" and any(body.has(call("exp", sp.I * k)) for body in bodies):
         stems, multipliers = [*stems, k], [sp.S.One, *(call("exp", sign * sp.I * k) for sign in (1, -1))]
-    candidates = [(wave, sp.S.One) for wave in _waves_of_quotients(bodies, k) if name == "integral"]
+    candidates = [(wave, sp.S.One) for wave in _waves_of_quotients(bodies, k)] if name == "integral" else []
     candidates += [(stem, multiplier) for multiplier in multipliers for stem in stems][:MOST_CANDIDATES]
     if name == "sum":
         images = [substitute(stem * power, {k: k + 1}) - stem * power for stem, power in candidates]

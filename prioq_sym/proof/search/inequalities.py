@@ -83,7 +83,6 @@ def by_terms(plan: Plan) -> Step:
 
 def by_last_terms(plan: Plan) -> Step:
     """The rest of a sum may have an evident sign."""
-    plan.once("last terms")
     for total in calls_in(plan.statement, "sum"):
         lower, upper = total.operands[2:]
         if upper is not sp.oo:
