@@ -3,10 +3,15 @@
 The names in `__all__` and the modules of `prioq_sym.forms` are the public interface.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
 
+from prioq_sym._moved import Forwarder
+
 __version__ = "0.1.0"
+
+sys.meta_path.append(Forwarder())
 
 # Names load on first use, so that a numeric question never waits for SymPy.
 _HOMES = {
@@ -19,15 +24,15 @@ _HOMES = {
     "PhaseType": "models.processes",
     "Chain": "chain.chain",
     "Result": "numeric.result",
-    "evaluate": "numeric.evaluate",
+    "evaluate": "evaluator.evaluate",
     "form": "symbolic.named",
     "unfold": "symbolic.named",
     "witness": "symbolic.named",
-    "humbert_phi1": "numeric.functions",
+    "humbert_phi1": "functions.humbert",
     "Claim": "proof.claim",
     "Derivation": "proof.derivation",
     "Verdict": "proof.verdict",
-    "prove": "proof.prove",
+    "prove": "proof.claim",
     "table": "tables.table",
     "audit": "tables.audit",
     "load_model": "tables.model_file",

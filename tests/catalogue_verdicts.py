@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from prioq_sym.proof.catalogue import catalogue, claims_of
+from prioq_sym.proof.reading.catalogue import catalogue, claims_of
 
 CLAIMS = claims_of(catalogue())
 

@@ -22,14 +22,14 @@ def goal_of(claim, domain="", given=""):
 
 
 def _rows(name):
-    lines = (HERE / "kernel" / name).read_text().splitlines()
+    lines = (HERE / "proof" / name).read_text().splitlines()
     rows = ([cell.strip() for cell in line.split("|")] for line in lines if line and line[0] != "#")
     return {name: cells for name, *cells in rows}
 
 
 _REFERENCE = json.loads((HERE / "reference" / "identities.json").read_text())
 REFERENCE = {row["name"]: (row["claim"], row["assume"]) for row in _REFERENCE if row["true"]}
-CLASSICS, HARDER = _rows("classics.txt"), _rows("harder.txt")
+CLASSICS, HARDER = _rows("search/classics.txt"), _rows("search/harder.txt")
 TRUE = REFERENCE | CLASSICS | HARDER
 FALSE = {row["name"]: (row["claim"], row["assume"]) for row in _REFERENCE if not row["true"]}
-FALSE |= _rows("traps.txt")
+FALSE |= _rows("kernel/traps.txt")

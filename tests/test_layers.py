@@ -9,10 +9,14 @@ import pytest
 PACKAGE = Path(__file__).parent.parent / "prioq_sym"
 # A layer may import from those before it, and not from its neighbour in the same tuple.
 LAYERS = [
-    ("errors",),
+    ("errors", "_moved"),
     ("symbolic",),
     ("numeric",),
+    ("functions",),
+    ("solvers",),
+    ("evaluator",),
     ("proof",),
+    ("certificates",),
     ("forms", "chain"),
     ("models",),
     ("tables",),

@@ -14,9 +14,9 @@ from flint import arb_mat
 
 from prioq_sym import Chain, Transfers, witness
 from prioq_sym.forms.xie_he_zhao import Classes
-from prioq_sym.numeric import dense, qbd
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.exact import integer
+from prioq_sym.solvers import dense, qbd
 
 DIGITS = 20
 _WITNESS_DIGITS = DIGITS + 4

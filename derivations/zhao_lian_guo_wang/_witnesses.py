@@ -12,8 +12,8 @@ from prioq_sym import Chain, Result, witness
 from prioq_sym.models.discretionary import auxiliary
 from prioq_sym.models.discretionary.capped import CappedQueue, paper_queue, to_flint
 from prioq_sym.models.discretionary.system import System
-from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import to_ball, to_fmpq, working_bits
+from prioq_sym.solvers import dense
 
 from . import _chains
 from ._chains import high, low, stage

@@ -12,10 +12,10 @@ from prioq_sym.chain import invariants
 from prioq_sym.chain.regions import Region
 from prioq_sym.chain.rules import Rule, State, shifted, state_text
 from prioq_sym.errors import InputError
-from prioq_sym.proof.building import all_of, construct
 from prioq_sym.proof.claim import Claim
-from prioq_sym.proof.goal import Domain
 from prioq_sym.proof.reading.assumptions import domain_of_symbols, intersection, read_domain
+from prioq_sym.proof.reading.building import all_of, construct
+from prioq_sym.proof.reading.goal import Domain
 from prioq_sym.proof.verdict import Verdict
 from prioq_sym.symbolic.named import Form
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from prioq_sym.chain.rules import State
 from prioq_sym.errors import InputError
-from prioq_sym.numeric.rates import OUTSIDE, Rates
+from prioq_sym.solvers.rates import OUTSIDE, Rates
 
 # The jumps that a state allows, each with its positive rate.
 Moves = Callable[[State], Sequence[tuple[State, Any]]]

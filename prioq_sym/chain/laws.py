@@ -14,11 +14,11 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.rules import State, state_text
 from prioq_sym.errors import InputError
-from prioq_sym.numeric import sparse
 from prioq_sym.numeric.balls import to_ball, to_fmpq
 from prioq_sym.numeric.exact import ExactComplex, log2
-from prioq_sym.numeric.rates import OUTSIDE
-from prioq_sym.numeric.scaled_vector import ScaledVector
+from prioq_sym.solvers import sparse
+from prioq_sym.solvers.rates import OUTSIDE
+from prioq_sym.solvers.scaled_vector import ScaledVector
 
 MAX_EXACT_STATES = 200
 

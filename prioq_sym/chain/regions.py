@@ -11,8 +11,8 @@ from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from prioq_sym.chain.rules import COMPARISONS
 from prioq_sym.errors import InputError
-from prioq_sym.proof.goal import Domain
-from prioq_sym.proof.solver import NoSuchPoint, find_point
+from prioq_sym.proof.reading.goal import Domain
+from prioq_sym.proof.refuter.solved_points import NoSuchPoint, find_point
 
 MAX_REGIONS = 1_000
 

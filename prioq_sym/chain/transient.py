@@ -9,9 +9,9 @@ from flint import arb, arb_mat, fmpq
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.laws import KilledLaw, Weights
 from prioq_sym.errors import InputError
-from prioq_sym.numeric import uniformization
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.exact import brief
+from prioq_sym.solvers import uniformization
 
 MAX_STEPS = 300_000
 MAX_STEPS_TIMES_STATES = 1_000_000_000

@@ -15,11 +15,11 @@ from collections.abc import Sequence
 
 from prioq_sym.cli.checking import add_checking_options, check_destinations, export, select
 from prioq_sym.numeric.exact import integer
-from prioq_sym.proof.catalogue import Entry, catalogue, claims_of
 from prioq_sym.proof.claim import Claim, check_all
+from prioq_sym.proof.decide import SavedProof
 from prioq_sym.proof.derivation import Derivation, StepVerdicts
 from prioq_sym.proof.limits import available_cores
-from prioq_sym.proof.saved_proof import SavedProof
+from prioq_sym.proof.reading.catalogue import Entry, catalogue, claims_of
 from prioq_sym.proof.verdict import NOT_SETTLED, WRONG, Verdict
 from prioq_sym.proof.writing.formulas import shown_point
 from prioq_sym.proof.writing.layouts import as_text, printable

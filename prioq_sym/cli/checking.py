@@ -6,9 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from prioq_sym.errors import InputError, quoted
-from prioq_sym.proof.catalogue import Entry, file_entries, find_entry, folder_entries, paper_entries, papers
 from prioq_sym.proof.claim import Claim
 from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
+from prioq_sym.proof.reading.catalogue import (
+    Entry,
+    file_entries,
+    find_entry,
+    folder_entries,
+    paper_entries,
+    papers,
+)
 from prioq_sym.proof.verdict import Verdict
 from prioq_sym.proof.writing.layouts import as_appendix
 from prioq_sym.proof.writing.saved import write_proofs

@@ -11,7 +11,7 @@ import json
 import re
 
 from prioq_sym.cli.checking import add_checking_options, check_destinations, export
-from prioq_sym.proof.prove import prove
+from prioq_sym.proof.claim import prove
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

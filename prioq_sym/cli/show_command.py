@@ -9,8 +9,8 @@ import argparse
 from dataclasses import replace
 
 from prioq_sym.cli.checking import select
-from prioq_sym.proof.catalogue import catalogue, claims_of, papers
 from prioq_sym.proof.claim import Claim
+from prioq_sym.proof.reading.catalogue import catalogue, claims_of, papers
 from prioq_sym.proof.writing.description import Line
 from prioq_sym.proof.writing.layouts import as_text, printable
 

@@ -15,7 +15,7 @@ Time is in units of 1/(c mu). The domain is h > 0, l > 0 and h + l < 1.
 import sympy as sp
 from sympy import Expr, Integral, Piecewise, Sum, binomial, cos, exp, pi, sin, sqrt
 
-from prioq_sym.numeric.functions import humbert_phi1
+from prioq_sym.functions.humbert import humbert_phi1
 from prioq_sym.symbolic.named import form
 
 h, l, theta = sp.symbols("h l theta")

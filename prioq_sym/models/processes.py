@@ -10,8 +10,9 @@ from typing import Any
 from flint import fmpq_mat
 
 from prioq_sym.errors import InputError, quoted, unknown
-from prioq_sym.numeric import dense, exact
+from prioq_sym.numeric import exact
 from prioq_sym.numeric.balls import to_fraction
+from prioq_sym.solvers import dense
 
 MAX_PHASES = 100
 

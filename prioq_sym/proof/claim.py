@@ -10,14 +10,13 @@ from typing import Any
 
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.numeric.exact import DEFAULT_DIGITS, digit_count, integer, positive
-from prioq_sym.proof.cases import check_cases
-from prioq_sym.proof.catalogue import Entry, find_entry
-from prioq_sym.proof.decide import decide
-from prioq_sym.proof.goal import Goal
+from prioq_sym.proof.decide import SavedProof, decide
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, run_limited
-from prioq_sym.proof.saved_proof import SavedProof
-from prioq_sym.proof.statement import read_goal, unfolded
+from prioq_sym.proof.reading.catalogue import Entry, find_entry
+from prioq_sym.proof.reading.goal import Goal
+from prioq_sym.proof.reading.statement import read_goal, unfolded
+from prioq_sym.proof.refuter.listed_cases import check_cases
 from prioq_sym.proof.verdict import Verdict
 from prioq_sym.proof.writing.description import Description, Line
 from prioq_sym.proof.writing.formulas import Shown, shown, shown_definition, shown_domain
@@ -182,3 +181,24 @@ def check_all(
         if outcome.stopped and verdict.verdict != "refuted":
             verdict = replace(verdict, notes=(*verdict.notes, outcome.stopped))
         yield verdict
+
+
+def prove(
+    statement: Any,
+    assume: Any = "",
+    *,
+    given: Any = (),
+    timeout: float = DEFAULT_TIMEOUT,
+    memory: int = DEFAULT_MEMORY,
+) -> Verdict:
+    """Prove or refute an equation or inequality: a SymPy relation, text in SymPy's spelling, or LaTeX.
+
+    Symbols are real unless `assume` says otherwise. `given` lists the equations that define a sequence.
+    After `timeout` seconds, or `memory` MiB, the verdict is `undecided`.
+
+    >>> prove("Sum(binomial(n, k), (k, 0, n)) = 2^n", "n integer, n >= 0").verdict
+    'proved'
+    >>> prove("Sum(binomial(n, k), (k, 0, 4)) = 2^n", "n integer, n >= 0").counterexample
+    {'n': 5}
+    """
+    return Claim("", statement, assume, given=given).check(timeout=timeout, memory=memory)

@@ -2,23 +2,24 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from typing import Any
 
 from prioq_sym.errors import InputError
 from prioq_sym.proof.budget import Budget, stop_if_spent
-from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import verify
 from prioq_sym.proof.limits import one_line
-from prioq_sym.proof.premises import with_premises_assumed
-from prioq_sym.proof.refute import Refuter
-from prioq_sym.proof.repair import repairs
-from prioq_sym.proof.sampling import Sampler
+from prioq_sym.proof.reading.goal import Goal
+from prioq_sym.proof.reading.statement import require_integer_limits
+from prioq_sym.proof.refuter.hunt import Refuter
+from prioq_sym.proof.refuter.premises import with_premises_assumed
+from prioq_sym.proof.refuter.repair import repairs
+from prioq_sym.proof.refuter.sampling import Sampler
 from prioq_sym.proof.search.find import complete, find_certificate
-from prioq_sym.proof.statement import require_integer_limits
 from prioq_sym.proof.verdict import Verdict
-from prioq_sym.proof.writing.codec import encode_goal, encode_step
+from prioq_sym.proof.writing.codec import decode_goal, decode_step, encode_goal, encode_step
 from prioq_sym.proof.writing.formulas import Shown, shown
 from prioq_sym.proof.writing.outline import outline
 
@@ -123,3 +124,35 @@ def _is_provable(goal: Goal) -> bool:
     with Budget(_REPAIR_PROOF_SECONDS):
         return _proof(goal, None, [], []) is not None
     return False
+
+
+@dataclass(frozen=True)
+class SavedProof:
+    """A proof read from a file. What is shown of it is decoded from the very goal that the kernel checks."""
+
+    document: dict[str, Any]
+
+    def goal(self) -> Goal:
+        with _decoding():
+            return decode_goal(self.document["goal"])
+
+    def verdict(self) -> Verdict:
+        goal = self.goal()
+        with _decoding():
+            certificate = decode_step(self.document["certificate"])
+        if not Sampler(goal).confirm_not_empty():
+            return Verdict("undecided", notes=("no point of the domain was found, so it may be empty",))
+        try:
+            return certified(goal, certificate)
+        except Rejected as reason:
+            note = f"the kernel rejects the certificate: {reason}"
+            return Verdict("undecided", rejected=True, notes=(note,))
+
+
+@contextmanager
+def _decoding() -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        cause = error if isinstance(error, InputError) else one_line(error)
+        raise InputError(f"the saved proof is malformed: {cause}") from None

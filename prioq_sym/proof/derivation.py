@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import Any
 
 from prioq_sym.errors import InputError
-from prioq_sym.proof.catalogue import Entry
 from prioq_sym.proof.claim import Claim, check_all
 from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, available_cores
+from prioq_sym.proof.reading.catalogue import Entry
 from prioq_sym.proof.verdict import Verdict, Word
 from prioq_sym.proof.writing.description import Line
 from prioq_sym.proof.writing.formulas import Shown, shown

@@ -14,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from book.site import write_site
 from prioq_sym import Verdict
-from prioq_sym.proof.catalogue import catalogue, claims_of
+from prioq_sym.proof.reading.catalogue import catalogue, claims_of
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 TOUR = Path(__file__).parents[2] / "notebooks" / "01-tour.ipynb"

@@ -7,13 +7,13 @@ import sympy as sp
 
 from prioq_sym import Claim
 from prioq_sym.errors import InputError, PrecisionError
-from prioq_sym.numeric.evaluate import evaluate
+from prioq_sym.evaluator.evaluate import evaluate
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import verify
-from prioq_sym.proof.points import Judge
 from prioq_sym.proof.reading.source import read_source
+from prioq_sym.proof.reading.statement import read_goal
+from prioq_sym.proof.refuter.points import Judge
 from prioq_sym.proof.search.find import by, fill, steps
-from prioq_sym.proof.statement import read_goal
 
 a, k, m, n, t, u, x, y = sp.symbols("a k m n t u x y")
 NATURAL = "n integer, n >= 0"

@@ -8,8 +8,8 @@ from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.models.discretionary.capped import MAX_LEVEL_STATES, geometric_law, paper_queue
 from prioq_sym.models.discretionary.system import System
 from prioq_sym.models.parameters import require_stable
-from prioq_sym.numeric import dense, qbd
 from prioq_sym.numeric.balls import to_ball, working_bits
+from prioq_sym.solvers import dense, qbd
 
 _PRECISIONS = (128, 512, 2048)
 

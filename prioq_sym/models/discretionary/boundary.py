@@ -13,7 +13,7 @@ from prioq_sym.models.discretionary.newton import newton
 from prioq_sym.models.discretionary.series import coefficient
 from prioq_sym.models.discretionary.spectral import ACCURACY, Spectrum
 from prioq_sym.models.discretionary.system import System
-from prioq_sym.numeric import dense
+from prioq_sym.solvers import dense
 
 
 def unscaled_boundary(system: System, at_one: Cycle) -> Boundary:

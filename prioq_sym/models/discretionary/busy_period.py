@@ -11,8 +11,8 @@ from flint import acb_mat, arb, arb_mat, ctx, fmpq_mat
 from prioq_sym.models.discretionary.newton import newton
 from prioq_sym.models.discretionary.series import coefficient, lifted
 from prioq_sym.models.discretionary.system import Duration, polynomial
-from prioq_sym.numeric import dense, qbd
-from prioq_sym.numeric.dense import Matrix
+from prioq_sym.solvers import dense, qbd
+from prioq_sym.solvers.dense import Matrix
 
 
 def busy_period(service: Duration, D: Matrix, D1: Matrix, near: Matrix | None = None) -> Matrix:

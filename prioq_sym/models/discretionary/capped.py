@@ -11,8 +11,8 @@ from flint import arb, arb_mat, fmpq, fmpq_mat
 from prioq_sym.forms.zhao_lian_guo_wang import Arrivals, Blocks, Queue, Stage
 from prioq_sym.models.discretionary.rectangle import rectangle_survival
 from prioq_sym.models.discretionary.system import System
-from prioq_sym.numeric import dense, qbd
 from prioq_sym.numeric.balls import to_fmpq
+from prioq_sym.solvers import dense, qbd
 
 MAX_LEVEL_STATES = 600
 

@@ -7,8 +7,8 @@ from flint import fmpq_mat
 from prioq_sym.models.discretionary.busy_period import busy_period, busy_period_series
 from prioq_sym.models.discretionary.series import lifted, padded
 from prioq_sym.models.discretionary.system import System
-from prioq_sym.numeric import dense
-from prioq_sym.numeric.dense import Matrix
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.dense import Matrix
 
 
 class Boundary(NamedTuple):

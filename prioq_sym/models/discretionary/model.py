@@ -16,10 +16,10 @@ from prioq_sym.models.processes import MAP, PhaseType
 from prioq_sym.models.query import Query
 from prioq_sym.numeric import exact
 from prioq_sym.numeric.balls import working_bits
-from prioq_sym.numeric.laplace import DEEPEST_TAIL_BITS
 from prioq_sym.numeric.precision import bits_for, exact_result, settle
-from prioq_sym.numeric.quantile import quantiles
 from prioq_sym.numeric.result import Result
+from prioq_sym.solvers.laplace import DEEPEST_TAIL_BITS
+from prioq_sym.solvers.quantile import quantiles
 
 if TYPE_CHECKING:
     from prioq_sym.models.discretionary.qbd_route import QbdRoute

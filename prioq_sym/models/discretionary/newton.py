@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from flint import arb, ctx
 
-from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import working_bits
-from prioq_sym.numeric.dense import Matrix
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.dense import Matrix
 
 _LEAST_BITS = 256
 

@@ -12,10 +12,10 @@ from prioq_sym.errors import InputError
 from prioq_sym.models.discretionary.capped import MAX_LEVEL_STATES, CappedQueue, paper_queue
 from prioq_sym.models.discretionary.stability import decided_load
 from prioq_sym.models.discretionary.system import System
-from prioq_sym.numeric import dense, qbd
 from prioq_sym.numeric.balls import widened, working_bits
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.numeric.result import ErrorKind
+from prioq_sym.solvers import dense, qbd
 
 MAX_COUNT = 20_000
 # The precision loop adds a margin for rounding, which the cap need not match in full.

@@ -8,9 +8,9 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from prioq_sym.errors import InputError
-from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import to_ball, to_fmpq, widened
-from prioq_sym.numeric.fixed_point import IntegerMatrix, fixed_point_vector
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.fixed_point import IntegerMatrix, fixed_point_vector
 
 MAX_STEPS = 20_000
 # The most steps times states.

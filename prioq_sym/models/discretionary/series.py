@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from flint import fmpq_mat
 
-from prioq_sym.numeric import dense
-from prioq_sym.numeric.dense import Matrix
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.dense import Matrix
 
 
 def lifted(coefficients: Sequence[Matrix], terms: int) -> Matrix:

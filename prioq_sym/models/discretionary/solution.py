@@ -14,9 +14,9 @@ from prioq_sym.models.discretionary.cycle import Boundary, Cycle
 from prioq_sym.models.discretionary.series import coefficient, divide_singular, lifted, padded
 from prioq_sym.models.discretionary.spectral import Spectrum
 from prioq_sym.models.discretionary.system import System
-from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import to_fmpq
-from prioq_sym.numeric.dense import Matrix
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.dense import Matrix
 
 # Enough for a mean: one term is lost to the root at z = 1.
 _USUAL_TERMS = 3

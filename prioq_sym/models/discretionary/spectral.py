@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from flint import acb_mat, arb, arb_mat, ctx
 
-from prioq_sym.numeric import dense
-from prioq_sym.numeric.dense import Matrix
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.dense import Matrix
 
 # The share of the working bits that survive. The eigenvectors of a defective matrix cost as many again.
 ACCURACY = 0.4

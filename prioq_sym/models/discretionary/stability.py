@@ -7,9 +7,9 @@ from prioq_sym.models.discretionary.cycle import Cycle
 from prioq_sym.models.discretionary.series import coefficient
 from prioq_sym.models.discretionary.system import System
 from prioq_sym.models.parameters import require_stable
-from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import to_fmpq, to_fraction, working_bits
 from prioq_sym.numeric.precision import bits_for
+from prioq_sym.solvers import dense
 
 _MOST_BITS = 1 << 16
 

@@ -9,9 +9,9 @@ from flint import acb, acb_mat, fmpq_mat, fmpq_poly
 
 from prioq_sym.errors import InputError
 from prioq_sym.models.processes import MAP, PhaseType
-from prioq_sym.numeric import dense
-from prioq_sym.numeric.dense import Matrix
 from prioq_sym.numeric.exact import log2
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.dense import Matrix
 
 MAX_ARRIVAL_PHASES = 16
 # In a busy period: the square of the arrival phases, times the phases of level 1's service.

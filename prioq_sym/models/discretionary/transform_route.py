@@ -14,10 +14,10 @@ from prioq_sym.models.discretionary.solution import Section, Solution
 from prioq_sym.models.discretionary.spectral import ACCURACY
 from prioq_sym.models.discretionary.stability import decided_load
 from prioq_sym.models.discretionary.system import System
-from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import to_fmpq, working_bits
-from prioq_sym.numeric.laplace import inverse_balls
 from prioq_sym.numeric.result import ErrorKind
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.laplace import inverse_balls
 
 _MOST_EXACT_COUNTS = 64
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import sympy as sp
 
 from prioq_sym.errors import InputError
+from prioq_sym.evaluator.evaluate import evaluate
 from prioq_sym.forms import boehm_mohanty as forms
 from prioq_sym.models.mm1.events import Event
 from prioq_sym.models.mm1.laws import Queue
 from prioq_sym.models.mm1.routes import at_times
 from prioq_sym.models.query import Query
-from prioq_sym.numeric.evaluate import evaluate
 from prioq_sym.numeric.result import Result
 from prioq_sym.symbolic.named import unfold
 

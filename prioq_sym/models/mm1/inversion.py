@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from flint import acb, arb, fmpq
 
+from prioq_sym.evaluator.quadrature import Mode, integrate
 from prioq_sym.models.mm1.laws import Queue
 from prioq_sym.models.mm1.transform import Shape, Substitution, Transform
 from prioq_sym.numeric.arithmetic import (
@@ -19,8 +20,7 @@ from prioq_sym.numeric.arithmetic import (
     size,
 )
 from prioq_sym.numeric.balls import to_ball, to_fmpq, working_bits
-from prioq_sym.numeric.integrals import Mode, integrate
-from prioq_sym.numeric.laplace import inverse_balls
+from prioq_sym.solvers.laplace import inverse_balls
 
 
 def values_at(queue: Queue, transforms: Sequence[Transform], s: Value) -> list[Value]:

@@ -17,8 +17,8 @@ from prioq_sym.numeric import exact
 from prioq_sym.numeric.arithmetic import ONE, Value, divide, from_number, is_zero
 from prioq_sym.numeric.balls import to_fmpq
 from prioq_sym.numeric.precision import settle
-from prioq_sym.numeric.quantile import quantiles
 from prioq_sym.numeric.result import Result
+from prioq_sym.solvers.quantile import quantiles
 
 if TYPE_CHECKING:
     import sympy as sp

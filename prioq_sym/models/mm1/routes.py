@@ -14,9 +14,9 @@ from prioq_sym.models.mm1.transform import Transform
 from prioq_sym.models.mm1.walks import Walk
 from prioq_sym.numeric.arithmetic import ONE, Value, as_ball, from_number
 from prioq_sym.numeric.exact import ExactComplex
-from prioq_sym.numeric.laplace import DEEPEST_TAIL_BITS
 from prioq_sym.numeric.precision import bits_for, settle
 from prioq_sym.numeric.result import Result
+from prioq_sym.solvers.laplace import DEEPEST_TAIL_BITS
 
 # Turns the values of the functions into the values asked for, as a variance from two moments.
 Combine = Callable[[list[Value]], list[Value]]

@@ -6,9 +6,9 @@ from fractions import Fraction
 import sympy as sp
 
 from prioq_sym.errors import InputError
+from prioq_sym.evaluator.evaluate import evaluate
 from prioq_sym.forms import zuk_kirszenblat as zk
 from prioq_sym.models.nonpreemptive.loads import Loads
-from prioq_sym.numeric.evaluate import evaluate
 from prioq_sym.numeric.result import Result
 
 _m, _n, _t, _weight, _atom = sp.symbols("m n t weight atom")

@@ -19,8 +19,8 @@ from prioq_sym.models.query import Query
 from prioq_sym.numeric import exact
 from prioq_sym.numeric.balls import to_ball, to_fmpq
 from prioq_sym.numeric.precision import bits_for, exact_result, settle
-from prioq_sym.numeric.quantile import quantiles
 from prioq_sym.numeric.result import Result
+from prioq_sym.solvers.quantile import quantiles
 
 if TYPE_CHECKING:
     import numpy as np

@@ -8,7 +8,7 @@ from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.models.preemptive import cauchy, chernoff, finite
 from prioq_sym.models.preemptive.system import Measure, Moment, System
 from prioq_sym.models.preemptive.transforms import far_strips
-from prioq_sym.numeric import laplace
+from prioq_sym.solvers import laplace
 
 # Work that is forecast to take longer is refused.
 _MOST_SECONDS = 3600.0

@@ -13,11 +13,11 @@ from prioq_sym.models.preemptive import closed_forms, costs, transforms
 from prioq_sym.models.preemptive.reduction import Question
 from prioq_sym.models.preemptive.system import Measure, Moment, System
 from prioq_sym.models.preemptive.variance import transform_of_square
-from prioq_sym.numeric import laplace
 from prioq_sym.numeric.balls import to_ball
 from prioq_sym.numeric.exact import ExactComplex
 from prioq_sym.numeric.precision import Computation, bits_for, settle
 from prioq_sym.numeric.result import ErrorKind, Result
+from prioq_sym.solvers import laplace
 
 TIMELESS_ROUTES = ("finite", "matrix")
 ROUTES = (*TIMELESS_ROUTES, "euler", "uniformization")

@@ -13,7 +13,7 @@ from flint import arb
 from prioq_sym.models.preemptive.chernoff import Cut, likely_states
 from prioq_sym.models.preemptive.system import Measure, Moment, System
 from prioq_sym.numeric.balls import to_ball, widened
-from prioq_sym.numeric.uniformization import OUTSIDE, Generator, scaled_to_integers, transient
+from prioq_sym.solvers.uniformization import OUTSIDE, Generator, scaled_to_integers, transient
 
 
 def values(

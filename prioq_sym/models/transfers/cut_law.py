@@ -17,10 +17,10 @@ from flint import arb, arb_mat
 from scipy.sparse.csgraph import breadth_first_order
 
 from prioq_sym.models.transfers.top_level import GeometricTail, TopLevel
-from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import to_ball, working_bits
-from prioq_sym.numeric.rates import Rates
-from prioq_sym.numeric.sparse import StationaryLaw
+from prioq_sym.solvers import dense
+from prioq_sym.solvers.rates import Rates
+from prioq_sym.solvers.sparse import StationaryLaw
 
 # From these states, to these, at these multiples of a matrix of rates between the phases.
 _Move = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]

@@ -8,8 +8,8 @@ from flint import arb, arb_mat
 
 from prioq_sym.models.mmc import MMc
 from prioq_sym.models.transfers.top_level import GeometricTail, TopLevel
-from prioq_sym.numeric import dense
 from prioq_sym.numeric.balls import to_ball, to_fmpq
+from prioq_sym.solvers import dense
 
 
 class Poisson:

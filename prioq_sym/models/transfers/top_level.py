@@ -9,8 +9,8 @@ import numpy as np
 from flint import arb, arb_mat, fmpq_mat, fmpq_poly
 
 from prioq_sym.models.transfers.system import System
-from prioq_sym.numeric import dense, qbd
 from prioq_sym.numeric.balls import to_ball, to_fmpq, to_fraction, working_bits
+from prioq_sym.solvers import dense, qbd
 
 
 class TopLevel:

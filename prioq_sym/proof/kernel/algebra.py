@@ -12,8 +12,8 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.field import Field, Quotient
+from prioq_sym.proof.kernel.meanings import HALF, gamma, rgamma
 from prioq_sym.proof.kernel.powers import Powers
-from prioq_sym.proof.kernel.reading import HALF, gamma, rgamma
 from prioq_sym.proof.kernel.terms import (
     BINDERS,
     CONNECTIVES,

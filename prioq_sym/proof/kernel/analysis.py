@@ -6,9 +6,9 @@ import sympy as sp
 
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import algebra_of
-from prioq_sym.proof.kernel.calculus import derivative, differentiated
 from prioq_sym.proof.kernel.context import Context, Fact
 from prioq_sym.proof.kernel.defined import limit, require_statement, require_value
+from prioq_sym.proof.kernel.derivatives import derivative, differentiated
 from prioq_sym.proof.kernel.rules import Task, require, require_implied, rule
 from prioq_sym.proof.kernel.terms import (
     BINDERS,

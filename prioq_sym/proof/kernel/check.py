@@ -4,7 +4,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.kernel import analysis as analysis  # its rules join RULES
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.certificate import Rejected, Report, Step
@@ -12,7 +11,7 @@ from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in, require_statement, require_value
 from prioq_sym.proof.kernel.definitions import define
 from prioq_sym.proof.kernel.facts import TEXTBOOK
-from prioq_sym.proof.kernel.reading import read
+from prioq_sym.proof.kernel.meanings import read
 from prioq_sym.proof.kernel.rules import RULES, THEOREMS, Task, require
 from prioq_sym.proof.kernel.terms import (
     Call,
@@ -25,6 +24,7 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
+from prioq_sym.proof.reading.goal import Goal
 
 __all__ = ["Rejected", "Report", "Step", "verify"]
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 import sympy as sp
 
 from prioq_sym.proof.kernel import solver
-from prioq_sym.proof.kernel.calculus import differentiated
 from prioq_sym.proof.kernel.certificate import Rejected
+from prioq_sym.proof.kernel.derivatives import differentiated
 from prioq_sym.proof.kernel.facts import Fact
 from prioq_sym.proof.kernel.terms import (
     FALSE,

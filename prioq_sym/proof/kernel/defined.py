@@ -6,9 +6,9 @@ import sympy as sp
 
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import algebra_of
-from prioq_sym.proof.kernel.calculus import derivative
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context, Symbols
+from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.facts import POLYNOMIALS
 from prioq_sym.proof.kernel.terms import (
     BINDERS,

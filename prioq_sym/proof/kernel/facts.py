@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from prioq_sym.proof.kernel.reading import HALF, exp, gamma, rgamma, rising
+from prioq_sym.proof.kernel.meanings import HALF, exp, gamma, rgamma, rising
 from prioq_sym.proof.kernel.terms import (
     Symbols,
     Term,

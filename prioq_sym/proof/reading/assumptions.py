@@ -9,8 +9,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from prioq_sym.errors import InputError, quoted
-from prioq_sym.proof.building import construct
-from prioq_sym.proof.goal import Domain
+from prioq_sym.proof.reading.building import construct
+from prioq_sym.proof.reading.goal import Domain
 from prioq_sym.proof.reading.source import read_source, split_clauses
 from prioq_sym.proof.reading.tokens import MAX_LENGTH
 from prioq_sym.proof.reading.vocabulary import GREEK

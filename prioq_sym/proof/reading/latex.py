@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from prioq_sym.errors import InputError
-from prioq_sym.proof.building import construct, negative, reciprocal
+from prioq_sym.proof.reading.building import construct, negative, reciprocal
 from prioq_sym.proof.reading.notation import (
     BRACKETS,
     FAMILIES,

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from prioq_sym.errors import InputError
-from prioq_sym.proof.building import all_of, construct, negative, reciprocal
+from prioq_sym.proof.reading.building import all_of, construct, negative, reciprocal
 from prioq_sym.proof.reading.tokens import Token, Tokens, decimal_number
 from prioq_sym.proof.reading.vocabulary import CONSTANTS, GREEK, RELATIONS, call, condition, value
 

@@ -9,7 +9,7 @@ import sympy as sp
 
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.numeric.exact import rational
-from prioq_sym.proof.building import MAX_NUMBER_DIGITS
+from prioq_sym.proof.reading.building import MAX_NUMBER_DIGITS
 
 MAX_LENGTH = 10_000
 MAX_NESTING = 50

@@ -8,8 +8,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from prioq_sym.errors import InputError, unknown
-from prioq_sym.numeric.functions import humbert_phi1
-from prioq_sym.proof.building import construct, reciprocal
+from prioq_sym.functions.humbert import humbert_phi1
+from prioq_sym.proof.reading.building import construct, reciprocal
 
 CONSTANTS = {
     "pi": sp.pi,

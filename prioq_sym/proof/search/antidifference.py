@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from prioq_sym.proof.kernel.algebra import Algebra
-from prioq_sym.proof.kernel.calculus import derivative
+from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.field import Atom, Quotient
 from prioq_sym.proof.kernel.terms import Term, call, is_call, outer_parts, slope, substitute, symbols_of
 from prioq_sym.proof.search.gosper import Line

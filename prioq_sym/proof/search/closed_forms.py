@@ -9,7 +9,7 @@ from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.analysis import linear_parts
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.context import Context
-from prioq_sym.proof.kernel.reading import rising
+from prioq_sym.proof.kernel.meanings import rising
 from prioq_sym.proof.kernel.terms import (
     Call,
     Term,
@@ -22,6 +22,7 @@ from prioq_sym.proof.kernel.terms import (
     symbols_of,
 )
 from prioq_sym.proof.search.bounds import start_of
+from prioq_sym.proof.search.export import new_symbol
 from prioq_sym.proof.search.matching import calls_in, reduced
 from prioq_sym.proof.search.plan import Plan, Stuck, insist
 from prioq_sym.proof.search.rewriting import is_opaque, termwise
@@ -33,7 +34,6 @@ from prioq_sym.proof.search.telescoping import (
     relation,
     remainders,
 )
-from prioq_sym.proof.search.writing import new_symbol
 
 
 def closed_form(context: Context, binder: Term) -> Term | None:

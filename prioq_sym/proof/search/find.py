@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 
-from prioq_sym.proof.goal import Goal
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import PRELIMINARY, first_task, subtasks
 from prioq_sym.proof.kernel.rules import Task
+from prioq_sym.proof.reading.goal import Goal
+from prioq_sym.proof.search.export import written
 from prioq_sym.proof.search.plan import Plan
 from prioq_sym.proof.search.strategy import Exhausted, Search
-from prioq_sym.proof.search.writing import written
 
 
 def find_certificate(goal: Goal, suspects: list[dict]) -> Step | None:

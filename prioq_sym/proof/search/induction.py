@@ -21,11 +21,11 @@ from prioq_sym.proof.kernel.terms import (
     symbols_of,
 )
 from prioq_sym.proof.search.bounds import lowest, start_of
-from prioq_sym.proof.search.cases import eliminate
 from prioq_sym.proof.search.matching import calls_in, clauses, match, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
 from prioq_sym.proof.search.rewriting import apply_lemmas, combine, peel, reduce, rewrite, use
 from prioq_sym.proof.search.spelling import spell
+from prioq_sym.proof.search.splitting import eliminate
 from prioq_sym.proof.search.telescoping import binders, moves_with, relation
 
 HIGHEST_ORDER = 4

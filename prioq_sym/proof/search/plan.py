@@ -13,7 +13,7 @@ from prioq_sym.proof.kernel.check import apply
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.rules import Task
 from prioq_sym.proof.kernel.terms import Call, Term, call, negate, outer_parts, substitute, symbols_of
-from prioq_sym.proof.search.writing import new_symbol
+from prioq_sym.proof.search.export import new_symbol
 
 Tactic = Callable[["Plan"], Step]
 

@@ -21,10 +21,10 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
+from prioq_sym.proof.search.export import new_symbol
 from prioq_sym.proof.search.matching import Match, calls_in, clauses, named_parts, next_reduction, textbook
 from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
 from prioq_sym.proof.search.telescoping import common_parts, relation
-from prioq_sym.proof.search.writing import new_symbol
 
 
 def by_equation(equation: Term, plan: Plan) -> Step:

@@ -18,13 +18,13 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
 )
 from prioq_sym.proof.search import (
-    cases,
     closed_forms,
     induction,
     inequalities,
     integrals,
     rewriting,
     series,
+    splitting,
     sums,
 )
 from prioq_sym.proof.search.matching import named_parts
@@ -70,7 +70,7 @@ class Search:
             return plan.close("arithmetic")
         if is_call(plan.statement, "and", "implies") and plan.statement.operands:
             return first_of(lambda p: p.then("parts").finish(), induction.by_unfolding)(plan)
-        if cases.eliminate(plan):
+        if splitting.eliminate(plan):
             return plan.finish()
         if any(is_call(part, "derivative") for part in outer_parts(plan.statement)):
             return first_of(lambda p: p.then("differentiate").finish(), _generically)(plan)
@@ -81,8 +81,8 @@ class Search:
         if (point := failing_point(plan, thorough=self.depth == 1)) is not None:
             self._suspect(plan, point)
             raise Stuck
-        if (condition := cases.resolve_branches(plan)) is not None:
-            return cases.split(plan, condition)
+        if (condition := splitting.resolve_branches(plan)) is not None:
+            return splitting.split(plan, condition)
         if plan.links or rewriting.peel(plan) or rewriting.apply_lemmas(plan):
             return plan.finish()
         return first_of(*_equation_tactics(plan))(plan)
@@ -90,10 +90,10 @@ class Search:
     def _inequality(self, plan: Plan) -> Step:
         self._suspect(plan, model_of_opposite(plan))
         insist(plan.context.known or not _is_polynomial(plan.statement))
-        if (condition := cases.resolve_branches(plan)) is not None:
-            return cases.split(plan, condition)
+        if (condition := splitting.resolve_branches(plan)) is not None:
+            return splitting.split(plan, condition)
         return first_of(
-            cases.by_listing,
+            splitting.by_listing,
             inequalities.by_normal_form,
             inequalities.by_closed_forms,
             rewriting.by_known_values,
@@ -103,7 +103,7 @@ class Search:
             inequalities.by_tails,
             inequalities.by_terms,
             inequalities.by_derivative,
-            cases.by_edges,
+            splitting.by_edges,
         )(plan)
 
     def _suspect(self, plan: Plan, point: dict[sp.Symbol, Term] | None) -> None:
@@ -124,7 +124,7 @@ def _is_polynomial(statement: Term) -> bool:
 def _generically(plan: Plan) -> Step:
     insist(is_call(plan.statement, "=="))
     plan.once("generic", False)
-    insist(cases.make_generic(plan, integers=False))
+    insist(splitting.make_generic(plan, integers=False))
     return plan.finish()
 
 
@@ -140,21 +140,21 @@ def _with_generic_integers(plan: Plan) -> Step:
         names & {"binomial", "gamma", "rgamma", "RisingFactorial"} and not names & {"integral", "sin", "cos"}
     )
     plan.once("generic", True)
-    insist(cases.make_generic(plan, integers=True))
+    insist(splitting.make_generic(plan, integers=True))
     return first_of(by_telescoping, partial(induction.by_recurrence, deep=True))(plan)
 
 
 def _by_analysis(plan: Plan) -> Step:
     """Where making the reals generic loses no condition, there is no need to try without."""
     generic, before = plan.branch(), plan.context
-    if ("generic", False) not in plan.tried and cases.make_generic(generic, integers=False):
+    if ("generic", False) not in plan.tried and splitting.make_generic(generic, integers=False):
         generic.once("generic", False)
         lost = set(before.conditions) - set(generic.context.conditions)
         if not lost:
             return first_of(*_ANALYSIS)(generic)
         with suppress(Rejected):
             return first_of(*_ANALYSIS)(generic)
-    return first_of(*_ANALYSIS, cases.by_boundary)(plan)
+    return first_of(*_ANALYSIS, splitting.by_boundary)(plan)
 
 
 _ANALYSIS: list[Tactic] = [
@@ -185,13 +185,13 @@ def _equation_tactics(plan: Plan) -> list[Tactic]:
     has_binders = any(
         is_call(part, "sum", "product", "integral") for part in outer_parts(plan.task.difference)
     )
-    by_cases = [cases.by_residues, cases.by_edges, cases.by_disjunction]
+    by_cases = [splitting.by_residues, splitting.by_edges, splitting.by_disjunction]
     if ("step",) in plan.tried:
-        return [cases.by_listing, _reducing, by_telescoping, *by_cases, _generically]
+        return [splitting.by_listing, _reducing, by_telescoping, *by_cases, _generically]
     if not has_binders and not named_parts(plan.statement):
         return [
             rewriting.by_known,
-            cases.by_listing,
+            splitting.by_listing,
             *by_cases,
             _generically,
             inequalities.by_arithmetic,
@@ -205,14 +205,14 @@ def _equation_tactics(plan: Plan) -> list[Tactic]:
     return [
         rewriting.by_known,
         rewriting.by_known_values,
-        cases.by_listing,
+        splitting.by_listing,
         _reducing,
         *([] if in_binders else [induction.by_unfolding]),
-        cases.by_residues,
+        splitting.by_residues,
         _with_generic_integers,
         _by_analysis,
         *([induction.by_unfolding] if in_binders else []),
         *by_cases[1:],
-        cases.by_signs,
-        partial(cases.by_listing, most=64),
+        splitting.by_signs,
+        partial(splitting.by_listing, most=64),
     ]

@@ -12,9 +12,9 @@ from sympy.core.function import Application, AppliedUndef
 from sympy.core.operations import AssocOp
 
 from prioq_sym.errors import InputError, quoted
-from prioq_sym.proof.building import construct
-from prioq_sym.proof.goal import Definition, Domain, Goal
 from prioq_sym.proof.kernel.certificate import Step
+from prioq_sym.proof.reading.building import construct
+from prioq_sym.proof.reading.goal import Definition, Domain, Goal
 from prioq_sym.proof.reading.vocabulary import CONSTANTS, HEADS
 from prioq_sym.symbolic.named import Named
 

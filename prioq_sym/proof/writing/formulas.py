@@ -16,7 +16,7 @@ from sympy.printing.str import StrPrinter
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.numeric.rounding import decimal_text, round_ball
-from prioq_sym.proof.goal import Definition, Domain
+from prioq_sym.proof.reading.goal import Definition, Domain
 from prioq_sym.proof.reading.vocabulary import GREEK
 
 _LONGEST_FRACTION_BITS = 270

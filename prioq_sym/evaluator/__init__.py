@@ -1,0 +1,1 @@
+"""From a SymPy tree to a Result."""

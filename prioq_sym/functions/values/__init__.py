@@ -1,0 +1,1 @@
+"""Special functions in exact numbers and balls, where python-flint's own will not do."""

@@ -1,0 +1,105 @@
+"""Reading the equations that define a claim's own sequences."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from prioq_sym.errors import InputError, quoted
+from prioq_sym.proof.reading.building import construct
+from prioq_sym.proof.reading.goal import Definition
+
+_DEFINED_NAME = re.compile(r"\\?(?:([A-Za-z]\w*)\s*\([^()]*\)|([A-Za-z]+)_(?:\w+|\{[^{}]*\}))\s*=")
+
+
+def defined_names(given: Sequence[Any]) -> set[str]:
+    """The names that textual equations define. They hide known functions of the same names."""
+    texts = [item[0] if isinstance(item, tuple) and item else item for item in given]
+    starts = [_DEFINED_NAME.match(text.strip(" $")) for text in texts if isinstance(text, str)]
+    return {start[1] or start[2] for start in starts if start}
+
+
+def definitions(
+    clauses: Sequence[tuple[sp.Eq, tuple[Boolean, ...]]], integers: frozenset[sp.Symbol]
+) -> tuple[Definition, ...]:
+    """A definition for each equation. One with no conditions starts where the initial values stop."""
+    solved = [(*_solved(equation), where) for equation, where in clauses]
+    applications = {part for term, value, _ in solved for part in {term} | value.atoms(AppliedUndef)}
+    indexed = [
+        Definition(term, value, _indices(term, applications, integers), where)
+        for term, value, where in solved
+    ]
+    indexed.sort(key=lambda clause: len(clause.indices))
+    return tuple(
+        clause if clause.where else _with_default_range(clause, indexed[:position])
+        for position, clause in enumerate(indexed)
+    )
+
+
+def _solved(equation: sp.Eq) -> tuple[sp.Expr, sp.Expr]:
+    """The latest term of the equation, and its value."""
+    if not isinstance(equation, sp.Eq) or not equation.has(AppliedUndef):
+        raise InputError(f"a definition must be an equation such as f(n+1) = 2*f(n), not {quoted(equation)}")
+    left, right = equation.args
+    if isinstance(left, AppliedUndef):
+        siblings = [term for term in right.atoms(AppliedUndef) if term.func == left.func]
+        if left not in siblings and not any(_is_later(term, left) for term in siblings):
+            return left, right
+    terms = sorted((left - right).atoms(AppliedUndef), key=sp.default_sort_key)
+    latest = [term for term in terms if not any(_is_later(other, term) for other in terms)]
+    unknown = sp.Dummy()
+    binders = equation.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative)
+    if len(latest) == 1 and not any(binder.has(latest[0]) for binder in binders):
+        residual = (left - right).xreplace({latest[0]: unknown})
+        slope = residual.diff(unknown)
+        if slope != 0 and not slope.has(unknown):
+            return latest[0], -residual.xreplace({unknown: 0}) / slope
+    raise InputError(
+        f"write the definition {quoted(equation)} with the term that it defines alone on the left"
+    )
+
+
+def _is_later(term: sp.Expr, other: sp.Expr) -> bool:
+    if term == other or term.func != other.func or len(term.args) != len(other.args):
+        return False
+    shifts = [first - second for first, second in zip(term.args, other.args, strict=True)]
+    return all(shift.is_Integer and shift >= 0 for shift in shifts)
+
+
+def _indices(term: sp.Expr, applications: set[sp.Expr], integers: frozenset[sp.Symbol]) -> tuple[Any, ...]:
+    """The symbols of `term`, but for parameters such as the x of P(n, x), which no equation varies."""
+    siblings = [other for other in applications if other.func == term.func]
+    if any(len(other.args) != len(term.args) for other in siblings):
+        raise InputError(f"{term.func} is given with different numbers of arguments")
+    indices = []
+    for place, argument in enumerate(term.args):
+        if argument.is_number:
+            continue
+        index = argument.as_coeff_Add()[1]
+        if not index.is_Symbol:
+            raise InputError(f"the defined term {term} must have arguments such as n, n + 1 or 0")
+        is_fixed = len(siblings) > 1 and all(other.args[place] == index for other in siblings)
+        if index in integers or not is_fixed:
+            indices.append(index)
+    return tuple(dict.fromkeys(indices))
+
+
+def _with_default_range(clause: Definition, earlier: Sequence[Definition]) -> Definition:
+    overlapping = [other.term for other in earlier if _may_overlap(other.term, clause.term)]
+    where = []
+    for place, argument in enumerate(clause.term.args):
+        shift, index = argument.as_coeff_Add()
+        if index in clause.indices:
+            covered = [term.args[place] for term in overlapping if term.args[place].is_Integer]
+            where.append(construct(sp.Ge, [index, max(covered) + 1 - shift if covered else sp.S.Zero]))
+    return Definition(clause.term, clause.value, clause.indices, tuple(where))
+
+
+def _may_overlap(first: sp.Expr, second: sp.Expr) -> bool:
+    return first.func == second.func and not any(
+        one.is_number and other.is_number and one != other
+        for one, other in zip(first.args, second.args, strict=True)
+    )

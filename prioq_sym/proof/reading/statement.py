@@ -1,0 +1,207 @@
+"""From what a user wrote to a goal: plain symbols, exact numbers, unfolded forms and a domain."""
+
+import itertools
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
+
+from prioq_sym.errors import InputError, quoted
+from prioq_sym.numeric.exact import rational
+from prioq_sym.proof.reading.assumptions import domain_of_symbols, intersection, read_domain
+from prioq_sym.proof.reading.building import all_of, construct, rebuilt, substitute
+from prioq_sym.proof.reading.goal import Definition, Domain, Goal
+from prioq_sym.proof.reading.recurrences import defined_names, definitions
+from prioq_sym.proof.reading.source import read_source, split_clauses
+from prioq_sym.symbolic.named import Form, unfold
+from prioq_sym.symbolic.trees import free_symbols
+
+_CONDITIONS_FOLLOW = re.compile(r"\s(?:for|if|when)\s")
+
+
+def read_goal(statement: Any, assume: Any = "", given: Any = ()) -> Goal:
+    """The goal as it was written, with its forms still folded.
+
+    A pair stands for the equation between its two formulas.
+    """
+    domain, variables = read_domain(assume)
+    equations = _listed(given)
+    sequences = defined_names(equations)
+    relation = _relation(statement, variables, sequences)
+    clauses = [_clause(equation, variables, sequences) for equation in equations]
+
+    parts = [relation, *domain.conditions, *(part for clause, where in clauses for part in (clause, *where))]
+    plain = _plain_atoms(parts)
+    free = {symbol for part in (relation, *domain.conditions) for symbol in free_symbols(part)}
+    renamed = [sp.Symbol(plain.get(symbol, symbol).name, **symbol.assumptions0) for symbol in free]
+    conditions = tuple(substitute(condition, plain) for condition in domain.conditions)
+    domain = intersection(Domain(domain.integers, domain.complexes, conditions), domain_of_symbols(renamed))
+    plain_clauses = [
+        (substitute(equation, plain), tuple(substitute(condition, plain) for condition in where))
+        for equation, where in clauses
+    ]
+    goal = Goal(substitute(relation, plain), domain, definitions(plain_clauses, domain.integers))
+    _refuse_names_used_twice(goal)
+    _refuse_misleading_variables(goal)
+    return goal
+
+
+def unfolded(goal: Goal) -> Goal:
+    domain = Domain(goal.domain.integers, goal.domain.complexes, tuple(map(_unfold, goal.domain.conditions)))
+    given = tuple(
+        Definition(clause.term, _unfold(clause.value), clause.indices, tuple(map(_unfold, clause.where)))
+        for clause in goal.given
+    )
+    return Goal(_unfold(goal.statement), domain, given)
+
+
+def parameters(goal: Goal) -> list[sp.Symbol]:
+    """The symbols on which the truth of the statement depends, integers first."""
+    found = set(free_symbols(goal.statement))
+    for clause in goal.given:
+        found |= free_symbols(sp.Tuple(clause.value, *clause.where)) - set(clause.indices)
+    return in_order(found, goal.domain)
+
+
+def in_order(symbols: Iterable[sp.Symbol], domain: Domain) -> list[sp.Symbol]:
+    return sorted(symbols, key=lambda symbol: (symbol not in domain.integers, symbol.name))
+
+
+def require_integer_limits(goal: Goal) -> None:
+    for series in goal.statement.atoms(sp.Sum, sp.Product):
+        for _, first, last in series.limits:
+            span = first if last.is_infinite else last if first.is_infinite else last - first
+            rounded = span.xreplace(dict.fromkeys(span.atoms(sp.floor, sp.ceiling, AppliedUndef), sp.S.One))
+            loose = (rounded.free_symbols & goal.statement.free_symbols) - goal.domain.integers
+            if loose:
+                name = min(symbol.name for symbol in loose)
+                raise InputError(f"{name} is a limit of a sum or product, so assume '{name} integer'")
+
+
+def _unfold(expr: Any) -> Any:
+    if not expr.has(Form):
+        return expr
+    return unfold(expr) if isinstance(expr, Form) else rebuilt(expr, [_unfold(arg) for arg in expr.args])
+
+
+def _listed(given: Any) -> list[Any]:
+    items = list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
+    return [part for item in items for part in (_equations(item) if isinstance(item, str) else [item])]
+
+
+def _equations(text: str) -> Iterator[str]:
+    """A comma ends an equation, except among the conditions that follow a "for"."""
+    for clause in split_clauses(text, (";", "\n")):
+        equations, *conditions = _CONDITIONS_FOLLOW.split(clause, maxsplit=1)
+        *others, last = split_clauses(equations, (",", "and")) or [""]
+        yield from others
+        yield " for ".join([last, *conditions])
+
+
+def _relation(statement: Any, variables: Collection[str], sequences: Collection[str]) -> Boolean:
+    if isinstance(statement, str):
+        statement = read_source(statement, variables, sequences)
+    elif isinstance(statement, list) and statement:
+        return all_of([_relation(part, variables, sequences) for part in statement])
+    elif isinstance(statement, tuple) and len(statement) == 2:
+        statement = construct(sp.Eq, [_formula(side, variables, sequences) for side in statement])
+    if isinstance(statement, bool):
+        raise InputError("the claim is a Python bool: write sympy.Eq(left, right), not left == right")
+    if isinstance(statement, BooleanAtom):
+        raise InputError(f"the claim is already just {statement}: give it as text, or with evaluate=False")
+    if not isinstance(statement, Relational | BooleanFunction):
+        raise InputError(f"a claim must be an equation or inequality, not {quoted(statement)}")
+    if isinstance(statement, sp.Eq) and all(isinstance(side, sp.MatrixBase) for side in statement.args):
+        if statement.lhs.shape != statement.rhs.shape:
+            raise InputError("the two sides are matrices of different shapes")
+        return all_of([construct(sp.Eq, pair) for pair in zip(*statement.args, strict=True)])
+    return statement
+
+
+def _formula(side: Any, variables: Collection[str], sequences: Collection[str]) -> sp.Expr:
+    formula = read_source(side, variables, sequences) if isinstance(side, str) else side
+    if not isinstance(formula, sp.Basic):
+        return sp.Rational(*rational(formula, "a step").as_integer_ratio())
+    if not isinstance(formula, sp.Expr):
+        raise InputError(f"a step must be a formula, not {quoted(formula)}")
+    return formula
+
+
+def _clause(
+    item: Any, variables: Collection[str], sequences: Collection[str]
+) -> tuple[Boolean, tuple[Boolean, ...]]:
+    """An equation and its conditions, from "... for n >= 1", a pair, or Implies(conditions, equation)."""
+    where = ""
+    if isinstance(item, str):
+        item, where = [*_CONDITIONS_FOLLOW.split(item, maxsplit=1), ""][:2]
+    elif isinstance(item, tuple) and len(item) == 2:
+        item, where = item
+    elif isinstance(item, sp.Implies):
+        where, item = item.args
+    return _relation(item, variables, sequences), read_domain(where)[0].conditions
+
+
+def _plain_atoms(parts: Sequence[Any]) -> dict[Any, Any]:
+    """Replacements that leave only symbols without assumptions, and exact numbers."""
+    atoms = sp.Tuple(*parts).atoms(sp.Symbol, sp.Float)
+    taken = {atom.name for atom in atoms if atom.is_Symbol and not atom.is_Dummy}
+    plain = {}
+    for atom in sorted(atoms, key=sp.default_sort_key):
+        if atom.is_Float:
+            plain[atom] = sp.Rational(*rational(atom, "a number of the claim").as_integer_ratio())
+        elif atom.is_Dummy:
+            names = (f"{atom.name}{suffix or ''}" for suffix in itertools.count())
+            plain[atom] = sp.Symbol(next(name for name in names if name not in taken))
+            taken.add(plain[atom].name)
+        elif atom != sp.Symbol(atom.name):
+            plain[atom] = sp.Symbol(atom.name)
+    return plain
+
+
+def _refuse_names_used_twice(goal: Goal) -> None:
+    everything = sp.Tuple(goal.statement, *goal.domain.conditions, *goal.domain.integers)
+    functions = {term.func.__name__ for term in everything.atoms(AppliedUndef)}
+    for name in sorted(functions & {symbol.name for symbol in everything.atoms(sp.Symbol)}):
+        raise InputError(
+            f"{name} is used both as a number and as a function; write {name}*(...) for a product"
+        )
+
+
+def _refuse_misleading_variables(goal: Goal) -> None:
+    """These would be settled in a sense that the user hardly means."""
+    everything = sp.Tuple(goal.statement, *(clause.value for clause in goal.given))
+    for part in everything.atoms(sp.Derivative):
+        for order in goal.domain.integers.intersection(_variables(part)[1:]):
+            raise InputError(
+                f"the integer {order} is no variable of a derivative; write diff(f, (x, {order}))"
+            )
+    for term in everything.atoms(AppliedUndef):
+        if term.is_complex and not term.is_real:
+            raise InputError(f"assumptions on the function {term.func} are not supported")
+    hidden = _hidden_parameters(goal)
+    for part in everything.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Subs):
+        for term in sorted(part.args[0].atoms(AppliedUndef), key=str):
+            for symbol in sorted(hidden.get(term.func, set()).intersection(_variables(part)), key=str):
+                raise InputError(
+                    f"{term} depends on {symbol} through its definition, so make {symbol} an argument of it"
+                )
+
+
+def _variables(binder: Any) -> list[sp.Symbol]:
+    if isinstance(binder, sp.Derivative):
+        return [variable for variable, _ in binder.variable_count]
+    return list(binder.variables)
+
+
+def _hidden_parameters(goal: Goal) -> dict[Any, set[sp.Symbol]]:
+    """For each given sequence, the symbols that its values depend on though they are not its arguments."""
+    hidden: dict[Any, set[sp.Symbol]] = {clause.term.func: set() for clause in goal.given}
+    for clause in goal.given * len(hidden):  # each round follows one more link between sequences
+        inherited = (hidden.get(term.func, set()) for term in clause.value.atoms(AppliedUndef))
+        own = free_symbols(sp.Tuple(clause.value, *clause.where)) - free_symbols(clause.term)
+        hidden[clause.term.func] |= own.union(*inherited)
+    return hidden

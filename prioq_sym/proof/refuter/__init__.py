@@ -1,0 +1,1 @@
+"""The hunt for counterexamples, and for the changes that repair a claim."""

@@ -1,0 +1,209 @@
+"""Judging a statement at one point, with exact numbers and balls."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Literal
+
+import sympy as sp
+from flint import acb, arb
+from sympy.core.relational import Relational
+
+from prioq_sym.errors import InputError, PrecisionError
+from prioq_sym.evaluator.evaluate import DivergenceError, UndefinedError
+from prioq_sym.evaluator.interpreter import is_algebraic_zero
+from prioq_sym.numeric.balls import to_ball, working_bits
+from prioq_sym.numeric.precision import bits_for
+from prioq_sym.proof.reading.goal import Goal
+from prioq_sym.proof.refuter.sequences import Point, Sequences
+from prioq_sym.symbolic.named import Named, Witness
+
+Outcome = Literal["holds", "fails", "vacuous", "undefined", "unknown"]
+
+DIVERGES = "diverges"
+# An estimate is "far off" when it misses by this many times its own error.
+_FAR_OFF = 1000
+_PRECISION_FACTORS = (1, 2, 5)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What was seen at a point. It is `certain` unless it rests on an estimate, or on so many digits only."""
+
+    outcome: Outcome
+    certain: bool = False
+    left: Any = None
+    right: Any = None
+    relation: Any = None
+    reason: str = ""
+
+
+class Judge:
+    def __init__(self, goal: Goal, digits: int) -> None:
+        self.goal = goal
+        self.digits = digits
+        self.sequences = Sequences(goal)
+
+    def at(self, point: Point) -> Finding:
+        return self.finding(self.goal.statement, point)
+
+    def contains(self, point: Point) -> bool:
+        """Whether `point` certainly meets each condition of the domain that it has all the symbols of."""
+        domain = self.goal.domain
+        return all(
+            value.is_Integer if symbol in domain.integers else symbol in domain.complexes or value.is_real
+            for symbol, value in point.items()
+        ) and all(self.meets(test, point) for test in domain.conditions if test.free_symbols <= point.keys())
+
+    def meets(self, condition: Any, point: Point) -> bool:
+        finding = self.finding(condition, point)
+        if finding.outcome == "holds" and not finding.certain and condition.is_Relational:
+            return _exactly_equal(condition, point)
+        return finding.outcome in ("holds", "vacuous") and finding.certain
+
+    def finding(self, statement: Any, point: Point) -> Finding:
+        if isinstance(statement, Relational):
+            return self._compare(statement, point)
+        if statement in (sp.true, sp.false):
+            return Finding("holds" if statement else "fails", certain=True)
+        if isinstance(statement, sp.Not):
+            return _negated(self.finding(statement.args[0], point))
+        if isinstance(statement, sp.Implies):
+            return self._implication(statement.args[0], statement.args[1], point)
+        if isinstance(statement, sp.And):
+            return self._junction(statement.args, point, decisive="fails")
+        if isinstance(statement, sp.Or):
+            return self._junction(statement.args, point, decisive="holds")
+        return Finding("unknown", reason=f"{type(statement).__name__} cannot be evaluated")
+
+    def _junction(self, parts: Any, point: Point, decisive: Outcome) -> Finding:
+        findings = []
+        for part in parts:
+            findings.append(self.finding(part, point))
+            outcome = findings[-1].outcome
+            if decisive == ("holds" if outcome == "vacuous" else outcome):
+                return findings[-1]
+        telling = min(
+            findings, key=lambda found: ("undefined", "unknown", found.outcome).index(found.outcome)
+        )
+        if telling.outcome == "vacuous":
+            telling = next((found for found in findings if found.outcome != "vacuous"), telling)
+        return replace(telling, certain=all(found.certain for found in findings))
+
+    def _implication(self, premise: Any, conclusion: Any, point: Point) -> Finding:
+        supposed = self.finding(premise, point)
+        if supposed.outcome == "fails":
+            return Finding("vacuous", supposed.certain)
+        if supposed.outcome in ("undefined", "unknown"):
+            return supposed
+        concluded = self.finding(conclusion, point)
+        if concluded.outcome == "fails" and not supposed.certain:
+            return Finding("unknown", reason="the conclusion fails, but the premise is not certain")
+        return concluded
+
+    def _compare(self, relation: Relational, point: Point) -> Finding:
+        finding = Finding("unknown")
+        for factor in _PRECISION_FACTORS:
+            bits = factor * bits_for(self.digits)
+            with working_bits(bits):
+                try:
+                    finding = self._compare_with(bits, relation, point, factor == _PRECISION_FACTORS[-1])
+                except UndefinedError as error:
+                    return Finding("undefined", reason=str(error))
+                except (InputError, PrecisionError, RecursionError) as error:
+                    return Finding("unknown", reason=str(error))
+            if finding.outcome != "unknown":
+                break
+        if finding.outcome == "unknown" and finding.left is not None and _exactly_equal(relation, point):
+            common = finding.left if isinstance(finding.left, Fraction) else finding.right
+            finding = Finding("holds" if relation.func(0, 0) else "fails", True, common, common)
+        return replace(finding, relation=relation)
+
+    def _compare_with(self, bits: int, relation: Relational, point: Point, last_try: bool) -> Finding:
+        (left, left_kind), (right, right_kind) = (self._side(side, point, bits) for side in relation.args)
+        if DIVERGES in (left_kind, right_kind):
+            culprit = relation.lhs if left_kind == DIVERGES else relation.rhs
+            is_wrong = (
+                isinstance(relation, sp.Eq) and left_kind != right_kind and _has_one_bare_limit(culprit)
+            )
+            return Finding("fails" if is_wrong else "undefined", True, left, right, reason="a side diverges")
+        proved = "estimate" not in (left_kind, right_kind)
+        exact = isinstance(left, Fraction) and isinstance(right, Fraction)
+        gap = to_ball(left - right) if exact else to_ball(left) - to_ball(right)
+        if not gap.is_finite():
+            return Finding("unknown", reason="no finite value was reached")
+        if isinstance(gap, acb) and not isinstance(relation, sp.Eq | sp.Ne):
+            if not all(acb(to_ball(side)).imag.is_zero() for side in (left, right)):
+                return Finding("undefined", reason="a side of the inequality is not known to be real")
+            gap = gap.real
+
+        def verdict(sign: int, certain: bool) -> Finding:
+            holds = relation.func(sign, 0) is sp.true
+            return Finding("holds" if holds else "fails", certain, left, right)
+
+        if proved and gap.is_zero():
+            return verdict(0, True)
+        allows_equal = relation.func(0, 0) is sp.true
+        close = self._agree(gap, left, right)
+        # A witness may be a chain that was cut, so even its exact value only promises so many digits.
+        if close and allows_equal and relation.has(Witness):
+            return verdict(0, False)
+        if not gap.contains(0) and any(
+            map(_saw_only_zeros, relation.args, (left, right), (left_kind, right_kind))
+        ):
+            return Finding("unknown", reason="a sum or integral was estimated from nothing but zeros")
+        if gap.abs_lower() > (0 if proved else _FAR_OFF * gap.rad()):
+            return verdict(1 if isinstance(gap, acb) or gap > 0 else -1, proved)
+        if allows_equal and (close or (last_try and self._both_vanish(gap, relation, point, bits))):
+            return verdict(0, False)
+        return Finding(
+            "unknown", False, left, right, reason=f"the sides cannot be compared to {self.digits} digits"
+        )
+
+    def _side(self, expr: sp.Expr, point: Point, bits: int) -> tuple[Any, str]:
+        try:
+            return self.sequences.enclose(expr, point, bits)
+        except DivergenceError:
+            return DIVERGES, DIVERGES
+
+    def _agree(self, gap: arb | acb, *sizes: Any) -> bool:
+        scale = max(to_ball(size).abs_lower() for size in sizes)
+        return bool(gap.abs_upper() * 10**self.digits <= scale)
+
+    def _both_vanish(self, gap: arb | acb, relation: Relational, point: Point, bits: int) -> bool:
+        """Zero has no significant digits, so they are counted from the terms that cancel to give it."""
+        if not all(
+            to_ball(self.sequences.enclose(side, point, bits)[0]).contains(0) for side in relation.args
+        ):
+            return False
+        terms = [term for side in relation.args for term in sp.Add.make_args(side)]
+        sizes = [to_ball(self.sequences.enclose(term, point, bits)[0]) for term in terms]
+        return self._agree(gap, *([size for size in sizes if not size.contains(0)] or [1]))
+
+
+def _exactly_equal(relation: Relational, point: Point) -> bool:
+    """Balls cannot show that sqrt(2)**2 is 2."""
+    if relation.has(sp.Function, sp.Sum, sp.Product, sp.Integral, Named):
+        return False
+    gap = (relation.lhs - relation.rhs).xreplace(point)
+    return gap == 0 or (gap.is_number and is_algebraic_zero(gap, {}))
+
+
+def _saw_only_zeros(side: sp.Expr, value: Any, kind: str) -> bool:
+    """Then the estimate of its error is zero too, though it may have missed where the terms live."""
+    return kind == "estimate" and side.has(sp.Sum, sp.Integral) and to_ball(value).is_zero()
+
+
+def _has_one_bare_limit(side: sp.Expr) -> bool:
+    """Whether `side` diverges if its series or integral does. 1/S and S - T may be given a meaning."""
+    if isinstance(side, sp.Sum | sp.Integral):
+        return True
+    parts = [arg for arg in side.args if arg.has(sp.Sum, sp.Integral)]
+    return isinstance(side, sp.Add | sp.Mul) and len(parts) == 1 and _has_one_bare_limit(parts[0])
+
+
+def _negated(finding: Finding) -> Finding:
+    if finding.outcome == "fails":
+        return replace(finding, outcome="holds")
+    if finding.outcome in ("holds", "vacuous"):
+        return replace(finding, outcome="fails" if finding.certain else "unknown")
+    return finding

@@ -1,0 +1,89 @@
+"""Values for a claim's undefined functions: by their definitions, or else by an arbitrary choice."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from prioq_sym.errors import InputError
+from prioq_sym.evaluator.evaluate import enclose
+from prioq_sym.proof.reading.building import rebuilt
+from prioq_sym.proof.reading.goal import Definition, Goal
+from prioq_sym.proof.reading.statement import parameters
+
+Point = Mapping[sp.Symbol, sp.Expr]
+
+
+class Sequences:
+    """Evaluates formulas that may hold the undefined functions of `goal`."""
+
+    def __init__(self, goal: Goal) -> None:
+        self._given = goal.given
+        self._parameters = parameters(Goal(sp.true, goal.domain, goal.given))
+        self._defined = {clause.term.func for clause in goal.given}
+        self._known: dict[Any, Any] = {}
+        everything = sp.Tuple(goal.statement, *goal.domain.conditions, *(each.value for each in goal.given))
+        used = {(term.func, len(term.args)) for term in everything.atoms(AppliedUndef)}
+        self._choices = {
+            (function, arity): _arbitrary(arity, seed)
+            for seed, (function, arity) in enumerate(sorted(used, key=str))
+            if function not in self._defined
+        }
+
+    def choices(self) -> list[sp.Eq]:
+        """The functions that stand in for those that nothing defines."""
+        return [
+            sp.Eq(function(*choice.variables), choice.expr) for (function, _), choice in self._choices.items()
+        ]
+
+    def enclose(self, expr: sp.Expr, point: Point, bits: int) -> tuple[Any, str]:
+        settings = tuple((symbol, point[symbol]) for symbol in self._parameters if symbol in point)
+        return self._enclose(expr, point, settings, bits)
+
+    def _enclose(self, expr: sp.Expr, point: Point, settings: Any, bits: int) -> tuple[Any, str]:
+        functions = {function: partial(self._term, function, settings, bits) for function in self._defined}
+        return enclose(self._with_choices(expr) if self._choices else expr, point, bits, functions=functions)
+
+    def _with_choices(self, expr: Any) -> Any:
+        if not expr.has(AppliedUndef):
+            return expr
+        args = [self._with_choices(arg) for arg in expr.args]
+        choice = self._choices.get((expr.func, len(args)))
+        return rebuilt(expr, args) if choice is None else choice(*args)
+
+    def _term(self, function: Any, settings: Any, bits: int, *arguments: Any) -> tuple[Any, str]:
+        if not all(hasattr(argument, "denominator") for argument in arguments):
+            raise InputError(f"{function} is defined only at rational arguments")
+        term = function(*(sp.Rational(argument.numerator, argument.denominator) for argument in arguments))
+        if (term, settings, bits) not in self._known:
+            self._known[term, settings, bits] = self._computed(term, settings, bits)
+        return self._known[term, settings, bits]
+
+    def _computed(self, term: sp.Expr, settings: Any, bits: int) -> tuple[Any, str]:
+        for clause in self._given:
+            point = _matched(clause, term, dict(settings))
+            if point is not None:
+                return self._enclose(clause.value, point, settings, bits)
+        raise InputError(f"no given equation defines {term}")
+
+
+def _matched(clause: Definition, term: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> Point | None:
+    """`point`, with the values that make the clause define `term`; None if there are none."""
+    if clause.term.func != term.func or len(clause.term.args) != len(term.args):
+        return None
+    for pattern, argument in zip(clause.term.args, term.args, strict=True):
+        shift, symbol = pattern.as_coeff_Add()
+        if symbol.is_Symbol:
+            point[symbol] = argument - shift
+    if clause.term.xreplace(point) != term or not all(point[index].is_Integer for index in clause.indices):
+        return None
+    return point if all(condition.xreplace(point) is sp.true for condition in clause.where) else None
+
+
+def _arbitrary(arity: int, seed: int) -> sp.Lambda:
+    """A function with no symmetry, no real pole and no sign of its own."""
+    variables = sp.symbols(f"u1:{arity + 1}") if arity > 1 else (sp.Symbol("u"),)
+    blend = sum((place + 1) * variable for place, variable in enumerate(variables)) - seed
+    return sp.Lambda(variables, (blend**3 - 3) / (sum(variable**2 for variable in variables) + 2))

@@ -1,0 +1,1 @@
+"""The numerics of chains and transforms."""

@@ -1,0 +1,77 @@
+"""The transitions of a finite chain, with exact rates."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from prioq_sym.solvers.scaled_vector import group_sums
+from prioq_sym.solvers.sparse_lu import dissection_order
+
+OUTSIDE = -1
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Transitions among `size` states at the rates `numerators / denominator`, in int64 if their sum fits.
+
+    A target of OUTSIDE ends the chain. Transitions may repeat, but none leads from a state to itself.
+    If the states are `points` of a lattice, one in each row, a large solve is faster for knowing it.
+    """
+
+    size: int
+    sources: np.ndarray
+    targets: np.ndarray
+    numerators: np.ndarray
+    denominator: int
+    points: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, size: int, sources: Any, targets: Any, rates: Sequence[Any]) -> "Rates":
+        """From a rational rate for each transition."""
+        denominator = math.lcm(*{int(rate.denominator) for rate in rates})
+        numerators = _shortened(np.array([int(rate * denominator) for rate in rates], dtype=object))
+        return cls(size, np.asarray(sources, np.intp), np.asarray(targets, np.intp), numerators, denominator)
+
+    def within(self, kept: np.ndarray) -> "Rates":
+        """The chain on the states that the mask keeps; a step to any other ends it."""
+        position = np.append(np.where(kept, np.cumsum(kept) - 1, OUTSIDE), OUTSIDE)
+        leaving = kept[self.sources]
+        sources, targets = position[self.sources[leaving]], position[self.targets[leaving]]
+        points = None if self.points is None else self.points[kept]
+        return Rates(int(kept.sum()), sources, targets, self.numerators[leaving], self.denominator, points)
+
+    def restarted_from(self, state: int) -> "Rates":
+        """The chain that goes to `state` where this one ends."""
+        targets = np.where(self.targets == OUTSIDE, state, self.targets)
+        moves = self.sources != targets
+        return replace(
+            self, sources=self.sources[moves], targets=targets[moves], numerators=self.numerators[moves]
+        )
+
+    @cached_property
+    def exits(self) -> np.ndarray:
+        """The numerator of each state's total rate out."""
+        return group_sums(self.sources, self.numerators, self.size)
+
+    def elimination_order(self) -> np.ndarray | None:
+        inner = self.targets != OUTSIDE
+        return (
+            None
+            if self.points is None
+            else dissection_order(self.points, self.sources[inner], self.targets[inner])
+        )
+
+    def graph(self) -> csr_array:
+        inner = self.targets != OUTSIDE
+        edges = (self.sources[inner], self.targets[inner])
+        return csr_array((np.ones(len(edges[0])), edges), shape=(self.size, self.size))
+
+
+def _shortened(integers: np.ndarray) -> np.ndarray:
+    """Nonnegative Python integers as int64, which is far faster, if even their sum fits with ease."""
+    return integers.astype(np.int64) if int(integers.max(initial=0)) * len(integers) < 1 << 62 else integers

@@ -1,0 +1,22 @@
+from flint import arb, fmpq
+
+from prioq_sym import MAP, PhaseType
+from prioq_sym.models.discretionary.solution import Solution
+from prioq_sym.models.discretionary.system import System
+from prioq_sym.numeric.balls import working_bits
+from prioq_sym.solvers import dense
+
+
+def test_no_work_is_lost_where_newton_fails_from_a_stochastic_start():
+    """The boundary is found without using P(empty) = 1 - load, so that identity checks it."""
+    stiff = MAP(
+        [[-102, 1, 0], [0, "-1/10", "1/10"], ["1/10", "1/10000", "-100.2001"]],
+        [[100, 0, 1], [0, 0, 0], ["1/10", 0, 100]],
+    )
+    service = PhaseType.hyperexponential(["0.99", "0.01"], ["1490/9", "149/45"])
+    stage = PhaseType.exponential("220400000/1871991")
+    with working_bits(400):
+        solution = Solution(System(MAP.poisson(1), stiff, stage, stage, service, "resume"))
+        empty = dense.total(solution.boundary.empty)
+        assert empty.overlaps(arb(fmpq(1, 10)))
+        assert empty.rel_accuracy_bits() > 100
