@@ -11,7 +11,9 @@ from flint import acb, arb, fmpq
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.evaluator import (
     calls,  # noqa: F401  (they register their nodes)
-    sums,  # noqa: F401  (they register their nodes)
+    derivatives,  # noqa: F401
+    integrals,  # noqa: F401
+    sums,  # noqa: F401
 )
 from prioq_sym.evaluator.interpreter import Run, Scope, compiled, is_algebraic_zero
 from prioq_sym.evaluator.lambdify import Lambdified

@@ -19,9 +19,10 @@ import sympy as sp
 from flint import fmpq
 
 from prioq_sym.evaluator import special
+from prioq_sym.evaluator.binding import outer_limit
 from prioq_sym.evaluator.interpreter import Run, Scope, compiled
 from prioq_sym.evaluator.mpmath_functions import guarded, in_mpmath
-from prioq_sym.evaluator.sums import indices, outer_limit
+from prioq_sym.evaluator.sums import indices
 from prioq_sym.numeric.arithmetic import Undecided, as_ball, is_exact, power, whole
 from prioq_sym.numeric.balls import to_fmpq, to_fraction, to_mpmath
 from prioq_sym.symbolic.named import Form
