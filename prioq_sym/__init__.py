@@ -41,6 +41,7 @@ _HOMES = {
     "UnstableError": "errors",
     "PrecisionError": "errors",
     "RoundedInputWarning": "errors",
+    "EstimateWarning": "errors",
 }
 
 __all__ = list(_HOMES)

@@ -1,5 +1,7 @@
 """The errors that users meet, and the wording that their messages share."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,6 +20,18 @@ class PrecisionError(ArithmeticError):
 
 class RoundedInputWarning(UserWarning):
     """A float that looks rounded was taken as the exact decimal that it prints as."""
+
+
+class EstimateWarning(UserWarning):
+    """The error of a value is only estimated, so its digits are not proved."""
+
+
+def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the line that called into this package, however deep inside it we are."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def quoted(value: object, width: int = 60) -> str:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,6 +16,8 @@ _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 
 
 def use_style() -> None:
+    """One look for figures; and warnings without the path of a cell's temporary file."""
+    warnings.formatwarning = lambda message, category, *_where, **_how: f"{category.__name__}: {message}\n"
     mpl.rcParams.update(
         {
             "axes.grid": True,

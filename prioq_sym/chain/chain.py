@@ -13,6 +13,7 @@ from prioq_sym.chain.laws import Stationary, Transform
 from prioq_sym.chain.rules import Rule, State, compiled, shifted, state_text
 from prioq_sym.chain.transient import Transient
 from prioq_sym.chain.values import Observable, expectations
+from prioq_sym.contract import public_class
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.numeric import exact
 from prioq_sym.numeric.exact import DEFAULT_DIGITS, ExactComplex
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _KEPT_SOLUTIONS = 6
 
 
+@public_class
 class Chain:
     """A continuous-time Markov chain whose state is a vector of integers.
 
@@ -80,7 +82,14 @@ class Chain:
         return chain
 
     def pmf(
-        self, state: Any, *, t: Any = None, s: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+        self,
+        state: Any,
+        *,
+        t: Any = None,
+        s: Any = None,
+        start: Any = None,
+        digits: int = DEFAULT_DIGITS,
+        certify: bool = False,
     ) -> Any:
         """The probability of a state, or of each of a sequence of states.
 
@@ -97,7 +106,14 @@ class Chain:
         return self._answer([Observable(x.__eq__, x) for x in states], several, t, s, start, digits)
 
     def probability(
-        self, condition: Any, *, t: Any = None, s: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+        self,
+        condition: Any,
+        *,
+        t: Any = None,
+        s: Any = None,
+        start: Any = None,
+        digits: int = DEFAULT_DIGITS,
+        certify: bool = False,
     ) -> Any:
         """The probability of a SymPy condition on the state, or of each of a sequence; see `pmf`."""
         tests = [
@@ -109,7 +125,14 @@ class Chain:
         return self._answer(observables, exact.is_sequence(condition), t, s, start, digits)
 
     def mean(
-        self, expr: Any, *, t: Any = None, s: Any = None, start: Any = None, digits: int = DEFAULT_DIGITS
+        self,
+        expr: Any,
+        *,
+        t: Any = None,
+        s: Any = None,
+        start: Any = None,
+        digits: int = DEFAULT_DIGITS,
+        certify: bool = False,
     ) -> Any:
         """The mean of a SymPy expression of the state, or of each of a sequence; the rest is as in `pmf`."""
         listed = [reading.read_expression(entry, "the expression") for entry in exact.entries(expr, "expr")]

@@ -11,7 +11,7 @@ import argparse
 import json
 from typing import Any
 
-from prioq_sym.cli.settings import add_question, read_model, settings_with_digits
+from prioq_sym.cli.settings import add_certify, add_question, read_model, settings_with_digits
 from prioq_sym.models.registry import split_settings
 from prioq_sym.numeric.exact import DEFAULT_DIGITS
 
@@ -19,6 +19,7 @@ from prioq_sym.numeric.exact import DEFAULT_DIGITS
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_question(parser)
     parser.add_argument("--digits", metavar="N", help=f"significant digits (default {DEFAULT_DIGITS})")
+    add_certify(parser)
     parser.add_argument(
         "--json", action="store_true", help="print JSON, with the route and the kind of error"
     )
@@ -27,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     model, stored = read_model(options.model)
     parameters, arguments = split_settings(model, options.quantity, stored | settings_with_digits(options))
-    answer = model(**parameters).evaluate(options.quantity, **arguments)
+    answer = model(**parameters).evaluate(options.quantity, certify=options.certify, **arguments)
     print(json.dumps(answer, default=lambda result: result.as_dict()) if options.json else _text(answer))
     return 0
 

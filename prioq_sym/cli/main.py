@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from prioq_sym import __version__
-from prioq_sym.errors import InputError, PrecisionError, unknown
+from prioq_sym.errors import EstimateWarning, InputError, PrecisionError, unknown
 
 # Each is a module `NAME_command` with add_arguments(parser) and run(options) -> exit status.
 # Only the chosen one is imported, which keeps `prioq --help` quick.
@@ -34,9 +34,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
         return status
     except BrokenPipeError:
@@ -69,7 +67,16 @@ def _dispatch(words: list[str]) -> int:
         allow_abbrev=False,
     )
     command.add_arguments(parser)
-    return command.run(parser.parse_intermixed_args(words[1:]))
+    return _run(command, parser.parse_intermixed_args(words[1:]))
+
+
+def _run(command: Any, options: argparse.Namespace) -> int:
+    from prioq_sym.contract import on_command_line
+
+    with warnings.catch_warnings(), on_command_line():
+        warnings.showwarning = _show_warning
+        warnings.simplefilter("always", EstimateWarning)
+        return command.run(options)
 
 
 def _overview() -> str:

@@ -11,6 +11,7 @@ from prioq_sym.tables.model_file import read_model
 from prioq_sym.tables.words import read_settings
 
 __all__ = [
+    "add_certify",
     "add_question",
     "add_workers",
     "python_settings",
@@ -26,6 +27,12 @@ def add_question(parser: argparse.ArgumentParser, *, optional: bool = False) -> 
     parser.add_argument("model", metavar="MODEL", help=models, **count)
     parser.add_argument("quantity", metavar="QUANTITY", help="such as pmf, mean or wait-cdf", **count)
     parser.add_argument("settings", metavar="key=value", nargs="*", help="parameters and arguments")
+
+
+def add_certify(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--certify", action="store_true", help="prove every digit at any cost; give no estimate"
+    )
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

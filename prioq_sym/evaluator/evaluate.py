@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq
 
+from prioq_sym.contract import public_call
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.evaluator import (
     calls,  # noqa: F401  (they register their nodes)
@@ -48,6 +49,7 @@ _SPARE_ITERATIVE_BITS = 700
 Functions = Mapping[Any, Callable[..., Any]]
 
 
+@public_call
 def evaluate(
     expr: Any,
     values: Mapping[Any, Any] | None = None,
@@ -55,6 +57,7 @@ def evaluate(
     digits: int = DEFAULT_DIGITS,
     route: str | None = None,
     functions: Functions | None = None,
+    certify: bool = False,
 ) -> Result:
     """The correctly rounded value of a SymPy expression, where `values` maps symbols or names to numbers.
 

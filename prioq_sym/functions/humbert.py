@@ -6,6 +6,7 @@ import sympy as sp
 from flint import fmpq
 from sympy.core.function import ArgumentIndexError
 
+from prioq_sym.contract import public_call
 from prioq_sym.functions.values import appell
 from prioq_sym.numeric.balls import to_ball
 from prioq_sym.numeric.precision import agree
@@ -41,6 +42,7 @@ class humbert_phi1(sp.Function):
         power = "" if exp is None else f"^{{{exp}}}"
         return rf"\Phi_1{power}\left({a}, {b}; {c}; {x}, {y}\right)"
 
+    @public_call
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(argument.is_number for argument in self.args):
             return None

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, ClassVar
 
+from prioq_sym.contract import public_call, public_class
 from prioq_sym.errors import InputError, unknown
 from prioq_sym.models.query import Query, read_query
 from prioq_sym.numeric import exact
@@ -36,7 +37,7 @@ def quantity(
         name = answer.__name__.replace("_", "-")
 
         @functools.wraps(answer)
-        def method(self: "Model", /, *positional: Any, **given: Any) -> Any:
+        def method(self: "Model", /, *positional: Any, certify: bool = False, **given: Any) -> Any:
             if positional:
                 raise InputError(f"{name} takes its arguments by name: {', '.join(accepted)}")
             with exact.noting_rounded_floats() as rounded:
@@ -48,11 +49,12 @@ def quantity(
             return results if shape else results[0]
 
         method.__dict__.update(arguments=accepted, routes=tuple(routes), __signature__=_signature(accepted))
-        return method
+        return public_call(method)
 
     return publish
 
 
+@public_class
 class Model:
     """A queue. Level 1 is the highest priority, and every list runs from the highest level down."""
 
@@ -61,9 +63,13 @@ class Model:
     _rounded_floats: Sequence[str] = ()
 
     def __init_subclass__(cls) -> None:
+        if "__init__" in vars(cls):
+            cls._check_construction()
+        public_class(cls)
+
+    @classmethod
+    def _check_construction(cls) -> None:
         """Make the constructor name a misspelt or missing parameter, and note floats that look rounded."""
-        if "__init__" not in vars(cls):
-            return
         construct = cls.__init__
 
         @functools.wraps(construct)
@@ -126,10 +132,10 @@ def _missing(model: type[Model], name: str) -> MissingQuantityError:
 
 
 def _signature(accepted: Sequence[str]) -> inspect.Signature:
-    defaults = {"digits": exact.DEFAULT_DIGITS}
+    defaults = {"digits": exact.DEFAULT_DIGITS, "certify": False}
     keywords = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(name))
-        for name in accepted
+        for name in (*accepted, "certify")
     ]
     return inspect.Signature([inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY), *keywords])
 

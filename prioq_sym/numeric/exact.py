@@ -4,7 +4,6 @@ import math
 import numbers
 import re
 import sys
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,7 +12,9 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
-from prioq_sym.errors import InputError, RoundedInputWarning, quoted
+from mpmath import libmp, mpf
+
+from prioq_sym.errors import InputError, RoundedInputWarning, quoted, warn_caller
 
 DEFAULT_DIGITS = 30
 MAX_DIGITS = 20_000
@@ -59,7 +60,7 @@ def rational(value: Any, name: str) -> Fraction:
     if isinstance(getattr(value, "exact", None), Fraction):
         return value.exact
     if (isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)) or _is_sympy_float(value):
-        text = str(value)
+        text = _mpf_text(value) if type(value) is mpf else str(value)
         number = _from_text(text, name)
         if isinstance(value, float) or _is_sympy_float(value):
             _note_if_rounded(text, name)
@@ -163,7 +164,7 @@ def warn_of_rounded_floats(noted: Iterable[str], digits: int) -> None:
             f"{', '.join(floats[:3])} looks rounded and is taken as exactly that decimal; "
             f"for {digits} digits give it exactly, as in '1/3'"
         )
-        warnings.warn(message, RoundedInputWarning, stacklevel=3)
+        warn_caller(message, RoundedInputWarning)
 
 
 def brief(number: Fraction) -> str:
@@ -176,6 +177,15 @@ def brief(number: Fraction) -> str:
 def log2(number: Fraction) -> float:
     """The logarithm of a positive fraction, also of one that no float can hold."""
     return math.log2(number.numerator) - math.log2(number.denominator)
+
+
+def _mpf_text(value: mpf) -> str:
+    """The shortest decimal that rounds to `value`, as for a float: `str` would depend on `mp.dps`."""
+    raw = value._mpf_
+    bits = max(raw[3], sys.float_info.mant_dig)
+    held = libmp.prec_to_dps(bits)
+    texts = [libmp.to_str(raw, digits) for digits in range(held, held + 4)]
+    return next((text for text in texts if libmp.from_str(text, bits, "n") == raw), texts[-1])
 
 
 def _is_sympy_float(value: Any) -> bool:

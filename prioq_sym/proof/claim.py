@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from prioq_sym.contract import public_class
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.numeric.exact import DEFAULT_DIGITS, digit_count, integer, positive
 from prioq_sym.proof.decide import SavedProof, decide
@@ -29,6 +30,7 @@ MAX_TIMEOUT = 500_000
 MAX_MEMORY = 1 << 30
 
 
+@public_class
 @dataclass(eq=False, repr=False)
 class Claim(Entry):
     """`statement` holds wherever `assume` does. Nothing is read or checked until it is needed.

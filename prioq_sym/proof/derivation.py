@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from prioq_sym.contract import public_class
 from prioq_sym.errors import InputError
 from prioq_sym.proof.claim import Claim, check_all
 from prioq_sym.proof.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, available_cores
@@ -17,6 +18,7 @@ from prioq_sym.proof.writing.layouts import as_appendix, as_markdown, as_text
 _WEAKEST_FIRST: tuple[Word, ...] = ("refuted", "undecided", "checked", "proved")
 
 
+@public_class
 class Derivation(Entry):
     """Each of `steps` equals the one before it, wherever `assume` holds.
 
@@ -58,6 +60,7 @@ class Derivation(Entry):
         return rf"$\displaystyle \begin{{aligned}} {shown(equations[0].lhs).latex} {rows} \end{{aligned}}$"
 
 
+@public_class
 @dataclass(frozen=True, repr=False)
 class StepVerdicts:
     """The verdicts of a derivation's steps. It is true only if every step is proved."""

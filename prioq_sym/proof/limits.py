@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from prioq_sym.errors import InputError
+from prioq_sym.turns import in_turn, while_waiting
 
 DEFAULT_TIMEOUT = 30
 DEFAULT_MEMORY = 2048
@@ -42,7 +43,7 @@ def run_limited(jobs: Sequence[Job], seconds: float, megabytes: int, workers: in
     """The outcomes of `jobs`, in order. Each job has `seconds` of CPU time, and `megabytes` to allocate."""
     if not hasattr(os, "fork"):
         warnings.warn("this system cannot fork, so time and memory are not limited", stacklevel=2)
-        yield from (_run(job, lambda answer: None) for job in jobs)
+        yield from (in_turn(_run, job, lambda answer: None) for job in jobs)
         return
     count = min(workers, len(jobs))
     # Neighbouring jobs share cached values, so each worker takes a run of them.
@@ -57,9 +58,9 @@ def run_limited(jobs: Sequence[Job], seconds: float, megabytes: int, workers: in
                         worker.start(share.popleft() if share else max(shares, key=len).pop())
                 busy = [worker for worker in pool if worker.job is not None]
                 patience = max(0, min(worker.deadline for worker in busy) - time.monotonic())
-                wait([worker.pipe for worker in busy], patience)
+                while_waiting(wait, [worker.pipe for worker in busy], patience)
                 for worker in busy:
-                    finished.update(worker.collect())
+                    finished.update(in_turn(worker.collect))
             yield finished.pop(index)
     finally:
         for worker in pool:
@@ -80,7 +81,7 @@ class _Worker:
 
     def start(self, job: int) -> None:
         if not self.pid:
-            self._fork()
+            in_turn(self._fork)  # the child stays in this turn for life
         self.job, self.answer, self.deadline = job, None, time.monotonic() + _CLOCK_ALLOWANCE * self.seconds
         self.pipe.send(job)
 

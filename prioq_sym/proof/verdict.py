@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import sympy as sp
 
+from prioq_sym.contract import public_class
 from prioq_sym.errors import InputError
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.writing.codec import decode_step
@@ -27,6 +28,7 @@ class Case(NamedTuple):
     digits: int | None
 
 
+@public_class
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict:
     """What is known about a claim. It compares equal to its word, and is true only if that is "proved".

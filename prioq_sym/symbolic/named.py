@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
+from prioq_sym.contract import public_call
 from prioq_sym.symbolic.trees import replaced
 
 _PLACEHOLDER = re.compile(r"<(\w+)>")
@@ -64,6 +65,7 @@ class Named(sp.Expr):
 class Form(Named):
     """A name for a formula. `unfold` and `doit` put the formula in its place."""
 
+    @public_call
     def definition(self) -> sp.Expr:
         """The formula, one level deep; the form itself if it has none for these arguments."""
         stand_ins = {symbol: sp.Dummy(symbol.name, **symbol.assumptions0) for symbol in self.free_symbols}
@@ -77,10 +79,12 @@ class Form(Named):
     def doit(self, **hints: Any) -> sp.Expr:
         return unfold(self)
 
+    @public_call
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
         formula = self.definition()
         return None if formula == self else formula.diff(symbol)
 
+    @public_call
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         formula = unfold(self)
         return None if formula == self else formula._eval_evalf(prec)
@@ -120,6 +124,7 @@ def witness(notation: str) -> Callable[[Callable[..., Any]], type[Witness]]:
     return lambda body: _named_class(Witness, notation, body)
 
 
+@public_call
 def unfold(expr: Any, levels: int | None = None) -> Any:
     """Put definitions in the place of forms: all the way down, or for so many `levels`."""
     while levels is None or levels > 0:

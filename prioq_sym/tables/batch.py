@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from prioq_sym.contract import public_call
 from prioq_sym.errors import InputError, UnstableError
 from prioq_sym.models.base import Model, quantity_method
 from prioq_sym.models.query import read_query
@@ -52,6 +53,7 @@ class Batch:
     def is_long_curve(self) -> bool:
         return max(len(self.times), 0 if self.point_key == "n" else len(self.points)) >= LONG_CURVE
 
+    @public_call
     def compute(self) -> list[Cell]:
         """The cells. A failure is narrowed down by halving, so that it marks no other cell."""
         try:
