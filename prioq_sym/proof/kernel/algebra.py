@@ -14,7 +14,7 @@ from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.field import Field, Quotient
 from prioq_sym.proof.kernel.meanings import HALF, gamma, rgamma
 from prioq_sym.proof.kernel.powers import Powers
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     BINDERS,
     CONNECTIVES,
     RELATIONS,

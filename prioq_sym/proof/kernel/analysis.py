@@ -10,7 +10,7 @@ from prioq_sym.proof.kernel.context import Context, Fact
 from prioq_sym.proof.kernel.defined import limit, require_statement, require_value
 from prioq_sym.proof.kernel.derivatives import derivative, differentiated
 from prioq_sym.proof.kernel.rules import Task, require, require_implied, rule
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     BINDERS,
     Term,
     at_most,

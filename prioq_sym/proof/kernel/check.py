@@ -13,7 +13,8 @@ from prioq_sym.proof.kernel.definitions import define
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.meanings import read
 from prioq_sym.proof.kernel.rules import RULES, THEOREMS, Task, require
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.reading.goal import Goal
+from prioq_sym.symbolic.terms import (
     Call,
     Term,
     at_most,
@@ -24,7 +25,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.reading.goal import Goal
 
 __all__ = ["Rejected", "Report", "Step", "verify"]
 

@@ -10,7 +10,7 @@ from prioq_sym.proof.kernel import solver
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.derivatives import differentiated
 from prioq_sym.proof.kernel.facts import Fact
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     FALSE,
     TRUE,
     Call,

@@ -10,7 +10,7 @@ from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context, Symbols
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.facts import POLYNOMIALS
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     BINDERS,
     RELATIONS,
     Call,

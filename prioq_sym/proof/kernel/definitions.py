@@ -10,7 +10,8 @@ from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context, Fact
 from prioq_sym.proof.kernel.defined import flaw_in, require_statement, require_value
 from prioq_sym.proof.kernel.meanings import read
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.reading.goal import Definition
+from prioq_sym.symbolic.terms import (
     BINDERS,
     CONNECTIVES,
     RELATIONS,
@@ -28,7 +29,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.reading.goal import Definition
 
 # Whatever their real operands, these are real or have a pole.
 _WITHOUT_CUTS = {"exp", "sin", "cos", "floor", "Abs", "gamma", "rgamma", "binomial", "RisingFactorial"}

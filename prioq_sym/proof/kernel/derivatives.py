@@ -7,7 +7,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.facts import POLYNOMIAL_DERIVATIVES, POLYNOMIALS, TEXTBOOK
 from prioq_sym.proof.kernel.meanings import exp
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     Call,
     Term,
     bind,

@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 
 from prioq_sym.proof.kernel.meanings import HALF, exp, gamma, rgamma, rising
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     Symbols,
     Term,
     at_most,

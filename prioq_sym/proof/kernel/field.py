@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
 from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.terms import Term
+from prioq_sym.symbolic.terms import Term
 
 MOST_ATOMS = 512
 

@@ -10,7 +10,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.context import Context, Symbols
 from prioq_sym.proof.kernel.field import Quotient
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     RELATIONS,
     Call,
     Term,

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from prioq_sym.functions.humbert import humbert_phi1
 from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     FALSE,
     TRUE,
     UNDEFINED,

@@ -8,7 +8,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.field import Field, Quotient
 from prioq_sym.proof.kernel.meanings import exp
-from prioq_sym.proof.kernel.terms import Term, at_most, call, equal, is_call, less
+from prioq_sym.symbolic.terms import Term, at_most, call, equal, is_call, less
 
 HIGHEST_POWER = 2000
 

@@ -15,7 +15,7 @@ from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context, Fact
 from prioq_sym.proof.kernel.defined import require_parts, require_statement, require_value
 from prioq_sym.proof.kernel.facts import TEXTBOOK
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     RELATIONS,
     Call,
     Term,

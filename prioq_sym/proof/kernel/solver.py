@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import sympy as sp
 import z3
 
-from prioq_sym.proof.kernel.terms import RELATIONS, Call, Term, at_most, is_call, negate
+from prioq_sym.symbolic.terms import RELATIONS, Call, Term, at_most, is_call, negate
 
 if TYPE_CHECKING:
     from prioq_sym.proof.kernel.context import Context

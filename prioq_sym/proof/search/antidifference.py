@@ -10,11 +10,11 @@ import sympy as sp
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.field import Atom, Quotient
-from prioq_sym.proof.kernel.terms import Term, call, is_call, outer_parts, slope, substitute, symbols_of
 from prioq_sym.proof.search.gosper import Line
 from prioq_sym.proof.search.linear import Vector, combination, dependencies
 from prioq_sym.proof.search.matching import calls_in, named_parts, reduced
 from prioq_sym.proof.search.spelling import by_monomials, factored, monomial, spell
+from prioq_sym.symbolic.terms import Term, call, is_call, outer_parts, slope, substitute, symbols_of
 
 Moving = Callable[[Atom], bool]
 MOST_CANDIDATES = 260

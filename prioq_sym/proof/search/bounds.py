@@ -8,7 +8,7 @@ import sympy as sp
 
 from prioq_sym.proof.kernel import solver
 from prioq_sym.proof.kernel.context import Context
-from prioq_sym.proof.kernel.terms import Term, at_most, is_call, slope, symbols_of
+from prioq_sym.symbolic.terms import Term, at_most, is_call, slope, symbols_of
 
 
 def lowest(context: Context, term: Term) -> int | None:

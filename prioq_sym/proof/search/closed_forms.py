@@ -10,17 +10,6 @@ from prioq_sym.proof.kernel.analysis import linear_parts
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.meanings import rising
-from prioq_sym.proof.kernel.terms import (
-    Call,
-    Term,
-    at_most,
-    bind,
-    body_at,
-    is_call,
-    slope,
-    substitute,
-    symbols_of,
-)
 from prioq_sym.proof.search.bounds import start_of
 from prioq_sym.proof.search.export import new_symbol
 from prioq_sym.proof.search.matching import calls_in, reduced
@@ -33,6 +22,17 @@ from prioq_sym.proof.search.telescoping import (
     moves_with,
     relation,
     remainders,
+)
+from prioq_sym.symbolic.terms import (
+    Call,
+    Term,
+    at_most,
+    bind,
+    body_at,
+    is_call,
+    slope,
+    substitute,
+    symbols_of,
 )
 
 

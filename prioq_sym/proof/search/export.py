@@ -7,8 +7,8 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.meanings import KEPT
-from prioq_sym.proof.kernel.terms import BINDERS, FALSE, TRUE, Call, Term, body_at, parts_of, symbols_of
 from prioq_sym.proof.reading.building import construct
+from prioq_sym.symbolic.terms import BINDERS, FALSE, TRUE, Call, Term, body_at, parts_of, symbols_of
 
 _HEADS = KEPT | {
     **{"==": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, "and": sp.And, "or": sp.Or, "implies": sp.Implies},

@@ -7,8 +7,8 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.field import Quotient
-from prioq_sym.proof.kernel.terms import symbols_of
 from prioq_sym.proof.search.linear import Vector, combination, common_denominator, dependencies, numerators
+from prioq_sym.symbolic.terms import symbols_of
 
 HIGHEST_DEGREE = 30
 

@@ -6,7 +6,14 @@ from functools import partial
 import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Rejected, Step
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.search.bounds import lowest, start_of
+from prioq_sym.proof.search.matching import calls_in, clauses, match, named_parts
+from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
+from prioq_sym.proof.search.rewriting import apply_lemmas, combine, peel, reduce, rewrite, use
+from prioq_sym.proof.search.spelling import spell
+from prioq_sym.proof.search.splitting import eliminate
+from prioq_sym.proof.search.telescoping import binders, moves_with, relation
+from prioq_sym.symbolic.terms import (
     BINDERS,
     Call,
     Term,
@@ -20,13 +27,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.bounds import lowest, start_of
-from prioq_sym.proof.search.matching import calls_in, clauses, match, named_parts
-from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
-from prioq_sym.proof.search.rewriting import apply_lemmas, combine, peel, reduce, rewrite, use
-from prioq_sym.proof.search.spelling import spell
-from prioq_sym.proof.search.splitting import eliminate
-from prioq_sym.proof.search.telescoping import binders, moves_with, relation
 
 HIGHEST_ORDER = 4
 FAR = 8  # a recurrence is looked for this far from the start, where no term is special

@@ -6,7 +6,13 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.defined import flaw_in
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.search.closed_forms import close_sums, closed_form
+from prioq_sym.proof.search.matching import calls_in
+from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
+from prioq_sym.proof.search.rewriting import peel, reduce
+from prioq_sym.proof.search.spelling import spell
+from prioq_sym.proof.search.telescoping import align, binders, common_span
+from prioq_sym.symbolic.terms import (
     RELATIONS,
     Call,
     Term,
@@ -20,12 +26,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.closed_forms import close_sums, closed_form
-from prioq_sym.proof.search.matching import calls_in
-from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
-from prioq_sym.proof.search.rewriting import peel, reduce
-from prioq_sym.proof.search.spelling import spell
-from prioq_sym.proof.search.telescoping import align, binders, common_span
 
 
 def by_arithmetic(plan: Plan) -> Step:

@@ -7,9 +7,9 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.facts import POLYNOMIALS
-from prioq_sym.proof.kernel.terms import Term, body_at, call, less, slope, substitute, symbols_of
 from prioq_sym.proof.search.matching import calls_in, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
+from prioq_sym.symbolic.terms import Term, body_at, call, less, slope, substitute, symbols_of
 
 # The old variable in terms of the new, the new limits, and the direction.
 Change = tuple[Term, Term, Term, int]

@@ -10,7 +10,7 @@ from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.context import Context, Fact
 from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.facts import TEXTBOOK
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.symbolic.terms import (
     BINDERS,
     Call,
     Term,

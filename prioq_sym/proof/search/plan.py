@@ -12,8 +12,8 @@ from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import apply
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.rules import Task
-from prioq_sym.proof.kernel.terms import Call, Term, call, negate, outer_parts, substitute, symbols_of
 from prioq_sym.proof.search.export import new_symbol
+from prioq_sym.symbolic.terms import Call, Term, call, negate, outer_parts, substitute, symbols_of
 
 Tactic = Callable[["Plan"], Step]
 

@@ -8,7 +8,10 @@ import sympy as sp
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.field import Atom
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.search.bounds import example
+from prioq_sym.proof.search.matching import reduced
+from prioq_sym.proof.search.plan import Plan
+from prioq_sym.symbolic.terms import (
     Call,
     Term,
     at_most,
@@ -19,9 +22,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.bounds import example
-from prioq_sym.proof.search.matching import reduced
-from prioq_sym.proof.search.plan import Plan
 
 Point = dict[sp.Symbol, Term]
 LARGEST_INDEX = 150

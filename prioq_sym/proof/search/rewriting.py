@@ -9,7 +9,11 @@ from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.facts import POLYNOMIALS
 from prioq_sym.proof.kernel.field import Atom
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.search.export import new_symbol
+from prioq_sym.proof.search.matching import Match, calls_in, clauses, named_parts, next_reduction, textbook
+from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
+from prioq_sym.proof.search.telescoping import common_parts, relation
+from prioq_sym.symbolic.terms import (
     BINDERS,
     Call,
     Term,
@@ -21,10 +25,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.export import new_symbol
-from prioq_sym.proof.search.matching import Match, calls_in, clauses, named_parts, next_reduction, textbook
-from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
-from prioq_sym.proof.search.telescoping import common_parts, relation
 
 
 def by_equation(equation: Term, plan: Plan) -> Step:

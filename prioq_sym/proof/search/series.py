@@ -13,7 +13,15 @@ from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.facts import POLYNOMIALS, TEXTBOOK
 from prioq_sym.proof.kernel.field import Quotient
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.search.antidifference import pieces
+from prioq_sym.proof.search.export import new_symbol
+from prioq_sym.proof.search.gosper import Line
+from prioq_sym.proof.search.matching import Match, calls_in, named_parts
+from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
+from prioq_sym.proof.search.rewriting import by_known, use
+from prioq_sym.proof.search.spelling import factored
+from prioq_sym.proof.search.telescoping import binders, moves_with, relation
+from prioq_sym.symbolic.terms import (
     Term,
     at_most,
     call,
@@ -25,14 +33,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.antidifference import pieces
-from prioq_sym.proof.search.export import new_symbol
-from prioq_sym.proof.search.gosper import Line
-from prioq_sym.proof.search.matching import Match, calls_in, named_parts
-from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
-from prioq_sym.proof.search.rewriting import by_known, use
-from prioq_sym.proof.search.spelling import factored
-from prioq_sym.proof.search.telescoping import binders, moves_with, relation
 
 HIGHEST_ORDER = 4
 

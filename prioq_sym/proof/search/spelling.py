@@ -7,7 +7,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.field import Atom, Quotient
 from prioq_sym.proof.kernel.meanings import gamma, rgamma
-from prioq_sym.proof.kernel.terms import Term, is_call
+from prioq_sym.symbolic.terms import Term, is_call
 
 
 def by_monomials(value: Quotient, atoms: list[Atom]) -> dict[tuple[int, ...], Quotient] | None:

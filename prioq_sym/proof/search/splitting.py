@@ -5,7 +5,9 @@ import sympy as sp
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.search.bounds import lowest, slacks
+from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
+from prioq_sym.symbolic.terms import (
     TRUE,
     Call,
     Term,
@@ -18,8 +20,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.bounds import lowest, slacks
-from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, insist
 
 
 def split(plan: Plan, condition: Term) -> Step:

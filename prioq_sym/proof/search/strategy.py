@@ -7,16 +7,6 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.rules import Task
-from prioq_sym.proof.kernel.terms import (
-    CONNECTIVES,
-    RELATIONS,
-    Call,
-    Term,
-    is_call,
-    is_users,
-    outer_parts,
-    substitute,
-)
 from prioq_sym.proof.search import (
     closed_forms,
     induction,
@@ -31,6 +21,16 @@ from prioq_sym.proof.search.matching import named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
 from prioq_sym.proof.search.probing import failing_point, model_of_opposite
 from prioq_sym.proof.search.telescoping import by_telescoping
+from prioq_sym.symbolic.terms import (
+    CONNECTIVES,
+    RELATIONS,
+    Call,
+    Term,
+    is_call,
+    is_users,
+    outer_parts,
+    substitute,
+)
 
 MOST_GOALS = 1500
 DEEPEST = 60

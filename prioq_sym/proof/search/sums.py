@@ -10,7 +10,16 @@ from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.analysis import linear_parts
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.search.matching import calls_in
+from prioq_sym.proof.search.plan import Plan, Stuck, first_of, insist
+from prioq_sym.proof.search.rewriting import termwise
+from prioq_sym.proof.search.telescoping import (
+    align,
+    binders,
+    by_telescoping,
+    common_span,
+)
+from prioq_sym.symbolic.terms import (
     RELATIONS,
     Term,
     at_most,
@@ -21,15 +30,6 @@ from prioq_sym.proof.kernel.terms import (
     slope,
     substitute,
     symbols_of,
-)
-from prioq_sym.proof.search.matching import calls_in
-from prioq_sym.proof.search.plan import Plan, Stuck, first_of, insist
-from prioq_sym.proof.search.rewriting import termwise
-from prioq_sym.proof.search.telescoping import (
-    align,
-    binders,
-    by_telescoping,
-    common_span,
 )
 
 

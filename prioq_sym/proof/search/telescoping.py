@@ -13,7 +13,14 @@ from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in, limit
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.field import Atom, Field, Quotient
-from prioq_sym.proof.kernel.terms import (
+from prioq_sym.proof.search.antidifference import Moving, Solution, by_ansatz, cancelling, hypergeometric
+from prioq_sym.proof.search.export import new_symbol
+from prioq_sym.proof.search.gosper import Line
+from prioq_sym.proof.search.linear import Vector, combination, common_denominator, dependencies
+from prioq_sym.proof.search.matching import named_parts, reduced
+from prioq_sym.proof.search.plan import Plan, Stuck, insist
+from prioq_sym.proof.search.spelling import by_monomials, factored, spell
+from prioq_sym.symbolic.terms import (
     Term,
     at_most,
     bind,
@@ -23,13 +30,6 @@ from prioq_sym.proof.kernel.terms import (
     substitute,
     symbols_of,
 )
-from prioq_sym.proof.search.antidifference import Moving, Solution, by_ansatz, cancelling, hypergeometric
-from prioq_sym.proof.search.export import new_symbol
-from prioq_sym.proof.search.gosper import Line
-from prioq_sym.proof.search.linear import Vector, combination, common_denominator, dependencies
-from prioq_sym.proof.search.matching import named_parts, reduced
-from prioq_sym.proof.search.plan import Plan, Stuck, insist
-from prioq_sym.proof.search.spelling import by_monomials, factored, spell
 
 # How many terms may be taken off the two ends of a sum, to keep clear of a certificate's poles.
 MARGINS = [(0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0), (2, 2), (3, 3)]

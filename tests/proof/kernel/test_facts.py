@@ -16,7 +16,7 @@ from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.meanings import read
 from prioq_sym.proof.kernel.solver import _AXIOMS
-from prioq_sym.proof.kernel.terms import Call, body_at
+from prioq_sym.symbolic.terms import Call, body_at
 
 x = sp.Symbol("x")
 

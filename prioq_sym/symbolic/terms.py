@@ -1,4 +1,4 @@
-"""The kernel's language. SymPy evaluates sums, products and powers in it, and nothing else.
+"""The language of proofs. SymPy evaluates sums, products and powers in it, and nothing else.
 
 Every function, binder and relation is an inert `Call`, because SymPy's own classes rewrite themselves by
 other conventions than ours: it takes binomial(-1, k) for a pole, and a reversed sum for a negated one.
@@ -11,8 +11,6 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
-
-from prioq_sym.proof.kernel.certificate import Rejected
 
 Term = Any  # a SymPy expression over `Call`s: a number or a proposition
 Symbols = frozenset[sp.Symbol]
@@ -90,7 +88,7 @@ def negate(proposition: Term) -> Term:
             return call("or" if name == "and" else "and", *map(negate, parts))
         case Call("implies", (premise, conclusion)):
             return call("and", premise, negate(conclusion))
-    raise Rejected(f"{proposition} is not a condition")
+    raise TypeError(f"{proposition} is not a condition")
 
 
 def parts_of(term: Term) -> tuple[Term, ...]:
