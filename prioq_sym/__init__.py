@@ -50,7 +50,11 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    from prioq_sym.turns import in_turn
+
+    # Importing computes too, and two threads that import SymPy at once can each see half of it.
+    globals()[name] = getattr(in_turn(import_module, f"{__name__}.{_HOMES[name]}"), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -39,8 +40,9 @@ def public_call(function: F) -> F:
             _demanded.reset(token)
         if (certify or turns.depth() == 1) and (routes := _estimated_routes(answer)):
             if certify:
-                raise PrecisionError(uncertified(routes))
-            warn_of_estimates(routes, route_chosen=kwargs.get("route") is not None)
+                raise PrecisionError(_uncertified(routes))
+            subject = f"{len(routes)} values are estimates" if routes[1:] else "this value is an estimate"
+            _warn(subject, routes, route_chosen=kwargs.get("route") is not None)
         return answer
 
     @functools.wraps(function)
@@ -95,20 +97,23 @@ def is_certified(certify: Any) -> bool:
     return bool(certify)
 
 
-def uncertified(routes: Iterable[str]) -> str:
+def _uncertified(routes: Iterable[str]) -> str:
     return (
         f"the digits cannot be certified: the error of {_named(routes)} is only estimated here; "
         "without certify, you get the estimate"
     )
 
 
-def warn_of_estimates(routes: list[str], *, route_chosen: bool = False, subject: str = "") -> None:
-    """Tell the caller of the outermost public call of estimates. `routes` has an entry for each."""
-    if not routes or turns.depth() > 1 or (route_chosen and not _on_command_line.get()):
+def warn_of_estimates(routes: Counter[str], values: str, *, route_chosen: bool) -> None:
+    """One warning for a job of many turns, such as a sweep. `routes` counts the estimates among `values`."""
+    verb = "is an estimate" if routes.total() == 1 else "are estimates"
+    if routes:
+        turns.in_turn(_warn, f"{routes.total()} of {values} {verb}", routes, route_chosen)
+
+
+def _warn(subject: str, routes: Iterable[str], route_chosen: bool) -> None:
+    if turns.depth() > 1 or (route_chosen and not _on_command_line.get()):
         return
-    subject = subject or (
-        "this value is an estimate" if len(routes) == 1 else f"{len(routes)} values are estimates"
-    )
     option = "--certify" if _on_command_line.get() else "certify=True"
     warn_caller(
         f"{subject} ({_named(routes)}): the digits are not proved; {option} demands a proof", EstimateWarning

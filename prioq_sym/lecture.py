@@ -11,6 +11,9 @@ import sympy as sp
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from prioq_sym.contract import public_class
+from prioq_sym.numeric.result import Result
+
 # Okabe and Ito's palette, which readers with a colour-vision deficiency can tell apart.
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 
@@ -33,6 +36,7 @@ def use_style() -> None:
     )
 
 
+@public_class
 class equation:
     """Typesets its parts, joined by equals signs. A part is a SymPy object, or LaTeX as text.
 
@@ -44,13 +48,19 @@ class equation:
         self.parts = parts
 
     def __repr__(self) -> str:
-        return " = ".join(map(str, self.parts))
+        return " = ".join(f"{part!s}{_mark(part)}" for part in self.parts)
 
     def _repr_latex_(self) -> str:
         typeset = (
-            sp.latex(part) if isinstance(part, sp.Basic | sp.MatrixBase) else str(part) for part in self.parts
+            (sp.latex(part) if isinstance(part, sp.Basic | sp.MatrixBase) else str(part))
+            + (_mark(part) and rf"\text{{{_mark(part)}}}")
+            for part in self.parts
         )
         return rf"$\displaystyle {' = '.join(typeset)}$"
+
+
+def _mark(part: Any) -> str:
+    return " (estimate)" if isinstance(part, Result) and part.error == "estimate" else ""
 
 
 def explore(draw: Callable[..., Any], **choices: Sequence[Any]) -> None:

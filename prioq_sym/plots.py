@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-import warnings
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from pathlib import Path
@@ -13,13 +12,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
-from prioq_sym.errors import InputError, quoted, unknown
+from prioq_sym.contract import public_call
+from prioq_sym.errors import InputError, quoted, unknown, warn_caller
 from prioq_sym.models.base import Model
 from prioq_sym.numeric import exact
 from prioq_sym.tables.files import FilePath, replacing, require_writable
 from prioq_sym.tables.grid import Axis
 from prioq_sym.tables.request import Request, read_request
-from prioq_sym.tables.table import Table, make_table, read_label
+from prioq_sym.tables.table import Table, make_table, read_label, require_reached
 from prioq_sym.tables.words import write_settings, write_value
 
 PLOT_DIGITS = 8
@@ -32,6 +32,7 @@ _DECIMALS = Context(prec=20, Emax=MAX_EMAX, Emin=MIN_EMIN)
 _DOUBLE_DECADES = 290
 _LINE_STYLES = ("-", "--", ":")
 _MOST_MARKED_POINTS = 41
+_ESTIMATE_COLOUR = "crimson"
 _COUNTS = ("n", "servers", "level", "start", "threshold")
 _AXIS_NAMES = {"t": "time t", "x": "time x", "p": "probability p", "n": "number of customers n"}
 
@@ -51,6 +52,7 @@ def plot(
     axes: Any = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    certify: bool = False,
     **settings: Any,
 ) -> Figure:
     """Draw a quantity over a grid, given as for `table`, and return the Matplotlib figure.
@@ -58,8 +60,9 @@ def plot(
     The setting `along` runs across, by default the one with most values, and any others make a curve
     each. A sweep of just two entries of a joint n gives contours, as does `contour=True` with any two
     settings. The `log` scale has no lower limit. With `axes`, the plot is drawn into these.
+    A note under the plot tells of estimates; with `certify`, they raise `PrecisionError` instead.
     """
-    request = read_request(model, quantity, {"digits": PLOT_DIGITS} | settings)
+    request = read_request(model, quantity, {"digits": PLOT_DIGITS} | settings, certify)
     if output is not None:
         _format(output)
         require_writable(output)
@@ -69,14 +72,30 @@ def plot(
     ]
     across, down = _choose_axes(request, along, contour)
     made = make_table(request, workers=workers, scheduler=scheduler)
-    parts, log = _heights(made, request, log)
+    if certify:
+        require_reached(made)
+    return _draw(made, request, across, down, log, labels, axes, output)
 
+
+@public_call  # Matplotlib's settings and its typesetter are shared by all threads
+def _draw(
+    made: Table,
+    request: Request,
+    across: Axis,
+    down: Axis | None,
+    log: bool,
+    labels: list[str],
+    axes: Any,
+    output: FilePath | None,
+) -> Figure:
+    parts, log = _heights(made, request, log)
     if axes is None:
         axes = Figure(figsize=(7, 4.4), layout="constrained").add_subplot()
     if down is None:
         _draw_curves(axes, request, across, parts, log)
     else:
         _draw_contours(axes, request, across, down, parts[0], log)
+    _mark_estimates(axes, made, _spread(request, across), [_spread(request, down)] if down else parts)
     defaults = _title(request), _axis_name(across), _axis_name(down) if down else _quantity_name(request)
     setters = axes.set_title, axes.set_xlabel, axes.set_ylabel
     for set_label, label, default, width in zip(setters, labels, defaults, (70, 70, 45), strict=True):
@@ -145,9 +164,7 @@ def _heights(made: Table, request: Request, log: bool) -> tuple[list[np.ndarray]
     parts = [[Decimal(row[column] or "NaN") for row in made] for column in columns]
     sizes = [value.adjusted() for part in parts for value in part if value.is_finite() and value]
     if not log and sizes and abs(max(sizes)) > _DOUBLE_DECADES:
-        warnings.warn(
-            "the values are outside the range of a linear axis, so the scale is logarithmic", stacklevel=3
-        )
+        warn_caller("the values are outside the range of a linear axis, so the scale is logarithmic")
         log = True
     heights = [np.array([_log10(value) if log else float(value) for value in part]) for part in parts]
     left_out = sum(np.isnan(part).sum() for part in heights)
@@ -155,7 +172,7 @@ def _heights(made: Table, request: Request, log: bool) -> tuple[list[np.ndarray]
         raise InputError("no value is positive, so none can be drawn on a log scale")
     if left_out:
         reason = "have no value, or none above 0," if log else "have no value"
-        warnings.warn(f"{left_out} points {reason} and are left out", stacklevel=3)
+        warn_caller(f"{left_out} points {reason} and are left out")
     return [part.reshape([len(axis) for axis in request.axes]) for part in heights], log
 
 
@@ -219,6 +236,30 @@ def _draw_contours(
     for axis, ruler in ((across, axes.xaxis), (down, axes.yaxis)):
         if axis.key.partition(".")[0] in _COUNTS:
             ruler.set_major_locator(_whole_ticks())
+
+
+def _spread(request: Request, axis: Axis) -> np.ndarray:
+    """The position along `axis` of each point of the grid."""
+    return _positions(axis)[np.indices([len(each) for each in request.axes])[request.axes.index(axis)]]
+
+
+def _mark_estimates(axes: Any, made: Table, across: np.ndarray, ups: list[np.ndarray]) -> None:
+    """A note under the axes, and unless it holds for every point, a cross on those that it means."""
+    estimated = np.array([row["error"] == "estimate" for row in made]).reshape(across.shape)
+    count, total = estimated.sum(), len(made) - made.failures.total()
+    if not count:
+        return
+    note = "all values are estimates: their digits are not proved"
+    if count < total:
+        note = f"× estimate, with digits not proved ({count} of {total} values)"
+        for up in ups:
+            axes.scatter(
+                across[estimated], up[estimated], s=45, c=_ESTIMATE_COLOUR, marker="x", lw=0.8, zorder=1.5
+            )
+    axes.annotate(
+        note, (1, 0), (0, -3), xycoords=("axes fraction", axes.xaxis.label), textcoords="offset points",
+        ha="right", va="top", fontsize="small", color=_ESTIMATE_COLOUR,
+    )  # fmt: skip
 
 
 def _whole_ticks() -> MaxNLocator:

@@ -58,12 +58,6 @@ def in_turn(function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T
                 raise
 
 
-def between_turns(function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-    """Call `function` under the caller's own settings, which another thread's turn would hide."""
-    with _lock:
-        return function(*args, **kwargs)
-
-
 def while_waiting(wait: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
     """Let other threads have turns during `wait`, which waits for another process and computes nothing."""
     global _outside

@@ -14,11 +14,12 @@ from flint import arb
 
 import prioq_sym
 from prioq_sym.cli.main import main
+from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import PrecisionError
 from prioq_sym.models.base import Model, quantity
 from prioq_sym.models.registry import MODELS
 from prioq_sym.numeric import exact
-from prioq_sym.numeric.balls import to_ball
+from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import exact_result, settle
 
 HELD_RATE, UNREACHABLE_COUNT = 7, 13
@@ -58,6 +59,19 @@ class Toy(Model):
         if query.digits > 12:
             raise PrecisionError("too fine")
         return [self.mean(digits=query.digits)]
+
+    @quantity("n", routes=("guess",))
+    def tail(self, query):
+        """rate / (n + 3): an estimate from n = 2 on, which up to n = 4 can be proved on demand."""
+        proved = 1 if query.route or not bound_demanded() else 4
+
+        def value(n):
+            route, error = ("ball", "bound") if n <= proved else ("guess", "estimate")
+            ball = to_ball(self.rate / (n + 3)) * arb.pi() / arb.pi()
+            return settle(lambda bits: [ball], query.digits, route, error=error)[0]
+
+        with working_bits(4 * query.digits + 200):
+            return [value(n) for n in query.counts]
 
     def _watched(self):
         if "TOY_FOLDER" not in os.environ:

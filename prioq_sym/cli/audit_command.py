@@ -13,7 +13,7 @@ examples:
 import argparse
 import json
 
-from prioq_sym.cli.settings import add_question, add_workers, python_settings
+from prioq_sym.cli.settings import add_certify, add_question, add_workers, python_settings
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.tables.audit import audit
 from prioq_sym.tables.judge import UNSETTLED
@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--decimal", metavar="MARK", help=". or , where the table leaves it in doubt")
     parser.add_argument("--faults", action="store_true", help="list only the numbers that fail")
     parser.add_argument("--json", action="store_true", help="print JSON")
+    add_certify(parser)
     add_workers(parser)
 
 
@@ -53,6 +54,7 @@ def run(options: argparse.Namespace) -> int:
         decimal=options.decimal,
         workers=options.workers,
         scheduler=options.scheduler,
+        certify=options.certify,
         **python_settings(read_settings(options.settings), audit),
     )
     if options.json:

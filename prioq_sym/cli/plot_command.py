@@ -11,7 +11,13 @@ examples:
 
 import argparse
 
-from prioq_sym.cli.settings import add_question, add_workers, python_settings, settings_with_digits
+from prioq_sym.cli.settings import (
+    add_certify,
+    add_question,
+    add_workers,
+    python_settings,
+    settings_with_digits,
+)
 from prioq_sym.plots import PLOT_DIGITS, plot
 
 
@@ -25,11 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--xlabel", metavar="TEXT")
     parser.add_argument("--ylabel", metavar="TEXT")
     parser.add_argument("--digits", metavar="N", help=f"significant digits (default {PLOT_DIGITS})")
+    add_certify(parser)
     add_workers(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     names = ("output", "log", "along", "contour", "title", "xlabel", "ylabel", "workers", "scheduler")
     settings = python_settings(settings_with_digits(options), plot)
-    plot(options.model, options.quantity, **{name: getattr(options, name) for name in names}, **settings)
+    chosen = {name: getattr(options, name) for name in (*names, "certify")}
+    plot(options.model, options.quantity, **chosen, **settings)
     return 0

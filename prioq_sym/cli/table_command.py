@@ -14,7 +14,7 @@ import argparse
 import os
 import sys
 
-from prioq_sym.cli.settings import add_question, add_workers, settings_with_digits
+from prioq_sym.cli.settings import add_certify, add_question, add_workers, settings_with_digits
 from prioq_sym.errors import InputError
 from prioq_sym.numeric.exact import DEFAULT_DIGITS
 from prioq_sym.tables.batch import UNREACHED
@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_question(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="save the table; the suffix picks the format")
     parser.add_argument("--digits", metavar="N", help=f"significant digits (default {DEFAULT_DIGITS})")
+    add_certify(parser)
     style = parser.add_mutually_exclusive_group()
     style.add_argument("--format", help=", ".join(FORMATS))
     style.add_argument("--json", dest="format", action="store_const", const="json", help="--format json")
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    request = read_request(options.model, options.quantity, settings_with_digits(options))
+    request = read_request(options.model, options.quantity, settings_with_digits(options), options.certify)
     output = None if options.output == "-" else options.output
     format = choose_format(output, options.format, request.size)
     if format == "xlsx" and output is None:

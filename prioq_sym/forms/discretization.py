@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
+from prioq_sym.contract import public_call
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.forms.boehm_mohanty import E, I, alpha, beta, gamma, lam, mu, n, root, s, t, v
 from prioq_sym.symbolic.named import unfold
@@ -20,6 +21,7 @@ class _NoClosedForm(Exception):
     pass
 
 
+@public_call
 def continuous_time(generating_function: Any, *, slots: Any = n, time: Any = t) -> Expr:
     """Theorem 1 as a tool: the probability at `time`, from its generating function in the slotted chain.
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import mpmath
 from flint import acb, arb, fmpz
@@ -57,6 +57,25 @@ class Result:
         return f"{real}{'' if imag.startswith('-') else '+'}{imag}j"
 
     __repr__ = __str__
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        """What IPython and Jupyter show, inside a list or a dict too."""
+        printer.text(f"{self} (estimate)" if self.error == "estimate" else str(self))
+
+    if TYPE_CHECKING:  # what both subclasses have from mpmath
+        real: Any
+        imag: Any
+
+        def __float__(self) -> float: ...
+        def __complex__(self) -> complex: ...
+        def __neg__(self) -> Any: ...
+        def __abs__(self) -> Any: ...
+        def __add__(self, other: Any) -> Any: ...
+        def __lt__(self, other: Any) -> bool: ...
+
+        __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __add__
+        __truediv__ = __rtruediv__ = __pow__ = __rpow__ = __add__
+        __le__ = __gt__ = __ge__ = __lt__
 
     def __reduce__(self) -> tuple[Any, ...]:
         ball = self.enclosure

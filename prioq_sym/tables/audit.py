@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,6 +11,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
+from prioq_sym.contract import is_certified, warn_of_estimates
 from prioq_sym.errors import InputError, UnstableError, quoted
 from prioq_sym.models.base import Model
 from prioq_sym.models.registry import model_class
@@ -39,6 +41,7 @@ from prioq_sym.tables.record import Record
 from prioq_sym.tables.request import require_known, setting_names
 from prioq_sym.tables.truth import narrowing, true_cells
 from prioq_sym.tables.words import complex_text, write_settings, write_value
+from prioq_sym.turns import in_turn
 
 # Computed beyond those printed, which decides nearly every verdict at the first try.
 _SPARE_DIGITS = 5
@@ -60,28 +63,32 @@ def audit(
     decimal: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    certify: bool = False,
     **settings: Any,
 ) -> Audit:
     """Hold each number in a file against the true value. A file that `table` wrote needs only its path.
 
     `settings` are those that the table has no column for. `columns` maps other headings to keys or to
     "value"; `down` and `across` name the keys of a two-way table; `sheet` picks a sheet, or a tabular
-    by its number; `decimal` is "." or ",", for a table that leaves this in doubt.
+    by its number; `decimal` is "." or ",", for a table that leaves this in doubt. With `certify`, a number
+    is held only against a proved value, and is "unsettled" where there is none.
     """
+    certify = is_certified(certify)
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark is '.' or ',', not {quoted(decimal)}")
     data = read_bytes(path, MAX_BYTES)
     with naming(path):
-        source = read_source(data)
+        source = in_turn(read_source, data)  # it changes the filters of warnings, which threads share
     record = source.record
-    subject = _subject(path, record, model, quantity, settings)
+    subject = in_turn(_subject, path, record, model, quantity, settings)
     ignored = [ignore] if isinstance(ignore, str) else ignore
     vocabulary = Vocabulary(subject.names, subject.quantity, columns or {}, ignored, down, across)
     with naming(path):
         layout = find_layout(source, vocabulary, sheet)
         reader = EntryReader(layout, vocabulary, partial(subject.is_list, layout.header.settings), decimal)
         entries = reader.entries()
-        printed, questions = zip(*(_question(entry, subject, record) for entry in entries), strict=True)
+        asked = (_question(entry, subject, record, certify) for entry in entries)
+        printed, questions = zip(*asked, strict=True)
         cells = true_cells(questions, workers, scheduler)
         findings = list(map(partial(_finding, strict=record is not None), entries, printed, questions, cells))
         notes = [*reader.notes, *_remarks(entries, cells, record)]
@@ -92,6 +99,8 @@ def audit(
             notes.append(
                 f"{place} says {write_settings({key: value})}, but only columns and arguments set anything"
             )
+    estimates = Counter(cell.route for cell in cells if cell.error == "estimate")
+    warn_of_estimates(estimates, f"the {len(cells)} true values", route_chosen="route" in subject.stored)
     return Audit(subject.model.name, subject.quantity, record is not None, findings, notes)
 
 
@@ -145,7 +154,9 @@ def _subject(
     return _Subject(model, quantity, names, fixed, given)
 
 
-def _question(entry: Entry, subject: _Subject, record: Record | None) -> tuple[list[Printed], Batch]:
+def _question(
+    entry: Entry, subject: _Subject, record: Record | None, certify: bool
+) -> tuple[list[Printed], Batch]:
     """The entry's number, and the batch of one that computes the true value."""
     with naming(entry.place):
         for key in entry.settings.keys() & subject.given.keys():
@@ -156,7 +167,9 @@ def _question(entry: Entry, subject: _Subject, record: Record | None) -> tuple[l
         printed = read_printed(entry.parts, is_double=isinstance(entry.text, Double), digits=held_to)
         figures = max((number.figures for number in printed), default=held_to or 0)
         digits = min(max(figures + _SPARE_DIGITS, _LEAST_DIGITS), exact.MAX_DIGITS)
-        question = Batch(subject.model, subject.quantity, digits, subject.stored | entry.settings)
+        question = Batch(
+            subject.model, subject.quantity, digits, subject.stored | entry.settings, certify=certify
+        )
         subject.require_one_cell(question.settings)
         # Bad input is refused before any long work. Our own tables may hold cells that the model refused.
         if not record:
@@ -171,7 +184,16 @@ def _finding(entry: Entry, printed: list[Printed], question: Batch, cell: Cell, 
         (cell,) = question.compute()
     shown = complex_text(entry.parts) if printed else "" if is_blank(entry.text) else entry.text
     true = complex_text([cell.value] if cell.imag == "0" else cell[:2]) if cell.value else None
-    found = partial(Finding, entry.place, entry.row, entry.column or None, entry.settings, shown, true)
+    found = partial(
+        Finding,
+        entry.place,
+        entry.row,
+        entry.column or None,
+        entry.settings,
+        shown,
+        true,
+        error=cell.error if true else None,
+    )
     if cell.error == REFUSED and printed:
         raise InputError(f"{entry.place}: {cell.note}")
     if cell.error == UNREACHED:

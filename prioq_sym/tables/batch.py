@@ -44,6 +44,7 @@ class Batch:
     times: tuple[str, ...] = ()
     point_key: str = ""
     points: tuple[Any, ...] = ()
+    certify: bool = False
 
     @property
     def size(self) -> int:
@@ -68,8 +69,9 @@ class Batch:
 
     def results(self) -> list[Result]:
         queue, arguments = self._question()
-        return list(_flat(queue.evaluate(self.quantity, **arguments)))
+        return list(_flat(queue.evaluate(self.quantity, certify=self.certify, **arguments)))
 
+    @public_call
     def check(self) -> None:
         """Raise what the model would say of these settings, without computing anything."""
         queue, arguments = self._question()

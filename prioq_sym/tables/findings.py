@@ -16,6 +16,7 @@ class Finding:
 
     `verdict` is "rounded", "cut" or "wrong"; "missing" for an empty cell that has a value; "undefined"
     for one that rightly has none; or "unsettled" if the true value could not be reached.
+    `error` is the kind of error of `true`: where it is "estimate", the verdict is not proved either.
     """
 
     place: str
@@ -29,6 +30,7 @@ class Finding:
     digits: int = 0
     right_digits: int = 0
     note: str = ""
+    error: str | None = None
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def _cells(finding: Finding) -> list[str]:
         finding.place,
         write_settings(finding.settings) or "-",
         one_line(finding.printed) or "-",
-        finding.true or "-",
+        f"{finding.true} (estimate)" if finding.error == "estimate" else finding.true or "-",
         f"{finding.right_digits} of {finding.digits}" if finding.digits else "-",
         f"{finding.verdict}: {finding.note}" if finding.note else finding.verdict,
     ]

@@ -6,6 +6,7 @@ import tomllib
 import unicodedata
 from typing import Any
 
+from prioq_sym.contract import public_call
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.models.base import Model, parameters_of
 from prioq_sym.models.registry import MODELS, model_class
@@ -19,8 +20,9 @@ _REMARKS = ("title", "description", "comment")
 _CAPITAL_KEYS = {"d0": "D0", "d1": "D1"}
 
 
-def load_model(path: FilePath) -> Model:
-    """The model that a JSON or TOML file describes. Its decimals are read exactly."""
+@public_call
+def load_model(path: FilePath) -> Any:
+    """The model that a JSON or TOML file describes, of the class that it names. Decimals are read exactly."""
     model, parameters = read_model_file(path)
     with naming(path):
         return model(**parameters)

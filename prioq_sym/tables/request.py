@@ -4,9 +4,10 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
+from prioq_sym.contract import is_certified, public_call
 from prioq_sym.errors import InputError, UnstableError, unknown
 from prioq_sym.models.base import Model, parameters_of, quantity_method
 from prioq_sym.numeric import exact
@@ -31,6 +32,7 @@ class Request:
     digits: int
     fixed: dict[str, Any]
     axes: tuple[Axis, ...]
+    certify: bool = False
 
     @cached_property
     def size(self) -> int:
@@ -93,15 +95,19 @@ class Request:
         outer, times, inner = self._groups
         settings = self.fixed | _settings_at(outer, index)
         instants = tuple(times[0][position] for position in time_span) if times else ()
+        batch = partial(Batch, self.model, self.quantity, self.digits, certify=self.certify)
         if not inner:
-            return Batch(self.model, self.quantity, self.digits, settings, instants)
+            return batch(settings, instants)
         held = {key: settings.pop(key) for key in list(settings) if is_point_key(key)}
         points = tuple(point_of(held | _settings_at(inner, position)) for position in point_span)
         point_key = inner[0].key.partition(".")[0]
-        return Batch(self.model, self.quantity, self.digits, settings, instants, point_key, points)
+        return batch(settings, instants, point_key, points)
 
 
-def read_request(source: Model | type[Model] | FilePath, quantity: str, given: Mapping[str, Any]) -> Request:
+@public_call
+def read_request(
+    source: Model | type[Model] | FilePath, quantity: str, given: Mapping[str, Any], certify: bool = False
+) -> Request:
     model, stored = read_model(source)
     given = dict(given)
     digits = exact.digit_count(given.pop("digits", exact.DEFAULT_DIGITS))
@@ -126,6 +132,7 @@ def read_request(source: Model | type[Model] | FilePath, quantity: str, given: M
         digits,
         {key: fixed[key] for key in in_order},
         tuple(sorted(axes, key=_rank)),
+        is_certified(certify),
     )
     if request.size > MAX_CELLS:
         raise InputError(f"the grid has {request.size} cells, and the limit is {MAX_CELLS}")

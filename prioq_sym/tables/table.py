@@ -8,6 +8,7 @@ from contextlib import closing
 from decimal import Decimal
 from typing import Any
 
+from prioq_sym.contract import warn_of_estimates
 from prioq_sym.errors import InputError, PrecisionError, UnstableError
 from prioq_sym.models.base import Model
 from prioq_sym.numeric import exact
@@ -95,6 +96,7 @@ def table(
     title: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    certify: bool = False,
     **settings: Any,
 ) -> Table:
     """Sweep a quantity of a model, given as an object, by name or by its file.
@@ -102,12 +104,17 @@ def table(
     `settings` are parameters, arguments and `digits`. A sequence, a `range` or text such as "0:10:1/2"
     sweeps a setting; where one value is itself a list, a range in it sweeps that entry.
     With `output`, the table is saved there, and the same call resumes a run that was stopped.
+    With `certify`, a cell whose digits cannot be proved raises `PrecisionError`, once `output` is saved.
 
     >>> rows = table("mm1", "mean", arrival="1/4:3/4:1/4", service=1, digits=5)
     >>> [(row["arrival"], row["value"]) for row in rows]
     [('0.25', '0.33333'), ('0.5', '1.0000'), ('0.75', '3.0000')]
     """
-    return make_table(read_request(model, quantity, settings), output, format, title, workers, scheduler)
+    request = read_request(model, quantity, settings, certify)
+    made = make_table(request, output, format, title, workers, scheduler)
+    if certify:
+        require_reached(made)
+    return made
 
 
 def make_table(
@@ -123,7 +130,9 @@ def make_table(
     if output is not None:
         require_writable(output)
     path = "" if output is None or is_device(output) else os.path.abspath(output) + SUFFIX
-    journal = Journal("\n".join(map(": ".join, request_lines(request))), path)
+    # A run that demands proofs must not take over the estimates of one that did not.
+    lines = [*request_lines(request), *([("certify", "true")] if request.certify else [])]
+    journal = Journal("\n".join(map(": ".join, lines)), path)
     try:
         resumed = _fill(journal, request, workers, scheduler)
         contents = Contents(request, heading, journal)
@@ -137,7 +146,15 @@ def make_table(
     except BaseException:
         journal.abandon()
         raise
+    values = f"the {len(made) - made.failures.total()} values"
+    warn_of_estimates(contents.estimates, values, route_chosen="route" in request.fixed)
     return made
+
+
+def require_reached(made: Table) -> None:
+    if count := made.failures[UNREACHED]:
+        reason = next(row["note"] for row in made if row["error"] == UNREACHED)
+        raise PrecisionError(f"{count} of {len(made)} cells have no proved value; in the first, {reason}")
 
 
 def read_label(text: str | None, name: str) -> str:

@@ -14,6 +14,7 @@ from prioq_sym.tables.judge import Span, span_of
 from prioq_sym.tables.progress import progress_bar
 from prioq_sym.tables.words import write_settings
 from prioq_sym.tables.workers import compute_all
+from prioq_sym.turns import in_turn
 
 _FURTHER_DIGITS = (20, 80, 300)
 _DIGITS_A_CLASS = 100
@@ -36,8 +37,10 @@ def narrowing(question: Batch, cell: Cell) -> Iterator[list[Span]]:
     """Ever narrower spans for the real and the imaginary part, for as long as they are asked for."""
     yield [span_of(cell.value), span_of(cell.imag)]
     for further in _FURTHER_DIGITS:
+        # The finding is marked by the first cell, so a proved one may only be narrowed by proofs.
+        finer = replace(question, digits=question.digits + further, certify=cell.error != "estimate")
         try:
-            (result,) = replace(question, digits=question.digits + further).results()
+            (result,) = in_turn(finer.results)
         except (InputError, ArithmeticError):
             return
         document = result.as_dict()

@@ -32,9 +32,6 @@ _TRIES = 3
 # A forked worker starts at once, and does not run the caller's script again.
 _FORKS = sys.platform == "linux"
 
-# The working precision is global to a process, and a Dask worker may run several threads.
-_precision_lock = threading.Lock()
-
 
 class _Pool(NamedTuple):
     submit: Callable[[list[Batch]], Future[_Outcome]]
@@ -80,12 +77,11 @@ def compute_some(batches: Sequence[Batch], version: str) -> _Outcome:
     if version != __version__:
         raise InputError(f"a worker has prioq_sym {__version__}, but this run has {version}")
     finished = []
-    with _precision_lock:
-        deadline = time.monotonic() + _SECONDS_A_TASK
-        for batch in batches:
-            finished.append(batch.compute())
-            if time.monotonic() > deadline:
-                return finished, False
+    deadline = time.monotonic() + _SECONDS_A_TASK
+    for batch in batches:
+        finished.append(batch.compute())
+        if time.monotonic() > deadline:
+            return finished, False
     return finished, True
 
 

@@ -138,7 +138,7 @@ class Discretionary(Model):
 
         return quantiles(cdf, query.ps, query.digits, route.name, scale=Fraction(str(mean)), error="estimate")
 
-    def load(self, *, digits: int = exact.DEFAULT_DIGITS) -> Result:
+    def load(self, *, digits: int = exact.DEFAULT_DIGITS, certify: bool = False) -> Result:
         """The share of time that both levels ask for, restarts included; level 2 needs it below 1."""
         system = _system(*self._parts)
         require_stable(system.high_load, "level 1")

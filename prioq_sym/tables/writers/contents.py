@@ -33,7 +33,13 @@ class Contents:
     def failures(self) -> Counter[str]:
         return Counter({error: count for (error, route), count in self._kinds.items() if not route})
 
+    @cached_property
+    def estimates(self) -> Counter[str]:
+        """How many estimates each route gave."""
+        return Counter({route: count for (error, route), count in self._kinds.items() if error == "estimate"})
+
     # On a page, a column that is the same in every row is noise: it moves into the record.
+    # But rows are typeset, shown and copied without the record, so an estimate is also marked in its row.
 
     @cached_property
     def page_record(self) -> list[tuple[str, str]]:
@@ -41,7 +47,9 @@ class Contents:
 
     @cached_property
     def page_columns(self) -> list[str]:
-        left_out = {*self._common, *(() if self.failures else ["note"])}
+        left_out = {*self._common, *(() if self.failures else ["note"])} - (
+            {"error"} if self.estimates else set()
+        )
         return [column for column in self.columns if column not in left_out]
 
     def page_rows(self) -> Iterator[list[str]]:

@@ -96,7 +96,10 @@ def _letter(letter: str) -> str:
 def _caption(contents: Contents) -> str:
     request = contents.request
     settings = write_settings(request.fixed).replace(" ", "; ").replace(",", ", ")
-    return escape_latex(f"{request.quantity} of {request.model.name}, to {request.digits} digits: {settings}")
+    caption = f"{request.quantity} of {request.model.name}, to {request.digits} digits: {settings}"
+    return escape_latex(
+        caption + (". The digits of an estimate are not proved." if contents.estimates else "")
+    )
 
 
 def _pages(contents: Contents) -> Iterator[list[str]]:
