@@ -6,9 +6,11 @@ from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.logic.boolalg import Boolean
 
 from prioq_sym.chain import invariants
+from prioq_sym.chain.identity import Gap, Identity, is_proved_throughout
 from prioq_sym.chain.regions import Region
 from prioq_sym.chain.rules import Rule, State, shifted, state_text
 from prioq_sym.errors import InputError
@@ -16,8 +18,11 @@ from prioq_sym.proof.claim import Claim
 from prioq_sym.proof.reading.assumptions import domain_of_symbols, intersection, read_domain
 from prioq_sym.proof.reading.building import all_of, construct
 from prioq_sym.proof.reading.goal import Domain
-from prioq_sym.proof.verdict import Verdict
+from prioq_sym.proof.verdict import Verdict, Word
+from prioq_sym.proof.writing.formulas import shown_point
 from prioq_sym.symbolic.named import Form
+
+_NOT_EXAMINED = "normalisation was not examined"
 
 
 class Conjecture:
@@ -60,20 +65,35 @@ class Conjecture:
                 lambda part: isinstance(part, Form) and part.has(*self._coordinates), Form.definition
             )
             if opened == expr:
-                return expr
+                return expr.replace(lambda part: isinstance(part, ExprWithLimits), self._with_own_index)
             expr = opened
+
+    def _with_own_index(self, binder: Any) -> sp.Expr:
+        """In r**n / Sum(r**n, (n, 0, K)), a jump must not move the index of the sum."""
+        if not set(binder.bound_symbols) & set(self._coordinates):
+            return binder
+        taken, function = binder.atoms(sp.Symbol) | set(self._coordinates), binder.function
+        for index, *ends in binder.limits:
+            fresh = next(sp.numbered_symbols(f"{index}_", exclude=taken))
+            taken.add(fresh)
+            function = binder.func(function.xreplace({index: fresh}), (fresh, *ends))
+        return function
 
     @cached_property
     def _bounds(self) -> list[Boolean]:
         found = invariants.inequalities(self._everywhere, self._rules, self._start)
         given = [self._everywhere.tightened(test) for test in sp.And.make_args(self._space)]
-        return self._everywhere.essential([*given, *found])
+        bounds = self._everywhere.essential([*given, *found])
+        states = self._everywhere.narrowed(*bounds, *self._lattice)
+        return [*bounds, *invariants.without_holes(states, self._rules, self._start)]
+
+    @cached_property
+    def _lattice(self) -> list[Boolean]:
+        return invariants.lattice(self._coordinates, self._rules, self._start)
 
     @cached_property
     def _states(self) -> Region:
-        return self._everywhere.narrowed(
-            *self._bounds, *invariants.lattice(self._coordinates, self._rules, self._start)
-        )
+        return self._everywhere.narrowed(*self._bounds, *self._lattice)
 
     def _sides(self, region: Region) -> tuple[sp.Expr, sp.Expr]:
         """The flow out of a state, and the flow into it."""
@@ -169,20 +189,58 @@ class Conjecture:
     def verdict(self, normalised: bool, timeout: float) -> Verdict:
         balance = _without_hints(self.claim(""), timeout)
         if balance.counterexample is not None:
-            state = [balance.counterexample.get(x.name, x) for x in self._coordinates]
-            return _noted(balance, f"balance fails in state {state_text(state)}")
-        if not normalised or balance.verdict in ("refuted", "undecided"):
-            return _noted(balance, "normalisation was not examined")
-        claim = self.normalisation()
-        total, goal = _without_hints(claim, timeout), f"the sum of the law is {claim.statement.rhs}"
-        if total.verdict == "refuted":
-            return _noted(total, f"the balance equations are {balance.verdict}, but it is false that {goal}")
-        known = {
-            "proved": "proved",
-            "checked": f"not proved, only checked {total.coverage()}",
-            "undecided": "not established",
-        }
-        return _noted(balance, f"normalisation ({goal}) is {known[total.verdict]}")
+            return _noted(balance, f"balance fails in state {self._state_of(balance)}")
+        if balance.verdict in ("refuted", "undecided"):
+            return _noted(balance, _NOT_EXAMINED)
+        claim, gap, note = self.normalisation(), None, _NOT_EXAMINED
+        # A transform is not free up to a factor, and only its sum tells it from the other solutions.
+        if normalised or self._s is not None:
+            total, goal = _without_hints(claim, timeout), f"the sum of the law is {claim.statement.rhs}"
+            if total.verdict == "refuted" and normalised:
+                return _noted(
+                    total, f"the balance equations are {balance.verdict}, but it is false that {goal}"
+                )
+            known = {"proved": "proved", "checked": f"not proved, only checked {total.coverage()}"}
+            note = f"normalisation ({goal}) is {known.get(total.verdict, 'not established')}"
+            gap = None if is_proved_throughout(total) else Gap(goal, total)
+        if balance.verdict != "proved":
+            return _noted(balance, note)
+        gap = self._first_gap(claim.statement.lhs, normalised, timeout) or gap
+        if gap is None:
+            return _noted(balance, note, f"the chain does not explode, and {self._conclusion(normalised)}")
+        if normalised and gap.is_about_sign and gap.verdict is not None and gap.verdict == "refuted":
+            negative = f"the law is negative in state {self._state_of(gap.verdict)}"
+            return _noted(gap.verdict, f"the balance equations are proved, but {negative}")
+        return _noted(_short_of_proof(balance, gap), note)
+
+    def _first_gap(self, total: sp.Expr, normalised: bool, timeout: float) -> Gap | None:
+        def ask(statement: Boolean) -> Verdict:
+            return _without_hints(Claim("", statement, self._assumptions(states=True)), timeout)
+
+        identity = Identity(self._states, self._rules, self._start, self._law, total, ask)
+        gaps = identity.stationary_gaps(normalised) if self._s is None else identity.transform_gaps(self._s)
+        return next(gaps, None)
+
+    def _conclusion(self, normalised: bool) -> str:
+        if self._s is not None:
+            return "this is the transform of its law"
+        return f"this is its only {'stationary law' if normalised else 'invariant measure, up to a factor'}"
+
+    def _state_of(self, refutation: Verdict) -> str:
+        point = refutation.counterexample or {}
+        return state_text([point.get(x.name, x) for x in self._coordinates])
+
+
+def _short_of_proof(balance: Verdict, gap: Gap) -> Verdict:
+    """`checked`, or `undecided` where the numbers do not bear out what is missing either."""
+    note = f"the balance equations are proved, but not that {gap.what}"
+    word: Word = "checked"
+    if gap.verdict is not None:
+        word = "checked" if gap.verdict.verdict in ("proved", "checked") else "undecided"
+        if gap.verdict.counterexample:
+            note += f"; that fails at {shown_point(gap.verdict.counterexample).text}"
+    poles = gap.verdict.poles if gap.verdict is not None else ()
+    return Verdict(word, balance.claim, poles=poles or balance.poles, notes=(note, *balance.notes))
 
 
 def _without_hints(claim: Claim, timeout: float) -> Verdict:
@@ -191,8 +249,8 @@ def _without_hints(claim: Claim, timeout: float) -> Verdict:
     return replace(verdict, claim=replace(verdict.claim, expected=claim.expected))
 
 
-def _noted(verdict: Verdict, note: str) -> Verdict:
-    return replace(verdict, notes=(note, *verdict.notes))
+def _noted(verdict: Verdict, *notes: str) -> Verdict:
+    return replace(verdict, notes=(*notes, *verdict.notes))
 
 
 def never_holds(

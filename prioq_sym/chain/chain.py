@@ -142,10 +142,10 @@ class Chain:
     def check(
         self, law: Any, assume: Any = "", *, s: Any = None, normalised: bool = True, timeout: float = 30
     ) -> "Verdict":
-        """The verdict on the balance equations of `law`, a SymPy expression of the state.
+        """Whether `law`, a SymPy expression of the state, is the chain's one stationary law.
 
-        It is taken for the stationary law, or with `s`, for the Laplace transform of the law from the start.
-        A note says what is established about its sum. A wrong sum refutes it, unless `normalised` is false.
+        With `s`, it is taken for the Laplace transform of the law from the start. If `normalised` is false,
+        it may be off by a factor. Where balance is proved and something else is not, a note says what.
 
         >>> n, rho = sp.symbols("n rho")
         >>> queue = Chain(n, [(1, rho), (-1, 1, n > 0)])

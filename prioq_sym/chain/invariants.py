@@ -1,5 +1,6 @@
 """Conditions that hold in every state that a chain can reach, found by trying the likely ones."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -9,6 +10,9 @@ from sympy.logic.boolalg import Boolean
 
 from prioq_sym.chain.regions import Region
 from prioq_sym.chain.rules import Rule, State, shifted
+
+MAX_LISTED = 400
+MAX_HOLES = 12
 
 
 def lattice(coordinates: Sequence[sp.Symbol], rules: Sequence[Rule], start: State) -> list[Boolean]:
@@ -41,6 +45,41 @@ def inequalities(everywhere: Region, rules: Sequence[Rule], start: State) -> lis
         if lasting == kept:
             return everywhere.essential([everywhere.tightened(slack >= 0) for slack in reversed(kept)])[::-1]
         kept = lasting
+
+
+def without_holes(states: Region, rules: Sequence[Rule], start: State) -> list[Boolean]:
+    """Conditions that leave out the few states of a small, fixed set that are never reached."""
+    coordinates, inside = states.coordinates, sp.And(*states.conditions)
+    if not inside.free_symbols <= set(coordinates):
+        return []
+    if not all(states.bounds_below(x) and states.bounds_below(-x) for x in coordinates):
+        return []
+    parameters = Region(coordinates, states.domain)
+
+    def at(state: State) -> dict[sp.Symbol, sp.Expr]:
+        return dict(zip(coordinates, map(sp.Integer, state), strict=True))
+
+    reached, pending = {start}, [start]
+    while pending:
+        state = pending.pop()
+        for jump, rate, condition in rules:
+            there = tuple(x + step for x, step in zip(state, jump, strict=True))
+            if there in reached or (test := condition.xreplace(at(state))) == sp.false:
+                continue
+            if rate.xreplace(at(state)) != 0 and not parameters.excludes(test):
+                reached.add(there)
+                pending.append(there)
+        if len(reached) > MAX_LISTED:
+            return []
+    box = [range(min(values) - 1, max(values) + 2) for values in zip(*reached, strict=True)]
+    if math.prod(map(len, box)) > 10 * MAX_LISTED:
+        return []
+    holes = [x for x in itertools.product(*box) if x not in reached and inside.xreplace(at(x)) != sp.false]
+    in_box = sp.And(*((x >= side[0]) & (x <= side[-1]) for x, side in zip(coordinates, box, strict=True)))
+    # Some of the holes would not do: the rules must never leave what remains.
+    if len(holes) > MAX_HOLES or not states.implies(in_box):
+        return []
+    return [sp.Or(*(sp.Ne(*pair) for pair in at(hole).items())) for hole in holes]
 
 
 def _guesses(

@@ -1,5 +1,6 @@
 """Splitting a set of states into regions on which formulas with Min, Max and Piecewise are plain."""
 
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -18,6 +19,10 @@ MAX_REGIONS = 1_000
 
 _REWRITTEN = (sp.Abs, sp.sign, sp.Heaviside, sp.KroneckerDelta)
 _BRANCHING = (sp.Piecewise, sp.Min, sp.Max, *_REWRITTEN)
+_FOR_Z3: dict[type, Callable[..., Any]] = {
+    **{sp.And: z3.And, sp.Or: z3.Or, sp.Not: z3.Not},
+    **{sp.Add: z3.Sum, sp.Mul: operator.mul, sp.Mod: operator.mod, sp.Abs: z3.Abs},
+}
 
 Answer = TypeVar("Answer")
 
@@ -34,23 +39,28 @@ def _coefficients(expr: sp.Expr, integers: frozenset[sp.Symbol]) -> dict[sp.Expr
     return terms if all(k.is_Integer and (x == 1 or x in integers) for x, k in terms.items()) else None
 
 
+def _integer_term(expr: sp.Expr, integers: frozenset[sp.Symbol]) -> Any:
+    """A whole linear combination of `integers`, and of remainders and sizes of such, for z3; or None."""
+    terms = _coefficients(expr, integers)
+    if terms is not None:
+        return z3.Sum([int(k) * (z3.IntVal(1) if x == 1 else z3.Int(x.name)) for x, k in terms.items()])
+    is_linear = expr.is_Add or (expr.is_Mul and len(expr.args) == 2 and expr.args[0].is_Integer)
+    is_remainder = isinstance(expr, sp.Mod) and expr.args[1].is_Integer and expr.args[1] > 0
+    if not (is_linear or is_remainder or isinstance(expr, sp.Abs)):
+        return None
+    parts = [_integer_term(part, integers) for part in expr.args]
+    return None if any(part is None for part in parts) else _FOR_Z3[expr.func](*parts)
+
+
 @lru_cache(maxsize=4096)
 def _linear_term(condition: Boolean, integers: frozenset[sp.Symbol]) -> Any:
     if condition in (sp.true, sp.false):
         return z3.BoolVal(bool(condition))
-    if isinstance(condition, sp.And | sp.Or):
+    if isinstance(condition, sp.And | sp.Or | sp.Not):
         parts = [_linear_term(part, integers) for part in condition.args]
-        return (
-            None
-            if any(part is None for part in parts)
-            else (z3.And if isinstance(condition, sp.And) else z3.Or)(parts)
-        )
-    terms = _coefficients(condition.lhs - condition.rhs, integers) if condition.is_Relational else None
-    if terms is None:
-        return None
-    return COMPARISONS[type(condition)](
-        z3.Sum([int(k) * (z3.IntVal(1) if x == 1 else z3.Int(x.name)) for x, k in terms.items()]), 0
-    )
+        return None if any(part is None for part in parts) else _FOR_Z3[condition.func](*parts)
+    term = _integer_term(condition.lhs - condition.rhs, integers) if condition.is_Relational else None
+    return None if term is None else COMPARISONS[type(condition)](term, 0)
 
 
 class _UndecidedError(Exception):
@@ -71,8 +81,8 @@ class Region:
         region._decided = dict(self._decided)
         return region
 
-    def excludes(self, *conditions: Boolean) -> bool:
-        """Whether z3 proves that no point meets the conditions."""
+    def excludes(self, *conditions: Boolean, thorough: bool = False) -> bool:
+        """Whether z3 proves that no point meets the conditions; if `thorough`, from all the assumptions."""
         tests = [*self.conditions, *map(self._without_gaps, conditions)]
         linear = [_linear_term(test, self.domain.integers) for test in tests]
         if all(term is not None for term in linear):
@@ -80,7 +90,7 @@ class Region:
             return _LINEAR_SOLVER.check(*linear, *(term for term in assumed if term is not None)) == z3.unsat
         # Assumptions on other symbols, such as a stability condition, would only slow it down.
         symbols = self.domain.integers | sp.Tuple(*tests).free_symbols
-        relevant = tuple(test for test in self.domain.conditions if test.free_symbols <= symbols)
+        relevant = tuple(test for test in self.domain.conditions if thorough or test.free_symbols <= symbols)
         try:
             find_point(replace(self.domain, conditions=relevant), tests)
         except NoSuchPoint:
@@ -97,6 +107,19 @@ class Region:
 
     def implies(self, condition: Boolean) -> bool:
         return condition == sp.true or self.excludes(sp.Not(condition))
+
+    def ensures(self, condition: Boolean) -> bool:
+        """Like `implies`, but it may take the sign of one parameter from the bounds of others."""
+        return self.implies(condition) or self.excludes(sp.Not(condition), thorough=True)
+
+    def bounds_below(self, form: sp.Expr) -> bool:
+        """Whether a linear form has a least value here, whatever the parameters: no ray lowers it."""
+        slacks = [slack for slack in map(self.slack, self.conditions) if slack is not None]
+        *sides, slope = (
+            sp.expand(part).as_independent(*self.coordinates, as_Add=True)[1] for part in (*slacks, form)
+        )
+        rays = Region(self.coordinates, Domain(frozenset(self.coordinates)), [side >= 0 for side in sides])
+        return rays.implies(slope >= 0)
 
     def split(self, work: Callable[["Region"], Answer]) -> Iterator[tuple["Region", Answer]]:
         """The parts in which `work` meets no open condition, each with what it returns there."""
@@ -204,6 +227,13 @@ class Region:
 
     def summed(self, term: Any) -> sp.Expr:
         """The sum of `term` over the region's states, as nested sums between linear limits."""
+        for test in self.conditions:
+            if isinstance(test, sp.Eq) and isinstance(test.lhs, sp.Mod) and test.rhs.is_Integer:
+                x, step = test.lhs.args
+                if x in self.coordinates and step.is_Integer and 0 <= test.rhs < step:
+                    spread = {x: step * x + test.rhs}
+                    others = [other.xreplace(spread) for other in self.conditions if other != test]
+                    return Region(self.coordinates, self.domain, others).summed(term.xreplace(spread))
         slacks = {condition: self.slack(condition) for condition in self.conditions}
         bounds, tests = (
             [slack for slack in slacks.values() if slack is not None],
