@@ -95,6 +95,11 @@ def parts_of(term: Term) -> tuple[Term, ...]:
     return term.operands if isinstance(term, Call) else term.args
 
 
+def flat_parts(term: Term) -> list[Term]:
+    """The parts of `term`, with the items of a list in its place."""
+    return [item for part in parts_of(term) for item in (part.operands if is_call(part, "list") else [part])]
+
+
 @lru_cache(maxsize=1 << 16)
 def _all_symbols(term: Term) -> frozenset[sp.Symbol]:
     if term.is_Symbol:
@@ -112,12 +117,18 @@ def fresh(taken: frozenset[sp.Symbol]) -> sp.Symbol:
     return next(symbol for index in itertools.count() if (symbol := sp.Symbol(f"%{index}")) not in taken)
 
 
-def bind(name: str, variable: sp.Symbol, body: Term, *limits: Any) -> Term:
-    """A sum, product, integral or derivative. A sum or product of fixed length is written out."""
+def listed(name: str, *limits: Any) -> list[Term] | None:
+    """The values of the index, if the binder `name` with these limits is written out."""
     length = sp.S(limits[1] - limits[0] + 1) if name in ("sum", "product") else sp.oo
     if length.is_Integer and length <= LONGEST_WRITTEN_OUT:
-        values = [substitute(body, {variable: limits[0] + sp.Integer(step)}) for step in range(length)]
-        return (sp.Add if name == "sum" else sp.Mul)(*values)
+        return [limits[0] + sp.Integer(step) for step in range(length)]
+    return None
+
+
+def bind(name: str, variable: sp.Symbol, body: Term, *limits: Any) -> Term:
+    """A sum, product, integral or derivative. A sum or product of fixed length is written out."""
+    if (points := listed(name, *limits)) is not None:
+        return (sp.Add if name == "sum" else sp.Mul)(*(substitute(body, {variable: at}) for at in points))
     depth = max((int(symbol.name[1:]) for symbol in _all_symbols(body) - symbols_of(body)), default=0)
     held = sp.Symbol(f"#{depth + 1}")
     return call(name, held, body.xreplace({variable: held}), *limits)

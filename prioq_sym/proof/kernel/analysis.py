@@ -7,9 +7,10 @@ import sympy as sp
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.context import Context, Fact
-from prioq_sym.proof.kernel.defined import limit, require_statement, require_value
+from prioq_sym.proof.kernel.defined import is_analytic_at, limit, require_statement, require_value, valued
 from prioq_sym.proof.kernel.derivatives import derivative, differentiated
 from prioq_sym.proof.kernel.rules import Task, require, require_implied, rule
+from prioq_sym.proof.kernel.written import Tree, cancelled, head_of, node
 from prioq_sym.symbolic.terms import (
     BINDERS,
     Term,
@@ -21,8 +22,8 @@ from prioq_sym.symbolic.terms import (
     fresh,
     is_call,
     less,
+    outer_parts,
     parts_of,
-    rebuild,
     substitute,
     symbols_of,
 )
@@ -157,18 +158,31 @@ def telescope(
     return _compared(task, inner, body - step, rest - substitute(antidifference, {index: lower}))
 
 
+def _course(
+    context: Context, function: Term, index: sp.Symbol, lower: Term, upper: Term
+) -> tuple[Term, Term, Term]:
+    """The derivative of `function` between the limits, and its two ends, whose difference is the integral."""
+    inner = context.along("integral", index, lower, upper)
+    require_value(inner, function, frozenset([index]))
+    rate = valued(inner, derivative(function, index))
+    start, end = (valued(context, limit(context, function, index, at)) for at in (lower, upper))
+    if upper is not sp.oo and not (shut := context.assume(equal(lower, upper))).is_empty():
+        # Nothing lies between limits that coincide, so nothing has been checked there yet.
+        require(
+            is_analytic_at(shut, function, index, lower) or shut.implies(equal(start, end)),
+            f"{function} may jump where the limits coincide",
+        )
+    return rate, start, end
+
+
 @rule("integrate", rests_on="the fundamental theorem of calculus")
 def integrate(
     task: Task, index: sp.Symbol, lower: Term, upper: Term, antiderivative: Term = sp.S.Zero
 ) -> list[Task]:
     """The integrals with these limits have, together, the integrand G'."""
     inner, body, rest = _collected(task, "integral", index, lower, upper, antiderivative)
-    require_value(inner, antiderivative, frozenset([index]))
-    require_value(inner, step := derivative(antiderivative, index))
-    ends = [limit(task.context, antiderivative, index, end) for end in (lower, upper)]
-    for end in ends:
-        require_value(task.context, end)
-    return _compared(task, inner, body - step, rest + ends[1] - ends[0])
+    rate, start, end = _course(task.context, antiderivative, index, lower, upper)
+    return _compared(task, inner, body - rate, rest + end - start)
 
 
 @rule("change variable", rests_on="substitution in an integral")
@@ -183,16 +197,15 @@ def change_variable(
     require(
         index.is_Symbol and index not in task.symbols | symbols_of(term, lower, upper), f"{index} must be new"
     )
-    context = task.context
-    new = bind("integral", index, sign * body_at(term, value) * derivative(value, index), lower, upper)
-    require_value(context, new)
-    inner = context.inside(new, index)[0]
-    require_value(inner, value, frozenset([index]))
     require(sp.oo not in (last, upper) and sign in (1, -1), "the limits must be finite, and the sign 1 or -1")
-    ends = [
-        equal(limit(context, value, index, end), old)
-        for end, old in zip((lower, upper), (first, last)[::sign], strict=True)
-    ]
+    context = task.context
+    require_statement(context, at_most(lower, upper))
+    rate, *reached = _course(context, value, index, lower, upper)
+    # The body has a value there if `value` stays within the old limits, which is a goal.
+    new = bind("integral", index, sign * body_at(term, value) * rate, lower, upper)
+    require_value(context, new)
+    inner = context.along("integral", index, lower, upper)
+    ends = [equal(*pair) for pair in zip(reached, (first, last)[::sign], strict=True)]
     within = call("and", less(first, value), less(value, last))
     return [
         Task(context, call("and", *ends)).checked(),
@@ -203,14 +216,20 @@ def change_variable(
 
 @rule("differentiate", rests_on="the rules of differentiation")
 def differentiate(task: Task) -> list[Task]:
-    def resolved(term: Term) -> Term:
-        if is_call(term, "derivative"):
-            return resolved(differentiated(term))
-        if is_call(term, *BINDERS) or not term.args:
-            return term
-        return rebuild(term, [resolved(part) for part in parts_of(term)])
+    def has_derivative(term: Term) -> bool:
+        return any(is_call(part, "derivative") for part in outer_parts(term))
 
-    return [Task(task.context, resolved(task.statement)).checked()]
+    def resolved(term: Term) -> Tree:
+        if is_call(term, "derivative"):
+            return differentiated(term)
+        if is_call(term, *BINDERS) or not has_derivative(term):
+            return term
+        return node(head_of(term), *map(resolved, parts_of(term)))
+
+    statement = task.statement
+    while cancelled(formula := resolved(statement)) != statement:
+        statement = valued(task.context, formula)
+    return [Task(task.context, statement)]
 
 
 def _along(task: Task, variable: sp.Symbol, point: Term, along: sp.Symbol) -> tuple[Term, Context]:
@@ -321,12 +340,13 @@ def monotone(task: Task, variable: sp.Symbol, point: Term, along: sp.Symbol) -> 
     context, (function, line) = task.context, _along(task, variable, point, along)
     start = substitute(task.difference, {variable: point})
     moved = task.statement.name == "<=" or context.implies(call("!=", variable, point))
-    rate = derivative(function, along)
+    path = line.between(along, point, variable, "<")
+    rate = valued(path, derivative(function, along))
     falls = [
         call("implies", less(a, b), call(task.statement.name, sign * rate, 0))
         for a, b, sign in ((point, variable, 1), (variable, point, -1))
     ]
     return [
         Task(context, call("<=" if moved else "<", start, 0)).checked(),
-        Task(line.between(along, point, variable, "<"), call("and", *falls)).checked(),
+        Task(path, call("and", *falls)).checked(),
     ]

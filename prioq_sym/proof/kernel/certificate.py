@@ -28,3 +28,11 @@ class Report:
 
 class Rejected(Exception):
     """The certificate does not prove the goal. That says nothing about whether the goal is true."""
+
+
+class Valueless(Rejected):
+    """A `part` of what was written may have no value, though it may cancel."""
+
+    def __init__(self, message: str, part: Any = None) -> None:
+        super().__init__(message)
+        self.part = part

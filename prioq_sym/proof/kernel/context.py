@@ -8,9 +8,9 @@ import sympy as sp
 
 from prioq_sym.proof.kernel import solver
 from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.derivatives import differentiated
 from prioq_sym.proof.kernel.facts import Fact
 from prioq_sym.symbolic.terms import (
+    BINDERS,
     FALSE,
     TRUE,
     Call,
@@ -20,6 +20,7 @@ from prioq_sym.symbolic.terms import (
     body_at,
     call,
     equal,
+    flat_parts,
     fresh,
     is_call,
     is_users,
@@ -85,15 +86,13 @@ class Context:
         """The context for the body of a sum, product or integral, a new variable, and the body in it."""
         if variable is None:
             variable = fresh(self.symbols | symbols_of(binder))
-        lower, upper = binder.operands[2:]
-        if binder.name == "integral":
-            return (
-                self.declare([variable]).between(variable, lower, upper, "<"),
-                variable,
-                body_at(binder, variable),
-            )
-        context = self.declare([variable], [variable]).between(variable, lower, upper, "<=", ordered=True)
-        return context, variable, body_at(binder, variable)
+        return self.along(binder.name, variable, *binder.operands[2:]), variable, body_at(binder, variable)
+
+    def along(self, name: str, variable: sp.Symbol, lower: Term, upper: Term) -> "Context":
+        """Let `variable` run as it does in a sum, product or integral with these limits."""
+        if name == "integral":
+            return self.declare([variable]).between(variable, lower, upper, "<")
+        return self.declare([variable], [variable]).between(variable, lower, upper, "<=", ordered=True)
 
     def between(self, variable: Term, a: Term, b: Term, relation: str, ordered: bool = False) -> "Context":
         """Assume that `variable` lies between a and b, which may come in either order unless `ordered`."""
@@ -167,9 +166,8 @@ class Context:
             case Call("sum" | "product" | "integral", _):
                 context, _, body = self.inside(term)
                 return context.is_real(body)
-            case Call("derivative", (_, _, point)):
-                # The formula may lack a value where the derivative has one, so it must be real by its shape.
-                return self.is_real(point) and solver.number(self, differentiated(term)).imag == "0"
+            case Call("derivative", _):
+                return self._stays_real(term, frozenset())
             case Call("log", (x,)):
                 return self.implies(less(0, x))
             case Call("besseli" | "besselj", (order, x)):
@@ -178,10 +176,30 @@ class Context:
                     and self.is_real(x)
                     and (self.is_integer(order) or self.implies(at_most(0, x)))
                 )
-            case Call(name, operands) if name in _REAL_ON_REALS:
-                flat = [x for part in operands for x in (part.operands if is_call(part, "list") else [part])]
-                return all(map(self.is_real, flat))
+            case Call(name, _) if name in _REAL_ON_REALS:
+                return all(map(self.is_real, flat_parts(term)))
         return is_users(term) and self.real_functions
+
+    def _stays_real(self, term: Term, moving: Symbols) -> bool:
+        """Whether `term`, which is analytic in the real symbols `moving`, is real as those move a little."""
+        if is_call(term, "derivative"):
+            point, variable = term.operands[2], fresh(self.symbols | symbols_of(term) | moving)
+            there = self.assume(equal(variable, point))
+            body = body_at(term, variable)
+            return self._stays_real(point, moving) and there._stays_real(body, moving | {variable})
+        if term.is_Symbol or not symbols_of(term) & moving:
+            return self.is_real(term)
+        if is_call(term, "if"):
+            condition, then, otherwise = term.operands
+            cases = ((condition, then), (negate(condition), otherwise))
+            return all(self.assume(case)._stays_real(branch, moving) for case, branch in cases)
+        if is_call(term, *BINDERS):
+            inner, _, body = self.inside(term)
+            limits = (limit for limit in term.operands[2:] if limit is not sp.oo)
+            return inner._stays_real(body, moving) and all(self._stays_real(x, moving) for x in limits)
+        # A function that is real and analytic at a point is not on a cut there, so it stays real nearby.
+        operands_stay = all(self._stays_real(part, moving) for part in flat_parts(term))
+        return operands_stay and (term.is_Add or term.is_Mul or self.is_real_valued(term))
 
     def evident_signs(self, term: Term) -> list[str]:
         """How a real call compares with 0, by what it is made of."""

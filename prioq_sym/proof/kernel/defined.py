@@ -6,16 +6,19 @@ import sympy as sp
 
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import algebra_of
-from prioq_sym.proof.kernel.certificate import Rejected
+from prioq_sym.proof.kernel.certificate import Rejected, Valueless
 from prioq_sym.proof.kernel.context import Context, Symbols
-from prioq_sym.proof.kernel.derivatives import derivative
+from prioq_sym.proof.kernel.derivatives import differentiated
 from prioq_sym.proof.kernel.facts import POLYNOMIALS
+from prioq_sym.proof.kernel.written import Tree, Written, cancelled, head_of, node, replaced, symbols_in
 from prioq_sym.symbolic.terms import (
     BINDERS,
+    CONNECTIVES,
     RELATIONS,
     Call,
     Term,
     at_most,
+    bind,
     body_at,
     call,
     equal,
@@ -23,10 +26,10 @@ from prioq_sym.symbolic.terms import (
     is_call,
     is_users,
     less,
+    listed,
     negate,
     outer_parts,
     parts_of,
-    rebuild,
     slope,
     substitute,
     symbols_of,
@@ -59,25 +62,61 @@ def require_value(context: Context, term: Term, moving: Symbols = NONE) -> None:
         raise Rejected(f"{flaw} may {'not be analytic' if moving else 'have no value'} on the domain")
 
 
-def require_parts(context: Context, term: Term, values: dict[sp.Symbol, Term]) -> None:
-    """Each part of `term` has a value after this substitution, even one that the substitution cancels."""
-    if is_call(term, "if"):
-        condition, then, otherwise = term.operands
-        require_statement(context, condition := substitute(condition, values))
-        for case, branch in ((condition, then), (negate(condition), otherwise)):
-            if not context.assume(case).is_empty():
-                require_parts(context.assume(case), branch, values)
-        return
-    for part in term.operands[2:] if is_call(term, *BINDERS) else parts_of(term):
-        require_parts(context, part, values)
-    if is_call(term, "sum", "product", "integral"):
-        limits = [substitute(limit, values) for limit in term.operands[2:]]
-        variable = fresh(context.symbols | symbols_of(term, *values, *values.values()))
-        inner = context.inside(call(term.name, *term.operands[:2], *limits), variable)[0]
-        if not inner.is_empty():
-            require_parts(inner, body_at(term, variable), values)
-    if not (term.is_Add or term.is_Mul or term is sp.oo or is_call(term, "list", *RELATIONS)):
-        require_value(context, substitute(term, values))
+def valued(context: Context, tree: Tree) -> Term:
+    """What `tree` stands for, once each of its parts is seen to have a value where it stands."""
+    if not isinstance(tree, Written):
+        _require_part(context, tree)
+        return tree
+    match tree.head, tree.parts:
+        case "if" | "implies", (condition, *branches):
+            holds = valued(context, condition)
+            require_statement(context, holds)
+            for case, branch in zip((holds, negate(holds)), branches, strict=False):
+                _valued_if_reached(context.assume(case), branch)
+        case name, (variable, body, *limits) if name in BINDERS:
+            _require_body(context, name, variable, body, [_limit_of(context, x) for x in limits])
+            _require_part(context, cancelled(tree))
+        case "^", (base, exponent):
+            _require_part(context, sp.Pow(valued(context, base), valued(context, exponent), evaluate=False))
+        case head, parts:
+            for part in parts:
+                valued(context, part)
+            if head not in ("+", "*", "after"):
+                _require_part(context, cancelled(tree))
+    return cancelled(tree)
+
+
+def _require_part(context: Context, term: Term) -> None:
+    if is_call(term, "list"):
+        for operand in term.operands:
+            _require_part(context, operand)
+    elif is_call(term, *RELATIONS, *CONNECTIVES):
+        require_statement(context, term)
+    elif (flaw := flaw_in(context, term)) is not None:
+        raise Valueless(f"{flaw} may have no value on the domain", flaw)
+
+
+def _valued_if_reached(context: Context, tree: Tree) -> None:
+    try:
+        valued(context, tree)
+    except Rejected:
+        if not context.is_empty():
+            raise
+
+
+def _limit_of(context: Context, limit: Tree) -> Term:
+    return limit if limit is sp.oo else valued(context, limit)
+
+
+def _require_body(context: Context, name: str, variable: sp.Symbol, body: Tree, limits: list[Term]) -> None:
+    if name == "derivative":
+        valued(context, replaced(body, {variable: limits[0]}))
+    elif (points := listed(name, *limits)) is not None:
+        for point in points:
+            valued(context, replaced(body, {variable: point}))
+    else:
+        new = fresh(context.symbols | symbols_in(body, *limits))
+        _valued_if_reached(context.along(name, new, *limits), replaced(body, {variable: new}))
 
 
 @lru_cache(maxsize=1 << 16)
@@ -170,10 +209,7 @@ def _within_domain(context: Context, term: Term, moving: Symbols) -> bool:
             return inside and (name == "uppergamma" or holds(less(0, a)))
         case Call("hyper", (Call(_, upper), Call(_, lower), z)):
             for end in (-a for a in upper if natural(-a)):
-                if all(
-                    context.is_regular(b) or (holds(less(b + end, 1)) and (fixed(z) or holds(less(b, 0))))
-                    for b in lower
-                ):
+                if all(context.is_regular(b) or holds(less(b + end, 1)) for b in lower):
                     return True
             if not all(map(context.is_regular, lower)) or len(upper) > len(lower) + 1:
                 return False
@@ -228,9 +264,12 @@ def _integral_flaw(context: Context, term: Term, moving: Symbols) -> Term | None
     for end in (lower, upper):
         if end is sp.oo or flaw_in(_at(context, variable, end), body, moving | {variable}) is not None:
             proper = upper is sp.oo or context.implies(less(lower, upper))
-            weight = _fixed_weight(context, body, variable, end, moving) if moving else body
-            if weight is None or not proper or not is_small(context, weight, variable, end, integrably=True):
-                return term
+            for part in sp.Add.make_args(body) if moving else [body]:
+                weight = _fixed_weight(context, part, variable, end, moving) if moving else part
+                if weight is None or not (
+                    proper and is_small(context, weight, variable, end, integrably=True)
+                ):
+                    return term
     return None
 
 
@@ -250,18 +289,22 @@ def _at(context: Context, variable: sp.Symbol, point: Term) -> Context:
     return context.declare([variable]).assume(equal(variable, point))
 
 
-def limit(context: Context, term: Term, variable: sp.Symbol, end: Term) -> Term:
-    """The limit of `term`, which is analytic on one side of `end`."""
+def is_analytic_at(context: Context, term: Term, variable: sp.Symbol, point: Term) -> bool:
+    return point is not sp.oo and flaw_in(_at(context, variable, point), term, frozenset([variable])) is None
+
+
+def limit(context: Context, term: Term, variable: sp.Symbol, end: Term) -> Tree:
+    """The limit of `term`, wherever that is analytic on one side of `end` and the result has a value."""
     if variable not in symbols_of(term):
         return term
-    if end is not sp.oo and flaw_in(_at(context, variable, end), term, frozenset([variable])) is None:
+    if is_analytic_at(context, term, variable, end):
         return substitute(term, {variable: end})
     if is_small(context, term, variable, end, integrably=False):
         return sp.S.Zero
     if end is sp.oo and (settled := _settling(context, term, variable)):
         return settled[0]
     if term.is_Add or term.is_Mul or is_call(term, "exp", "sin", "cos"):
-        return rebuild(term, [limit(context, part, variable, end) for part in parts_of(term)])
+        return node(head_of(term), *(limit(context, part, variable, end) for part in parts_of(term)))
     raise Rejected(f"the limit of {term} at {end} is not known")
 
 
@@ -272,8 +315,7 @@ def _settling(context: Context, term: Term, variable: sp.Symbol) -> tuple[Term, 
         rate, g = slope(part.operands[0], variable), substitute(term, {part: w})
         falls = rate and part.operands[0] == rate * variable and context.implies(less(rate, 0))
         if falls and variable not in symbols_of(g):
-            is_analytic = flaw_in(_at(context, w, sp.S.Zero), g, frozenset([w])) is None
-            return (substitute(g, {w: 0}), rate) if is_analytic else None
+            return (substitute(g, {w: 0}), rate) if is_analytic_at(context, g, w, sp.S.Zero) else None
     return None
 
 
@@ -291,13 +333,13 @@ def _sizes(context: Context, term: Term, variable: sp.Symbol, end: Term) -> list
     """Pairs (a, p) with term = O(sum of exp(a v) v**p), where v is the variable, or 1/|variable - end|."""
     zero = sp.S.Zero
     if variable not in symbols_of(term):
-        return [(zero, zero)]
+        return [(zero, zero)] if term != 0 else []
     if (order := _exact_order(context, term, variable, end)) is not None:
         return [(zero, order)]
     settled = end is sp.oo and term.is_Add and _settling(context, term, variable)
     if settled:
         return [(zero if algebra_of(context).of(settled[0]) else settled[1], zero)]
-    if end is sp.oo or flaw_in(_at(context, variable, end), term, frozenset([variable])) is not None:
+    if not is_analytic_at(context, term, variable, end):
         return _sizes_by_parts(context, term, variable, end)
     if (term.is_Mul or term.is_Pow) and (sizes := _sizes_by_parts(context, term, variable, end)):
         return sizes
@@ -339,7 +381,7 @@ def _exact_order(context: Context, term: Term, variable: sp.Symbol, end: Term) -
         coefficients = growth.coefficients(context, term, variable)
         nonzero = coefficients and algebra_of(context).is_nonzero(coefficients[-1])
         return sp.Integer(len(coefficients) - 1) if coefficients and nonzero else None
-    if flaw_in(_at(context, variable, end), term, frozenset([variable])) is not None:
+    if not is_analytic_at(context, term, variable, end):
         return None
     order, value = _first_taylor_term(context, term, variable, end)
     return sp.Integer(-order) if value is not None and algebra_of(context).is_nonzero(value) else None
@@ -350,10 +392,12 @@ def _first_taylor_term(
 ) -> tuple[int, Term | None]:
     """How many derivatives of an analytic term are seen to vanish at `end`, and the next, if it is known."""
     for order in range(3):
-        value = substitute(term, {variable: end})
-        if flaw_in(context, value) is not None:
+        there = substitute(term, {variable: end})
+        try:
+            value = valued(context, differentiated(there) if order else there)
+        except Rejected:
             return order, None
         if algebra_of(context).of(value):
             return order, value
-        term = derivative(term, variable)
+        term = bind("derivative", variable, term, variable)
     return 3, None

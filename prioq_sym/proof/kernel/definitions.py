@@ -8,8 +8,9 @@ import sympy as sp
 from prioq_sym.proof.kernel import solver
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context, Fact
-from prioq_sym.proof.kernel.defined import flaw_in, require_statement, require_value
-from prioq_sym.proof.kernel.meanings import read
+from prioq_sym.proof.kernel.defined import flaw_in, require_statement, valued
+from prioq_sym.proof.kernel.meanings import as_written, read
+from prioq_sym.proof.kernel.written import cancelled, node, put, symbols_in
 from prioq_sym.proof.reading.goal import Definition
 from prioq_sym.symbolic.terms import (
     BINDERS,
@@ -41,17 +42,18 @@ def define(context: Context, given: tuple[Definition, ...]) -> Context:
     facts, clauses = [], []
     for number, definition in enumerate(given, 1):
         indices, conditions = read(definition.indices), read(definition.where)
-        statement = equal(read(definition.term), read(definition.value))
+        written = node("==", as_written(definition.term), as_written(definition.value))
+        statement = cancelled(written)
         facts.append(
-            Fact(f"given {number}", indices, frozenset(indices), conditions, statement, partial=True)
+            Fact(f"given {number}", indices, frozenset(indices), conditions, statement, written=written)
         )
-    taken = context.symbols.union(*(symbols_of(f.statement, *f.conditions, *f.variables) for f in facts))
-    for fact in facts:
+    taken = context.symbols.union(*(symbols_in(f.written, *f.conditions, *f.variables) for f in facts))
+    for fact, definition in zip(facts, given, strict=True):
         renamed = {}
         for index in fact.variables:
             renamed[index] = fresh(taken)
             taken |= {renamed[index]}
-        clauses.append(_clause(context, fact, renamed))
+        clauses.append(_clause(context, definition, renamed))
     for (first, head, _), (second, other, _) in itertools.combinations(clauses, 2):
         if head.name == other.name and len(head.operands) == len(other.operands):
             both = first.declare(second.integers - first.integers, second.integers - first.integers)
@@ -73,22 +75,24 @@ def _is_real(context: Context, value: Term) -> bool:
     return solver.number(context, value).imag == "0"
 
 
-def _clause(context: Context, fact: Fact, renamed: dict[sp.Symbol, sp.Symbol]) -> tuple[Context, Term, Term]:
+def _clause(
+    context: Context, definition: Definition, renamed: dict[sp.Symbol, sp.Symbol]
+) -> tuple[Context, Term, Term]:
     indices = list(renamed.values())
     context = context.declare(indices, indices)
-    for condition in (substitute(condition, renamed) for condition in fact.conditions):
-        require_statement(context, condition)
+    for written in definition.where:
+        require_statement(context, condition := valued(context, put(as_written(written), renamed)))
         context = context.assume(condition)
-    head, value = substitute(fact.statement, renamed).operands
+    head = valued(context, put(as_written(definition.term), renamed))
+    value = substitute(read(definition.value), renamed)
     if not is_users(head):
-        raise Rejected(f"{fact.statement.operands[0]} is not a sequence")
-    require_value(context, head)
+        raise Rejected(f"{definition.term} is not a sequence")
     if any(_uses(context, part) for part in (*head.operands, *context.conditions)):
         raise Rejected("a sequence appears in a condition or an index")
     if not all(
         any(not symbols_of(part - index) & set(indices) for part in head.operands) for index in indices
     ):
-        raise Rejected(f"{fact.statement.operands[0]} does not determine its indices")
+        raise Rejected(f"{definition.term} does not determine its indices")
     return context, head, value
 
 

@@ -7,6 +7,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.facts import POLYNOMIAL_DERIVATIVES, POLYNOMIALS, TEXTBOOK
 from prioq_sym.proof.kernel.meanings import exp
+from prioq_sym.proof.kernel.written import Tree, after, cancelled, node, plus, power, put, times
 from prioq_sym.symbolic.terms import (
     Call,
     Term,
@@ -14,56 +15,84 @@ from prioq_sym.symbolic.terms import (
     body_at,
     call,
     fresh,
-    substitute,
+    is_call,
+    parts_of,
     symbols_of,
 )
 
 
 @lru_cache(maxsize=1 << 14)
-def derivative(term: Term, x: sp.Symbol) -> Term:
+def derivative(term: Term, x: sp.Symbol) -> Tree:
     """The derivative, wherever `term` is analytic in x and the result has a value."""
     if term == x or x not in symbols_of(term):
         return sp.Integer(term == x)
+    parts = parts_of(term)
+    moving = [place for place, part in enumerate(parts) if x in symbols_of(part)]
     if term.is_Add:
-        return sp.Add(*(derivative(part, x) for part in term.args))
+        return plus(*(derivative(parts[i], x) for i in moving))
     if term.is_Mul:
-        parts = term.args
-        return sp.Add(
-            *(sp.Mul(*parts[:i], derivative(part, x), *parts[i + 1 :]) for i, part in enumerate(parts))
-        )
+        return plus(*(times(*parts[:i], derivative(parts[i], x), *parts[i + 1 :]) for i in moving))
     if term.is_Pow:
-        base, exponent = term.args
-        by_base = exponent * base ** (exponent - 1) * derivative(base, x) if x in symbols_of(base) else 0
-        return by_base + term * call("log", base) * derivative(exponent, x)
+        base, exponent = parts
+        by_part = times(exponent, power(base, exponent - 1)), times(term, call("log", base))
+        return plus(*(times(by_part[i], derivative(parts[i], x)) for i in moving))
     match term:
         case Call("if", (condition, then, otherwise)):
-            return call("if", condition, derivative(then, x), derivative(otherwise, x))
+            return node("if", condition, derivative(then, x), derivative(otherwise, x))
         case Call("derivative", _):
-            return derivative(differentiated(term), x)
+            return _by_way_of(differentiated(term), x)
         case Call("sum" | "integral" as name, (_, _, lower, upper)):
             variable = fresh(symbols_of(term))
-            inner = derivative(body_at(term, variable), x)
+            body = body_at(term, variable)
             ends = [(end, sign) for end, sign in ((upper, 1), (lower, -1)) if x in symbols_of(end)]
-            moved = sp.Add(*(sign * body_at(term, end) * derivative(end, x) for end, sign in ends))
-            return moved + (bind(name, variable, inner, lower, upper) if inner != 0 else 0)
+            moved = plus(
+                *(times(times(s, put(body, {variable: end})), derivative(end, x)) for end, s in ends)
+            )
+            if x not in symbols_of(body):
+                return moved
+            within = node(name, variable, rate := derivative(body, x), lower, upper)
+            return plus(moved, after(within, 0) if cancelled(rate) == 0 else within)
+        case Call("hyper", (upper, _, _)) if 0 in upper.operands:
+            return sp.S.Zero
         case Call(name, operands) if name in POLYNOMIALS and x not in symbols_of(*operands[:-1]):
             pattern, formula = TEXTBOOK[f"{name} as a sum"].statement.operands
             values = dict(zip(pattern.operands, operands, strict=True))
             if operands[0].is_Integer:
-                return derivative(substitute(formula, values), x)
-            this, following, divisor = (
-                substitute(sp.S(part), values) for part in POLYNOMIAL_DERIVATIVES[name]
+                return _by_way_of(put(formula, values), x)
+            this, following, divisor = POLYNOMIAL_DERIVATIVES[name]
+            raised = call(name, pattern.operands[0] + 1, *pattern.operands[1:])
+            return times(
+                put((this * pattern + following * raised) / divisor, values), derivative(parts[-1], x)
             )
-            raised = call(name, operands[0] + 1, *operands[1:])
-            return (this * term + following * raised) / divisor * derivative(operands[-1], x)
-    moving = [(i, operand) for i, operand in enumerate(term.operands) if x in symbols_of(operand)]
-    return sp.Add(*(_partial(term, i - len(term.operands)) * derivative(operand, x) for i, operand in moving))
+    pattern, values = _generic(term)
+    return plus(
+        *(times(put(_partial(pattern, i - len(parts)), values), derivative(parts[i], x)) for i in moving)
+    )
 
 
-def differentiated(node: Term) -> Term:
+def differentiated(binder: Term) -> Tree:
     """The formula for a `derivative` binder."""
-    variable = fresh(symbols_of(node))
-    return substitute(derivative(body_at(node, variable), variable), {variable: node.operands[2]})
+    variable = fresh(symbols_of(binder))
+    return put(derivative(body_at(binder, variable), variable), {variable: binder.operands[2]})
+
+
+def _by_way_of(formula: Tree, x: sp.Symbol) -> Tree:
+    """The derivative of what `formula` is a formula for. It must have a value, and be analytic itself."""
+    term = cancelled(formula)
+    return after(formula, bind("derivative", x, term, x), derivative(term, x))
+
+
+def _generic(term: Term) -> tuple[Term, dict[sp.Symbol, Term]]:
+    """A call with symbols for its operands, which no formula can cancel by accident, and their values."""
+    values: dict[sp.Symbol, Term] = {}
+
+    def stand_in(operand: Term) -> Term:
+        if is_call(operand, "list"):
+            return call("list", *map(stand_in, operand.operands))
+        values[symbol := sp.Symbol(f"%operand {len(values)}")] = operand
+        return symbol
+
+    return call(term.name, *map(stand_in, term.operands)), values
 
 
 def _partial(term: Term, position: int) -> Term:

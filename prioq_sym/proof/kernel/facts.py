@@ -5,12 +5,13 @@ n, m and k are integers, and every other symbol is complex unless a condition co
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
 
 from prioq_sym.proof.kernel.meanings import HALF, exp, gamma, rgamma, rising
+from prioq_sym.proof.kernel.written import Tree, put, symbols_in
 from prioq_sym.symbolic.terms import (
     Symbols,
     Term,
@@ -36,12 +37,17 @@ class Fact:
     conditions: tuple[Term, ...]
     statement: Term
     complexes: Symbols = frozenset()
-    partial: bool = False  # it holds only where it has a value
+    written: Tree = field(default=None, compare=False)  # if given, it holds only where this has a value
     spelt: tuple[sp.Symbol, ...] = ()  # what a certificate calls the variables, if not by their own names
 
     @property
+    def partial(self) -> bool:
+        return self.written is not None
+
+    @property
     def symbols(self) -> Symbols:
-        return symbols_of(self.statement, *self.conditions) - set(self.variables)
+        whole = self.statement if self.written is None else self.written
+        return symbols_in(whole, *self.conditions) - set(self.variables)
 
     def substitute(self, symbol: sp.Symbol, value: Term) -> "Fact | None":
         """The fact with `value` for a fixed symbol; None if one of its variables would capture it."""
@@ -50,7 +56,8 @@ class Fact:
         if symbols_of(value) & set(self.variables):
             return None
         *conditions, statement = (substitute(c, {symbol: value}) for c in (*self.conditions, self.statement))
-        return replace(self, conditions=tuple(conditions), statement=statement)
+        written = None if self.written is None else put(self.written, {symbol: value})
+        return replace(self, conditions=tuple(conditions), statement=statement, written=written)
 
 
 def _sum(body: Term, upper: Any) -> Term:
@@ -308,7 +315,7 @@ def _fact(name: str, left: Term, right: Term, *conditions: Term) -> Fact:
         conditions,
         equal(left, right),
         variables - integers,
-        partial=True,
+        written=equal(left, right),
     )
 
 

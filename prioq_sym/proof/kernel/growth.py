@@ -70,7 +70,7 @@ def combined(parts: list[Any], add: bool, multiply: Callable[[Any, Any], Any]) -
 
 def _sizes(context: Context, term: Term, k: sp.Symbol, moving: Symbols) -> list[Size] | None:
     if k not in symbols_of(term):
-        return [(0, ONE, ZERO)]
+        return [(0, ONE, ZERO)] if term != 0 else []
     if (by_ratio := _ratio_size(context, term, k)) is not None:
         return by_ratio
     if term.is_Add or term.is_Mul:

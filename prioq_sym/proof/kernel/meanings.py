@@ -1,6 +1,7 @@
 """From SymPy's expressions to the kernel's terms: here each function gets its meaning."""
 
-from functools import lru_cache, reduce
+from collections.abc import Callable
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 import sympy as sp
@@ -8,20 +9,17 @@ from sympy.core.function import AppliedUndef
 
 from prioq_sym.functions.humbert import humbert_phi1
 from prioq_sym.proof.kernel.certificate import Rejected
+from prioq_sym.proof.kernel.written import Tree, after, cancelled, node, plus, power, put, symbols_in, times
 from prioq_sym.symbolic.terms import (
     FALSE,
     TRUE,
     UNDEFINED,
     Term,
     at_most,
-    bind,
     call,
     equal,
     is_call,
     less,
-    negate,
-    rebuild,
-    substitute,
 )
 
 HALF = sp.S.Half
@@ -33,7 +31,7 @@ KEPT = {
         *(sp.exp, sp.sin, sp.cos, sp.atan, sp.asin, sp.Abs, sp.re, sp.im, sp.floor, sp.erf),
         *(sp.gamma, sp.binomial, sp.RisingFactorial, sp.lowergamma, sp.uppergamma),
         *(sp.legendre, sp.jacobi, sp.assoc_laguerre, sp.chebyshevt, sp.chebyshevu, sp.gegenbauer, sp.hermite),
-        *(sp.besseli, sp.besselj, sp.appellf1, humbert_phi1),
+        *(sp.hyper, sp.besseli, sp.besselj, sp.appellf1, humbert_phi1),
     )
 }
 
@@ -55,43 +53,26 @@ def rising(x: Any, count: Any) -> Term:
     return call("RisingFactorial", x, count)
 
 
-def _hyper(upper: tuple[Term, ...], lower: tuple[Term, ...], z: Term) -> Term:
-    return call("hyper", call("list", *upper), call("list", *lower), z)
-
-
-def _power(base: Term, exponent: Term) -> Term:
-    if is_call(base, "gamma") and exponent.is_Integer and exponent < 0:
-        return rgamma(*base.operands) ** -exponent
-    return rebuild(sp.Pow(2, HALF), [base, exponent])
-
-
-def _piecewise(*branches: tuple[Term, Term]) -> Term:
-    term = UNDEFINED
-    for value, condition in reversed(branches):
-        term = value if condition == TRUE else call("if", condition, value, term)
-    return term
-
-
 def _stepwise(x: Term, below: Any, at: Any, above: Any) -> Term:
     return call("if", less(x, 0), below, call("if", less(0, x), above, at))
 
 
+_LOGIC: dict[type, Callable[..., Tree]] = {
+    sp.Add: plus,
+    sp.Mul: times,
+    sp.Eq: partial(node, "=="),
+    sp.Ne: partial(node, "!="),
+    sp.Lt: partial(node, "<"),
+    sp.Le: partial(node, "<="),
+    sp.Gt: lambda a, b: node("<", b, a),
+    sp.Ge: lambda a, b: node("<=", b, a),
+    sp.And: partial(node, "and"),
+    sp.Or: partial(node, "or"),
+    sp.Not: partial(node, "not"),
+    sp.Implies: partial(node, "implies"),
+    sp.ITE: lambda a, b, c: node("or", node("and", a, b), node("and", node("not", a), c)),
+}
 _MEANINGS: dict[type, Any] = {
-    sp.Add: lambda *parts: UNDEFINED if UNDEFINED in parts else sp.Add(*parts),
-    sp.Mul: lambda *parts: UNDEFINED if UNDEFINED in parts else sp.Mul(*parts),
-    sp.Pow: _power,
-    sp.Eq: equal,
-    sp.Ne: lambda a, b: call("!=", a, b),
-    sp.Lt: less,
-    sp.Le: at_most,
-    sp.Gt: lambda a, b: less(b, a),
-    sp.Ge: lambda a, b: at_most(b, a),
-    sp.And: lambda *parts: call("and", *parts),
-    sp.Or: lambda *parts: call("or", *parts),
-    sp.Not: negate,
-    sp.Implies: lambda a, b: call("implies", a, b),
-    sp.ITE: lambda a, b, c: call("or", call("and", a, b), call("and", negate(a), c)),
-    sp.Piecewise: _piecewise,
     sp.Max: lambda *parts: reduce(lambda a, b: call("if", at_most(a, b), b, a), parts),
     sp.Min: lambda *parts: reduce(lambda a, b: call("if", at_most(a, b), a, b), parts),
     sp.KroneckerDelta: lambda a, b: call("if", equal(a, b), 1, 0),
@@ -118,29 +99,23 @@ _MEANINGS: dict[type, Any] = {
     sp.fibonacci: lambda n: call("fibonacci", n),
     sp.lucas: lambda n: call("fibonacci", n - 1) + call("fibonacci", n + 1),
     sp.laguerre: lambda n, x: call("assoc_laguerre", n, 0, x),
-    sp.hyper: _hyper,
 }
 _BINDERS = {sp.Sum: "sum", sp.Product: "product", sp.Integral: "integral"}
 
 
-def _rising_binders(name: str, body: Term, variable: sp.Symbol, lower: Term, upper: Term) -> Term:
-    """What comes from -oo is turned round. A whole line is two halves, each of which must converge."""
-    if lower is not -sp.oo or name == "product":
-        return bind(name, variable, body, lower, upper)
-    mirrored = substitute(body, {variable: -variable})
-    if upper is not sp.oo:
-        return bind(name, variable, mirrored, -upper, sp.oo)
-    return bind(name, variable, body, 0, sp.oo) + bind(name, variable, mirrored, int(name == "sum"), sp.oo)
-
-
 def read(expr: Any) -> Any:
-    """The term that a SymPy expression or condition stands for. Tuples are read item by item."""
-    if isinstance(expr, bool) or expr is sp.true or expr is sp.false:
-        return TRUE if expr else FALSE
-    if isinstance(expr, int | str):
-        return sp.Integer(expr) if isinstance(expr, int) else expr
+    """What a SymPy expression or condition cancels to. Tuples are read item by item, and text is kept."""
     if isinstance(expr, tuple | list | sp.Tuple):
         return tuple(map(read, expr))
+    return expr if isinstance(expr, str) else cancelled(as_written(expr))
+
+
+def as_written(expr: Any) -> Tree:
+    """The tree that a SymPy expression or condition stands for."""
+    if isinstance(expr, bool) or expr is sp.true or expr is sp.false:
+        return TRUE if expr else FALSE
+    if isinstance(expr, int):
+        return sp.Integer(expr)
     if isinstance(expr, sp.Symbol):
         if expr.name[0] in "#%" or expr.assumptions0 != {"commutative": True}:
             raise Rejected(f"the symbol {expr} has a reserved name, or SymPy assumptions")
@@ -151,27 +126,79 @@ def read(expr: Any) -> Any:
         return exp(1) if expr is sp.E else (1 + sp.sqrt(5)) / 2
     if expr in (sp.nan, sp.zoo):
         return UNDEFINED
-    return _read_compound(expr)
+    return _compound(expr)
 
 
 @lru_cache(maxsize=1 << 14)
-def _read_compound(expr: Any) -> Term:
+def _compound(expr: Any) -> Tree:
     kind = type(expr)
     if kind in _BINDERS and all(len(limit) == 3 for limit in expr.limits):
-        return reduce(
-            lambda body, limit: _rising_binders(_BINDERS[kind], body, *limit),
-            read(expr.limits),
-            read(expr.function),
-        )
+        tree = as_written(expr.function)
+        for variable, *limits in expr.limits:
+            tree = _binder(_BINDERS[kind], _variable(variable), tree, *map(_limit, limits))
+        return tree
     if kind is sp.Derivative and all(x.is_Symbol and count.is_Integer for x, count in expr.variable_count):
-        variables = [read(x) for x, count in expr.variable_count for _ in range(count)]
-        return reduce(lambda body, x: bind("derivative", x, body, x), variables, read(expr.expr))
-    if kind is sp.Subs and all(x.is_Symbol for x in expr.variables):
-        return substitute(read(expr.expr), dict(zip(read(expr.variables), read(expr.point), strict=True)))
+        variables = [_variable(x) for x, count in expr.variable_count for _ in range(count)]
+        return reduce(lambda body, x: node("derivative", x, body, x), variables, as_written(expr.expr))
+    if kind is sp.Subs:
+        values = dict(zip(map(_variable, expr.variables), read(expr.point), strict=True))
+        return after(*map(as_written, expr.point), put(as_written(expr.expr), values))
+    if kind is sp.Piecewise:
+        tree = UNDEFINED
+        for value, condition in (map(as_written, branch.args) for branch in reversed(expr.args)):
+            tree = (
+                after(condition, value)
+                if cancelled(condition) == TRUE
+                else node("if", condition, value, tree)
+            )
+        return tree
+    if kind is sp.Pow:
+        return _power(*expr.args)
     if isinstance(expr, AppliedUndef):
-        return call(f"@{expr.name}", *read(expr.args))
+        return node(f"@{expr.name}", *map(as_written, expr.args))
+    if kind in _LOGIC:
+        return _LOGIC[kind](*map(as_written, expr.args))
     if KEPT.get(kind.__name__) is kind:
-        return call(kind.__name__, *read(expr.args))
+        return node(kind.__name__, *map(_operand, expr.args))
     if kind in _MEANINGS:
-        return _MEANINGS[kind](*read(expr.args))
+        symbols = [sp.Symbol(f"%operand {place}") for place in range(len(expr.args))]
+        meaning = put(_MEANINGS[kind](*symbols), dict(zip(symbols, read(expr.args), strict=True)))
+        return after(*map(as_written, expr.args), meaning)
     raise Rejected(f"the kernel knows nothing about {kind.__name__}")
+
+
+def _operand(expr: Any) -> Tree:
+    return node("list", *map(as_written, expr)) if isinstance(expr, sp.Tuple) else as_written(expr)
+
+
+def _variable(expr: Any) -> sp.Symbol:
+    if not isinstance(expr, sp.Symbol):
+        raise Rejected(f"{expr} cannot be a variable")
+    return as_written(expr)
+
+
+def _limit(expr: Any) -> Tree:
+    """Infinity may be a limit, though it is no value."""
+    tree = as_written(expr)
+    return cancelled(tree) if cancelled(tree) in (sp.oo, -sp.oo) and not symbols_in(tree) else tree
+
+
+def _binder(name: str, variable: sp.Symbol, body: Tree, lower: Tree, upper: Tree) -> Tree:
+    """What comes from -oo is turned round. A whole line is two halves, each of which must converge."""
+    if lower is not -sp.oo or name == "product":
+        return node(name, variable, body, lower, upper)
+    mirrored = put(body, {variable: -variable})
+    if upper is not sp.oo:
+        return node(name, variable, mirrored, times(-1, upper), sp.oo)
+    return plus(
+        node(name, variable, body, 0, sp.oo), node(name, variable, mirrored, int(name == "sum"), sp.oo)
+    )
+
+
+def _power(base: Any, exponent: Any) -> Tree:
+    """To divide by gamma is to multiply by rgamma, which has a value at the poles too."""
+    plain, radix, count = power(as_written(base), as_written(exponent)), read(base), read(exponent)
+    if not (is_call(radix, "gamma") and count.is_Integer and count < 0):
+        return plain
+    needs = map(as_written, (*base.args, exponent)) if isinstance(base, sp.gamma | sp.factorial) else [plain]
+    return after(*needs, rgamma(*radix.operands) ** -count)

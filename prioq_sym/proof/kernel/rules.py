@@ -1,7 +1,12 @@
 """What a rule is, and the rules of logic and algebra.
 
 A rule turns a task into the tasks that remain. It may rely on its task's statement having a value
-throughout the context, and it must see to it that the same is true of the tasks that it leaves.
+throughout the context, and it must see to it that the same is true of the tasks that it leaves. Each term
+that it builds is therefore one of these:
+
+- a sum or product of terms that have values;
+- an instance of a term at a point where that was seen to have a value;
+- a written tree that has passed `valued`.
 """
 
 from collections.abc import Callable
@@ -13,8 +18,9 @@ import sympy as sp
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.context import Context, Fact
-from prioq_sym.proof.kernel.defined import require_parts, require_statement, require_value
+from prioq_sym.proof.kernel.defined import require_statement, require_value, valued
 from prioq_sym.proof.kernel.facts import TEXTBOOK
+from prioq_sym.proof.kernel.written import Tree, put
 from prioq_sym.symbolic.terms import (
     RELATIONS,
     Call,
@@ -36,7 +42,7 @@ Pairs = tuple[tuple[Term, Term], ...]
 class Task:
     context: Context
     statement: Term
-    eliminated: Pairs = field(default=(), compare=False)  # what the first goal's symbols have become
+    unchecked: Tree = field(default=None, compare=False)  # as written, until it is seen to have a value
 
     @property
     def symbols(self) -> frozenset[sp.Symbol]:
@@ -50,7 +56,9 @@ class Task:
 
     def checked(self) -> "Task":
         require_statement(self.context, self.statement)
-        return self
+        if self.unchecked is not None:
+            valued(self.context, self.unchecked)
+        return Task(self.context, self.statement)
 
     def replacing(self, old: Term, new: Term) -> "Task":
         require(old != new and not old.is_Atom, f"{old} cannot be replaced")
@@ -130,8 +138,8 @@ def eliminate(task: Task, symbol: sp.Symbol, value: Term) -> list[Task]:
         condition for condition in conditions if symbols_of(condition) or not without.implies(condition)
     ]
     context = replace(without.assume(*conditions), known=tuple(known), facts=tuple(filter(None, facts)))
-    eliminated = (*((old, substitute(new, {symbol: value})) for old, new in task.eliminated), (symbol, value))
-    return [Task(context, substitute(task.statement, {symbol: value}), eliminated)]
+    unchecked = None if task.unchecked is None else put(task.unchecked, {symbol: value})
+    return [Task(context, substitute(task.statement, {symbol: value}), unchecked)]
 
 
 @rule("residues")
@@ -188,7 +196,7 @@ def instance(context: Context, name: str, at: Pairs) -> Term:
         require_statement(context, condition)
         require_implied(context, condition)
     if fact.partial:
-        require_parts(context, fact.statement, values)
+        return valued(context, put(fact.written, values))
     return substitute(fact.statement, values)
 
 

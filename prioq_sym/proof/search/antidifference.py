@@ -10,6 +10,7 @@ import sympy as sp
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.field import Atom, Quotient
+from prioq_sym.proof.kernel.written import cancelled
 from prioq_sym.proof.search.gosper import Line
 from prioq_sym.proof.search.linear import Vector, combination, dependencies
 from prioq_sym.proof.search.matching import calls_in, named_parts, reduced
@@ -128,7 +129,7 @@ def by_ansatz(
     if name == "sum":
         images = [substitute(stem * power, {k: k + 1}) - stem * power for stem, power in candidates]
     else:
-        images = [derivative(stem * power, k) for stem, power in candidates]
+        images = [cancelled(derivative(stem * power, k)) for stem, power in candidates]
     values = [algebra.of(term) for term in reduced(algebra.context, [*images, *bodies])]
     is_real = not any(body.has(sp.I) for body in bodies)  # then so must the weights be
     moving = _or_depends(lambda atom: is_moving(atom) or (is_real and atom.term is sp.I), k)

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from prioq_sym.proof.kernel.certificate import Rejected, Step
-from prioq_sym.proof.kernel.check import PRELIMINARY, first_task, subtasks
+from prioq_sym.proof.kernel.check import first_task, subtasks
 from prioq_sym.proof.kernel.rules import Task
 from prioq_sym.proof.reading.goal import Goal
 from prioq_sym.proof.search.export import written
@@ -36,8 +36,6 @@ def _fill(task: Task, step: Step, suspects: list[dict], has_value: bool) -> Step
         except (Rejected, Exhausted) as error:
             where = ", ".join(map(str, task.context.conditions))
             raise Rejected(f"no proof found of {task.statement} where {where}. {error}") from None
-    if not has_value and step.rule not in PRELIMINARY:
-        task.checked()
     remaining = subtasks(task, step, has_value)
     children = [*[Step("search")] * (len(remaining) - len(step.children)), *step.children]
     if len(children) > len(remaining):

@@ -13,6 +13,7 @@ from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.facts import POLYNOMIALS, TEXTBOOK
 from prioq_sym.proof.kernel.field import Quotient
+from prioq_sym.proof.kernel.written import cancelled
 from prioq_sym.proof.search.antidifference import pieces
 from prioq_sym.proof.search.export import new_symbol
 from prioq_sym.proof.search.gosper import Line
@@ -113,7 +114,7 @@ def _integrals_like(context: Context, binder: Term, term: Term, u: sp.Symbol) ->
             for m in (order, order - 1, order + 1):
                 yield _entry(binder, "transform of besseli", a=-sp.Add(*rates), b=b, m=m)
     elif algebra.of(term):
-        rate = algebra.of(derivative(term, u)) / algebra.of(term)
+        rate = algebra.of(cancelled(derivative(term, u))) / algebra.of(term)
         if Line(algebra, u).is_rational(rate):
             yield from _eulerian(Line(algebra, u), binder, rate)
             yield from _along_a_cut(Line(algebra, u), binder, rate)
@@ -235,7 +236,7 @@ def _equation_for(function: Term, t: sp.Symbol, context: Context) -> tuple[Term,
     """The coefficients of a linear ODE that `function` seems to solve, from the lowest derivative up."""
     derivatives = [function]
     for _ in range(HIGHEST_ORDER):
-        derivatives.insert(0, derivative(derivatives[0], t))
+        derivatives.insert(0, cancelled(derivative(derivatives[0], t)))
         if weights := relation(context, derivatives, partial(moves_with, t)):
             return tuple(reversed(weights))
     raise Stuck

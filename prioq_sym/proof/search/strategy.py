@@ -49,7 +49,7 @@ class Search:
     def start(self, task: Task) -> Step:
         plan = Plan(task, self.prove)
         series.bound_growth(plan)
-        plan.task.checked()
+        plan.task = plan.task.checked()
         return plan.finish()
 
     def prove(self, plan: Plan) -> Step:

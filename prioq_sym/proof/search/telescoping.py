@@ -13,6 +13,7 @@ from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in, limit
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.field import Atom, Field, Quotient
+from prioq_sym.proof.kernel.written import cancelled
 from prioq_sym.proof.search.antidifference import Moving, Solution, by_ansatz, cancelling, hypergeometric
 from prioq_sym.proof.search.export import new_symbol
 from prioq_sym.proof.search.gosper import Line
@@ -173,7 +174,8 @@ def _boundary(context: Context, span: Span, k: sp.Symbol, term: Term) -> Term:
     if term == 0:
         return term
     if span.name == "integral":
-        return limit(context, term, k, span.upper) - limit(context, term, k, span.lower)
+        start, end = (cancelled(limit(context, term, k, at)) for at in (span.lower, span.upper))
+        return end - start
     if span.upper is sp.oo:
         insist(growth.decays(span.inside(context, k), term, k, summably=False))
     return (0 if span.upper is sp.oo else substitute(term, {k: span.upper + 1})) - substitute(
@@ -286,7 +288,7 @@ def by_telescoping(plan: Plan) -> Step:
     insist(solutions)
     (weight,), term = solutions[0]
     plan.need_nonzero(scale := factored(weight))
-    for part in outer_parts(term if span.name == "sum" else derivative(term, k)):
+    for part in outer_parts(term if span.name == "sum" else cancelled(derivative(term, k))):
         least = part.exp if part.is_Pow else part.operands[0] - 1 if is_call(part, "gamma") else k
         is_index = k not in symbols_of(least) and plan.context.is_integer(least) and symbols_of(least)
         if is_index and flaw_in(span.inside(plan.context, k), part) is not None:

@@ -16,6 +16,7 @@ from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.meanings import read
 from prioq_sym.proof.kernel.solver import _AXIOMS
+from prioq_sym.proof.kernel.written import cancelled
 from prioq_sym.symbolic.terms import Call, body_at
 
 x = sp.Symbol("x")
@@ -122,7 +123,7 @@ def test_a_derivative_is_the_limit_of_difference_quotients(expression):
     with mpmath.workdps(25):
         at, step = mpmath.mpf(3) / 10, mpmath.mpf(10) ** -8
         quotient = (value(term, fixed | {x: at + step}) - value(term, fixed | {x: at - step})) / (2 * step)
-        assert abs(value(derivative(term, x), fixed | {x: at}) - quotient) < 1e-10 * abs(quotient)
+        assert abs(value(cancelled(derivative(term, x)), fixed | {x: at}) - quotient) < 1e-10 * abs(quotient)
 
 
 @pytest.mark.parametrize("name", sorted(_AXIOMS.keys() & FUNCTIONS.keys()))
