@@ -9,11 +9,12 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from prioq_sym.contract import public_call
-from prioq_sym.errors import InputError, quoted, unknown
+from prioq_sym.errors import InputError, PrecisionError, quoted, unknown
 from prioq_sym.evaluator import (
     calls,  # noqa: F401  (they register their nodes)
     derivatives,  # noqa: F401
     integrals,  # noqa: F401
+    special,  # noqa: F401
     sums,  # noqa: F401
 )
 from prioq_sym.evaluator.interpreter import Run, Scope, compiled, is_algebraic_zero
@@ -29,7 +30,7 @@ from prioq_sym.numeric.arithmetic import (
     from_number,
     narrowed,
 )
-from prioq_sym.numeric.balls import to_ball, to_fraction, working_bits
+from prioq_sym.numeric.balls import to_ball, to_fraction, widened, working_bits
 from prioq_sym.numeric.exact import (
     DEFAULT_DIGITS,
     complex_rational,
@@ -37,7 +38,7 @@ from prioq_sym.numeric.exact import (
     noting_rounded_floats,
     warn_of_rounded_floats,
 )
-from prioq_sym.numeric.precision import agree, bits_for, exact_result, settle
+from prioq_sym.numeric.precision import Computation, agree, bits_for, exact_result, settle
 from prioq_sym.numeric.result import ErrorKind, Result
 from prioq_sym.symbolic.trees import free_symbols
 
@@ -45,6 +46,8 @@ __all__ = ["DivergenceError", "PoleError", "UndefinedError", "UnsupportedError",
 
 ROUTES = ("balls", "mpmath")
 _SPARE_ITERATIVE_BITS = 700
+_MPMATH_GUARD_BITS = 32
+_MOST_MPMATH_BITS = 1 << 14
 
 Functions = Mapping[Any, Callable[..., Any]]
 
@@ -62,13 +65,14 @@ def evaluate(
     """The correctly rounded value of a SymPy expression, where `values` maps symbols or names to numbers.
 
     The route "balls" is exact or gives a bound, except for sums and integrals whose error can only be
-    estimated. "mpmath" compares two precisions, and is chosen when python-flint lacks a function.
+    estimated. "mpmath" computes the value in mpmath as well, and gives digits only when the two agree.
+    It is chosen, as an estimate, where a function has no ball.
 
     >>> x = sp.Symbol("x")
     >>> evaluate((1 - sp.sqrt(1 - x)) / x, {x: "1e-40"}, digits=45)
     0.500000000000000000000000000000000000000012500
-    >>> evaluate(sp.LambertW(x), {x: 1}, digits=10).route
-    'mpmath'
+    >>> evaluate(sp.LambertW(x), {x: 1}, digits=10).error
+    'bound'
     """
     expr, digits = _expression(expr), digit_count(digits)
     if route not in (None, *ROUTES):
@@ -81,23 +85,55 @@ def evaluate(
     run = _new_run(functions)
     first = _enclosed(expr, values, first_bits, run)
     if run.borrowed and route == "balls":
-        raise UnsupportedError("the expression has a function that ball arithmetic lacks; use route='mpmath'")
+        raise UnsupportedError(
+            "the expression has a function that has no ball at this point; use route='mpmath'"
+        )
     # A value that is zero would otherwise drive a quadrature to thousands of digits.
     ceiling = 2 * first_bits + _SPARE_ITERATIVE_BITS if run.iterative else None
-    if route == "mpmath" or run.borrowed:
-        return agree(lambda bits: [_in_mpmath(expr, values, run)], digits, "mpmath", max_bits=ceiling)[0]
-    if isinstance(first, arb | acb) and first.contains(0) and is_algebraic_zero(expr, scope):
-        return exact_result(0, digits, "balls")
 
     def compute(bits: int) -> list[Any]:
         return [first if bits == first_bits else _enclosed(expr, values, bits, run)]
 
-    (result,) = settle(
-        compute, digits, "balls", error="estimate" if run.estimated else "bound", max_bits=ceiling
-    )
-    if run.estimated:  # perhaps only at a later precision
-        result.error = "estimate"
+    def in_balls() -> Result:
+        if isinstance(first, arb | acb) and first.contains(0) and is_algebraic_zero(expr, scope):
+            return exact_result(0, digits, "balls")
+        error: ErrorKind = "estimate" if run.estimated else "bound"
+        (result,) = settle(
+            compute, digits, "mpmath" if run.borrowed else "balls", error=error, max_bits=ceiling
+        )
+        if run.estimated:  # perhaps only at a later precision
+            result.error = "estimate"
+        return result
+
+    def in_mpmath(bits: int) -> list[Any]:
+        return [_in_mpmath(expr, values, run)]
+
+    if route != "mpmath":
+        return in_balls()
+    try:
+        result = in_balls()
+    except PrecisionError:
+        # A ball that stays wide tells of a zero or a cut. Only where there is none does mpmath stand alone.
+        if to_ball(_enclosed(expr, values, 4 * first_bits, run)).is_finite():
+            raise
+        return agree(in_mpmath, digits, "mpmath", max_bits=ceiling)[0]
+    _reproduce(result, in_mpmath, first_bits, ceiling or max(8 * first_bits, _MOST_MPMATH_BITS))
+    result.route = "mpmath"
     return result
+
+
+def _reproduce(result: Result, compute: Computation, first_bits: int, ceiling: int) -> None:
+    """Raise unless `compute` comes to `result` at some precision. Two of its own can agree and be wrong."""
+    bits = first_bits + _MPMATH_GUARD_BITS
+    while True:
+        with working_bits(bits):
+            value, ball = to_ball(compute(bits)[0]), to_ball(result)
+            scale = arb(1) if ball.is_zero() else ball.abs_upper()
+            if value.is_finite() and acb(widened(ball, scale * arb(2) ** -first_bits)).overlaps(acb(value)):
+                return
+        if bits >= ceiling:
+            raise PrecisionError(f"mpmath misses the value in balls even at {bits} bits; use route='balls'")
+        bits = min(2 * bits, ceiling)
 
 
 def enclose(

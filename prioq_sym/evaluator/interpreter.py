@@ -9,20 +9,15 @@ from dataclasses import dataclass, field
 from functools import lru_cache, singledispatch
 from typing import Any
 
-import mpmath
 import sympy as sp
 from flint import acb, arb, fmpq
 from sympy.core.relational import Relational
-from sympy.functions.elementary.miscellaneous import MinMaxBase
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from prioq_sym.errors import quoted
-from prioq_sym.evaluator import analytic, special
-from prioq_sym.evaluator.mpmath_functions import estimate, guarded, in_mpmath
+from prioq_sym.evaluator.analytic import avoid_cut, located, to_sympy
 from prioq_sym.evaluator.quadrature import Mode
-from prioq_sym.functions.humbert import humbert_phi1
 from prioq_sym.functions.values.factorials import reciprocal_gamma
-from prioq_sym.functions.values.hypergeometric import OutsideUnitCircle, hyper
 from prioq_sym.numeric.arithmetic import (
     ONE,
     ZERO,
@@ -33,13 +28,11 @@ from prioq_sym.numeric.arithmetic import (
     UndefinedError,
     UnsupportedError,
     Value,
-    as_ball,
     as_complex,
     equal,
     from_number,
     is_exact,
     narrowed,
-    parts,
     power,
     product,
     sign,
@@ -58,7 +51,7 @@ class Run:
     estimated: bool = False
     # A quadrature or an infinite sum was needed, so high precision is costly.
     iterative: bool = False
-    # mpmath stood in for a function that python-flint lacks.
+    # mpmath stood in where a function has no ball.
     borrowed: bool = False
     memo: dict[Any, Value] = field(default_factory=dict)
     form_depth: int = 0
@@ -94,19 +87,13 @@ def compiled(expr: sp.Basic) -> Program:
 
 @singledispatch
 def translate(expr: sp.Basic) -> Program:
-    """The program of one node. Sums, integrals and forms register theirs in their own modules."""
+    """The program of one node. Functions, sums, integrals and forms register theirs in their own modules."""
     if expr in _CONSTANTS:
         constant = _CONSTANTS[expr]
         return lambda scope, run: constant()
     if expr in (sp.oo, -sp.oo, sp.zoo, sp.nan):
         return _undefined(f"the expression is {'undefined' if expr is sp.nan else 'infinite'} at this point")
     raise UnsupportedError(f"cannot evaluate {quoted(expr)}")
-
-
-def to_sympy(value: Value) -> sp.Expr:
-    """Of an exact value."""
-    real, imag = (sp.Rational(int(part.p), int(part.q)) for part in parts(value))
-    return real + sp.I * imag
 
 
 def _undefined(message: str) -> Program:
@@ -162,79 +149,12 @@ def _power(expr: sp.Pow) -> Program:
 
     def program(scope: Scope, run: Run) -> Value:
         base, exponent = base_of(scope, run), exponent_of(scope, run)
-        if run.mode is Mode.ANALYTIC and whole(exponent) is None:
-            analytic.avoid_cut(base)
-        return power(base, exponent)
-
-    return program
-
-
-@translate.register(sp.Function)
-@translate.register(MinMaxBase)
-def _function(expr: sp.Function) -> Program:
-    kind = expr.func
-    if kind not in special.FUNCTIONS:
-        return _borrowed(in_mpmath(kind, len(expr.args)), [compiled(argument) for argument in expr.args])
-    if kind in (sp.sin, sp.cos) and expr.args[0].as_coefficient(sp.pi) is not None:
-        return _circular(kind, compiled(expr.args[0].as_coefficient(sp.pi)))
-    function, programs = special.FUNCTIONS[kind], [compiled(argument) for argument in expr.args]
-    iterative = kind in (sp.appellf1, humbert_phi1)
-
-    def program(scope: Scope, run: Run) -> Value:
-        arguments = [argument(scope, run) for argument in programs]
-        if run.mode is not Mode.POINT and not all(isinstance(value, fmpq | arb) for value in arguments):
-            if kind in analytic.PIECEWISE:
-                if run.mode is Mode.RANGE:
-                    raise NotAnalytic
-                return analytic.PIECEWISE[kind](*map(as_complex, arguments))
+        if type(base) is acb and whole(exponent) is None:
             if run.mode is Mode.ANALYTIC:
-                analytic.require_holomorphic(kind, arguments)
-        run.iterative |= iterative
-        return function(*arguments)
-
-    return program
-
-
-def _borrowed(function: Callable[..., Any], programs: list[Program]) -> Program:
-    def program(scope: Scope, run: Run) -> Value:
-        if run.mode is not Mode.POINT:
-            raise NotAnalytic
-        run.estimated = run.borrowed = True
-        return estimate(function, [argument(scope, run) for argument in programs])
-
-    return program
-
-
-def _circular(kind: type, half_turns: Program) -> Program:
-    """sin or cos of a multiple of pi, exact at the multiples of pi/2."""
-
-    def program(scope: Scope, run: Run) -> Value:
-        angle = half_turns(scope, run) + (fmpq(1, 2) if kind is sp.cos else ZERO)
-        quarters = whole(2 * angle)
-        return as_ball(angle).sin_pi() if quarters is None else fmpq((0, 1, 0, -1)[quarters % 4])
-
-    return program
-
-
-@translate.register(sp.hyper)
-def _hyper(expr: sp.hyper) -> Program:
-    upper, lower = ([compiled(parameter) for parameter in row] for row in (expr.ap, expr.bq))
-    argument, split = compiled(expr.argument), len(upper)
-    in_one_row = guarded(lambda *row: mpmath.hyper(row[:split], row[split:-1], row[-1]), "hyper")
-    continued = _borrowed(in_one_row, [*upper, *lower, argument])
-
-    def program(scope: Scope, run: Run) -> Value:
-        a, b = ([parameter(scope, run) for parameter in row] for row in (upper, lower))
-        z = argument(scope, run)
-        if run.mode is Mode.ANALYTIC:
-            if any(type(parameter) is acb for parameter in a + b):
-                raise NotAnalytic
-            if len(a) > len(b):
-                analytic.avoid_cut(1 - z)
-        try:
-            return hyper(a, b, z)
-        except OutsideUnitCircle:
-            return continued(scope, run)
+                avoid_cut(base)
+            elif run.mode is Mode.POINT:
+                base = located(base, expr.base, scope)
+        return power(base, exponent)
 
     return program
 

@@ -1,10 +1,10 @@
 """The guarded path from a SymPy expression to mpmath.
 
-`sympy.lambdify` is trusted with one smooth function at a time, and the rest is done here:
+mpmath is handed one function at a time, as its record maps it, and the rest is done here:
 
 - rationals and summation indices stay exact until a function needs them rounded;
 - conditions and limits are decided on the exact inputs, and a sum with reversed limits is 0;
-- what mpmath gets wrong (binomials, integrals, infinite sums, F1, Phi1, branch cuts) goes to our evaluators;
+- what mpmath gets wrong (integrals, infinite sums, F1, Phi1, the side of a cut) goes to our evaluators;
 - every rounded number is disturbed in its last bits, so that two precisions cannot agree on a value that
   cancellation has wiped out in both.
 """
@@ -16,23 +16,21 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import fmpq
+from flint import acb, fmpq
 
-from prioq_sym.evaluator import special
+from prioq_sym.errors import PrecisionError
+from prioq_sym.evaluator.analytic import located, straddles_axis
 from prioq_sym.evaluator.binding import outer_limit
 from prioq_sym.evaluator.interpreter import Run, Scope, compiled
-from prioq_sym.evaluator.mpmath_functions import guarded, in_mpmath
+from prioq_sym.evaluator.mpmath_functions import guarded
 from prioq_sym.evaluator.sums import indices
-from prioq_sym.numeric.arithmetic import Undecided, as_ball, is_exact, power, whole
+from prioq_sym.functions.registry import BY_HEAD
+from prioq_sym.numeric.arithmetic import PoleError, Undecided, as_ball, is_exact, power, whole
 from prioq_sym.numeric.balls import to_fmpq, to_fraction, to_mpmath
 from prioq_sym.symbolic.named import Form
 
 Number = Any  # Fraction | mpf | mpc
 
-_TRUSTED = {
-    *(sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, sp.erfc),
-    *(sp.besseli, sp.besselj, sp.besselk, sp.bessely, sp.lowergamma, sp.uppergamma),
-}
 _MAX_UNFOLDING = 8
 _power = guarded(mpmath.power, "a power")
 
@@ -53,7 +51,9 @@ class Lambdified:
         if expr.is_Mul:
             return self._product(parts())
         if expr.is_Pow and expr.base.func not in (sp.gamma, sp.factorial):
-            return self._power(*parts())
+            base, exponent = parts()
+            is_whole = isinstance(exponent, Fraction) and exponent.denominator == 1
+            return self._power(base if is_whole else self._sided(base, expr.base, scope), exponent)
         if isinstance(expr, sp.Piecewise):
             for case in expr.args:
                 if compiled(case.cond)(scope, self.run):
@@ -66,11 +66,38 @@ class Lambdified:
         elif isinstance(expr, Form) and depth < _MAX_UNFOLDING and (formula := expr.definition()) != expr:
             if not formula.has(type(expr)):  # a recursion is better left to the memo of the ball route
                 return self.value(formula, scope, depth + 1)
-        elif _goes_to_mpmath(expr):
-            arguments = parts()
-            if expr.func not in _TRUSTED or arguments[-1] not in (0, 1):  # there our values are exact
-                return self._disturbed(in_mpmath(expr.func, len(arguments))(*map(self._rounded, arguments)))
+        elif expr.func in BY_HEAD:
+            return self._function(expr, scope, depth)
         return self._ours(compiled(expr)(scope, self.run))
+
+    def _function(self, expr: sp.Function, scope: Scope, depth: int) -> Number:
+        record, ours = BY_HEAD[expr.func], compiled(expr)(scope, self.run)
+        if record.mpmath is None or is_exact(ours):
+            return self._ours(ours)
+
+        def argument(node: sp.Basic) -> Any:
+            if isinstance(node, sp.Tuple):
+                return [argument(entry) for entry in node]
+            number = self.value(node, scope, depth)
+            return self._rounded(number if record.meromorphic else self._sided(number, node, scope))
+
+        arguments = [argument(node) for node in expr.args]
+        try:
+            value = guarded(record.mpmath, record.name)(*arguments)
+        except (PoleError, PrecisionError):  # mpmath's own failure: ours has passed the point
+            value = NotImplemented
+        return self._ours(ours) if value is NotImplemented else self._disturbed(value)
+
+    def _sided(self, number: Number, expr: sp.Expr, scope: Scope) -> Number:
+        """`number`, on an axis if `expr` is, so that rounding does not pick the side of a cut."""
+        if not isinstance(number, mpmath.mpc):
+            return number
+        ball = as_ball(located(compiled(expr)(scope, self.run), expr, scope))
+        if type(ball) is not acb or ball.imag.is_zero():
+            return number.real
+        if straddles_axis(ball) and ball.imag.contains(0):
+            raise Undecided
+        return mpmath.mpc(0, number.imag) if ball.real.is_zero() else number
 
     def _sum(self, terms: list[Number]) -> Number:
         exact = sum((term for term in terms if isinstance(term, Fraction)), Fraction(0))
@@ -113,10 +140,3 @@ class Lambdified:
 
 def _is_infinite(limit: sp.Expr) -> bool:
     return limit in (sp.oo, -sp.oo)
-
-
-def _goes_to_mpmath(expr: sp.Expr) -> bool:
-    if expr.func in _TRUSTED:
-        return True
-    is_sympys = isinstance(expr, sp.Function) and (expr.func.__module__ or "").startswith("sympy.functions")
-    return is_sympys and expr.func not in special.FUNCTIONS and not isinstance(expr, sp.hyper)

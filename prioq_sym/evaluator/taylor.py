@@ -6,7 +6,7 @@ from functools import reduce
 import sympy as sp
 from flint import fmpq
 
-from prioq_sym.evaluator.special import FUNCTIONS
+from prioq_sym.functions.values.elementary import exponential, logarithm
 from prioq_sym.numeric.arithmetic import ONE, ZERO, Value, is_zero, natural, power, reciprocal
 from prioq_sym.symbolic.trees import free_symbols
 
@@ -31,14 +31,14 @@ def taylor(expr: sp.Expr, variable: sp.Symbol, length: int, value_of: Callable[[
             return _power(series(node.base), value_of(node.exp))
         if node.func is sp.exp:
             inner = series(node.exp)
-            result = [FUNCTIONS[sp.exp](inner[0])]
+            result = [exponential(inner[0])]
             for k in range(1, length):
                 result.append(sum((j * inner[j] * result[k - j] for j in range(1, k + 1)), ZERO) * fmpq(1, k))
             return result
         if node.func is sp.log and len(node.args) == 1:
             inner = series(node.args[0])
             ratio = _product([k * c for k, c in enumerate(inner)], _power(inner, -ONE))
-            return [FUNCTIONS[sp.log](inner[0]), *(ratio[k] * fmpq(1, k) for k in range(1, length))]
+            return [logarithm(inner[0]), *(ratio[k] * fmpq(1, k) for k in range(1, length))]
         raise NotElementary
 
     return series(expr)

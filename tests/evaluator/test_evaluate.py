@@ -202,7 +202,7 @@ def test_a_recursive_form_is_memoised_and_may_be_deep():
 def test_witnesses_and_supplied_functions_pass_on_their_kind_of_error():
     @witness("w")
     def estimated(a):
-        return evaluate(sp.LambertW(x), {x: a}, digits=40)
+        return evaluate(sp.LambertW(f(x)), {x: a}, digits=40, functions={f: lambda j: (j, "estimate")})
 
     f = sp.Function("f")
     assert enclose(Sum(f(k), (k, 1, 3)), {}, 64, functions={f: lambda j: Fraction(1, j)})[0] == Fraction(

@@ -70,11 +70,19 @@ def test_no_value_is_made_up(expr, error, route):
     "expr, truth",
     [
         (sp.elliptic_k(x / 2), sp.gamma(Rational(1, 4)) ** 2 / (4 * sqrt(pi))),
-        (sp.hyper([1, 1, 1], [2, 2], -3 * x), -sp.polylog(2, -3) / 3),
         (Integral(sp.LambertW(u * x), (u, 0, sp.E)), sp.E - 1),
     ],
 )
-def test_mpmath_is_chosen_where_balls_lack_a_function(expr, truth):
+@pytest.mark.parametrize("route", [None, "balls", "mpmath"])
+def test_rarer_functions_have_balls(expr, truth, route):
+    result = evaluate(expr, {x: 1}, route=route)
+    assert (result.route, result.error) == (route or "balls", "bound")
+    with mpmath.workdps(50):
+        assert abs(result / mpmath.mpmathify(sp.N(truth, 50)) - 1) < 1e-30
+
+
+def test_mpmath_is_chosen_where_balls_lack_a_function():
+    expr, truth = sp.hyper([1, 1, 1], [2, 2], -3 * x), -sp.polylog(2, -3) / 3
     result = evaluate(expr, {x: 1})
     assert (result.route, result.error) == ("mpmath", "estimate")
     with mpmath.workdps(50):

@@ -27,6 +27,7 @@ from prioq_sym.numeric.arithmetic import (
 
 # Past this index, factorials and their kin are balls.
 MAX_EXACT_INDEX = 50_000
+_MAX_BELL_DEGREE = 2_000
 HALF = fmpq(1, 2)
 
 
@@ -61,6 +62,10 @@ def reciprocal_gamma(x: Value) -> Value:
     if natural(-x) is not None:
         return ZERO
     return 1 / gamma(x) if whole(x) is not None else library("rgamma", x)
+
+
+def beta(a: Value, b: Value) -> Value:
+    return product([gamma(a), gamma(b), reciprocal_gamma(a + b)])
 
 
 def rising(x: Value, k: Value) -> Value:
@@ -164,6 +169,32 @@ def degree_of(n: Value) -> int:
 def bernoulli(n: Value, x: Value = ONE) -> Value:
     polynomial = fmpq_poly.bernoulli_poly(degree_of(n))
     return reduce(lambda total, coefficient: total * x + coefficient, reversed(polynomial.coeffs()))
+
+
+def euler(n: Value, x: Value | None = None) -> Value:
+    """Euler's number, or with `x` his polynomial."""
+    if x is None:
+        return fmpq(fmpz.euler_number(degree_of(n)))
+    count = fmpq(degree_of(n) + 1)
+    return (bernoulli(count, x) - power(fmpq(2), count) * bernoulli(count, x * HALF)) * (2 / count)
+
+
+def bell(n: Value, x: Value = ONE) -> Value:
+    degree = degree_of(n)
+    if whole(x) == 1:
+        return fmpq(fmpz.bell_number(degree))
+    if degree > _MAX_BELL_DEGREE:
+        raise InputError(f"the degree of a Bell polynomial is past the limit of {_MAX_BELL_DEGREE}")
+    return reduce(lambda total, k: total * x + fmpq(fmpz.stirling_s2(degree, k)), range(degree, -1, -1), ZERO)
+
+
+def subfactorial(n: Value) -> Value:
+    index = _small(pole_free(n + 1, "a subfactorial") - 1)
+    if index is not None:
+        return fmpq(reduce(lambda count, k: k * count + (-1) ** k, range(1, index + 1), fmpz(1)))
+    if whole(n) is not None:  # the integer nearest to n!/e
+        return gamma(n + 1) / arb.const_e() + arb(0, 1)
+    return library("gamma_upper", -ONE, n + 1) / arb.const_e()
 
 
 def polygamma(order: Value, x: Value) -> Value:

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx, fmpq, fmpq_poly
 
+from prioq_sym.functions.record import NoBall
 from prioq_sym.functions.values import appell
 from prioq_sym.functions.values.factorials import (
+    HALF,
     binomial,
     degree_of,
-    gamma,
     library,
-    pole_free,
+    rising,
     three_terms,
 )
 from prioq_sym.functions.values.ratio_series import Ratio, hypergeometric_sum
@@ -38,10 +39,6 @@ from prioq_sym.numeric.arithmetic import (
 from prioq_sym.numeric.balls import working_bits
 
 _WIDE_BITS = 16
-
-
-class OutsideUnitCircle(Exception):
-    """python-flint does not continue 3F2 and its successors."""
 
 
 def hyper(upper: list[Value], lower: list[Value], z: Value) -> Value:
@@ -82,7 +79,7 @@ def hyper(upper: list[Value], lower: list[Value], z: Value) -> Value:
         if len(lower) == 1:
             return _gauss(upper[0], upper[1], lower[0], z)
         if not abs(as_ball(z)) < 1:
-            raise OutsideUnitCircle
+            raise NoBall  # python-flint does not continue 3F2 and its successors
     value = as_complex(z).hypgeom([as_complex(a) for a in upper], [as_complex(b) for b in lower])
     return _real_if(value, *upper, *lower, z)
 
@@ -111,6 +108,20 @@ def legendre(n: Value, x: Value) -> Value:
     return library("legendre_p", x, n, ZERO)
 
 
+def associated_legendre(n: Value, m: Value, x: Value) -> Value:
+    """Ferrers' function, with Condon and Shortley's sign."""
+    if whole(n) is not None and n < 0:
+        n = -n - 1
+    if natural(n) is None or whole(m) is None or m < -n:
+        return library("legendre_p", x, n, m)
+    if m < 0:
+        return power(-ONE, m) * rising(n - m + 1, 2 * m) * associated_legendre(n, -m, x)
+    if m > n:
+        return ZERO
+    scale = power(fmpq(-2), m) * rising(HALF, m)
+    return product([scale, power(1 - x * x, m / 2), gegenbauer(n - m, m + HALF, x)])
+
+
 def jacobi(n: Value, a: Value, b: Value, x: Value) -> Value:
     if whole(n) is None:
         return library("jacobi_p", x, n, a, b)
@@ -135,6 +146,10 @@ def gegenbauer(n: Value, a: Value, x: Value) -> Value:
         return (2 * (k + a) * x * last - (k + 2 * a - 1) * before) * fmpq(1, k + 1)
 
     return three_terms(n, 2 * a * x, step)
+
+
+def hermite(n: Value, x: Value) -> Value:
+    return three_terms(n, 2 * x, lambda k, last, before: 2 * (x * last - k * before))
 
 
 def chebyshev_t(n: Value, x: Value) -> Value:
@@ -179,12 +194,3 @@ def _bessel_range(order: int, x: Value, growth: arb) -> Value:
     height = growth.abs_upper().exp() * ((x.abs_upper() / 2) ** order / arb.fac_ui(order)).min(1)
     disc = arb(0, height.upper())
     return disc if type(x) is arb else acb(disc, disc)
-
-
-def lower_gamma(a: Value, x: Value) -> Value:
-    pole_free(a, "the lower incomplete gamma function")
-    return power(x, a) if is_zero(x) else library("gamma_lower", x, a)
-
-
-def upper_gamma(a: Value, x: Value) -> Value:
-    return gamma(a) - power(x, a) if is_zero(x) else library("gamma_upper", x, a)

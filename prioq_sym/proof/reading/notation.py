@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from prioq_sym.functions.registry import letters
 from prioq_sym.proof.reading.vocabulary import FUNCTIONS, GREEK
 
 _SPELLINGS_BY_MEANING = {
@@ -41,36 +42,16 @@ BRACKETS = {
 }
 
 # By the letter, and whether a superscript in parentheses follows it. Families also take an argument.
-FAMILIES = {
-    ("P", False): "legendre",
-    ("P", True): "jacobi",
-    ("L", False): "laguerre",
-    ("L", True): "assoc_laguerre",
-    ("C", True): "gegenbauer",
-    ("H", False): "hermite",
-    ("T", False): "chebyshevt",
-    ("U", False): "chebyshevu",
-    ("I", False): "besseli",
-    ("J", False): "besselj",
-    ("K", False): "besselk",
-}
-NUMBERS = {
-    ("C", False): "catalan",
-    ("F", False): "fibonacci",
-    ("L", False): "lucas",
-    ("H", False): "harmonic",
-    ("H", True): "harmonic",
-}
-LETTER_FUNCTIONS = {
-    "Gamma": "gamma",
-    "B": "beta",
-    "zeta": "zeta",
-    "psi": "digamma",
-    "F_1": "appellf1",
-    "Phi_1": "humbert_phi1",
-    **{letter: letter for letter in "fgh"},
-}
-OPERATORS = {*FUNCTIONS, "log", "ln", "sqrt"}
+FAMILIES, NUMBERS = (
+    {
+        (letter, bool(upper)): name
+        for upper in ("", "^{(a)}")
+        for letter, name in letters(f"_n{upper}{argument}").items()
+    }
+    for argument in ("(x)", "")
+)
+LETTER_FUNCTIONS = {**letters("(x)"), "psi": "digamma", **{letter: letter for letter in "fgh"}}
+OPERATORS = {*FUNCTIONS, "sqrt"}
 
 _LAYOUT = (
     r"\s+|[$&~]|\\[\\,;:! ()\[\]]|\{\}(?!_)|\\(?:label|tag)\{[^{}]*\}|[.,](?=(?:\s|\$|\\\])*\Z)"

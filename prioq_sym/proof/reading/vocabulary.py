@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from prioq_sym.errors import InputError, unknown
-from prioq_sym.functions.humbert import humbert_phi1
+from prioq_sym.functions.registry import BY_NAME
 from prioq_sym.proof.reading.building import construct, reciprocal
 
 CONSTANTS = {
@@ -31,46 +31,18 @@ _GREEK_NAMES = (
 GREEK = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES.split(), strict=True))
 GREEK |= {letter.upper(): name.title() for letter, name in GREEK.items()}
 
-_NAMES_BY_ARITY = {
-    (1,): "exp sin cos tan cot sec csc asin acos atan sinh cosh tanh coth asinh acosh atanh Abs sign floor "
-    "ceiling re im conjugate factorial factorial2 subfactorial gamma loggamma catalan fibonacci lucas "
-    "bernoulli erf erfc",
-    (2,): "binomial RisingFactorial FallingFactorial beta legendre laguerre hermite chebyshevt chebyshevu "
-    "besseli besselj besselk lowergamma uppergamma polygamma polylog Mod KroneckerDelta Eq Ne Lt Le Gt Ge",
-    (1, 2): "harmonic zeta",
-    (3,): "assoc_laguerre gegenbauer",
-    (4,): "jacobi",
-    (6,): "appellf1",
-    tuple(range(2, 21)): "Min Max",
-}
-_ARITIES = {getattr(sp, name): counts for counts, names in _NAMES_BY_ARITY.items() for name in names.split()}
-_ARITIES[humbert_phi1] = (5,)
-
-_ALIASES = {
-    "rf": sp.rf,
-    "ff": sp.ff,
-    "pochhammer": sp.rf,
-    "abs": sp.Abs,
-    "min": sp.Min,
-    "max": sp.Max,
-    "ceil": sp.ceiling,
-    "Re": sp.re,
-    "Im": sp.im,
-    "Gamma": sp.gamma,
-    "arcsin": sp.asin,
-    "arccos": sp.acos,
-    "arctan": sp.atan,
-    "humbert_phi1": humbert_phi1,
-    **{name: getattr(sp, name) for name in ("Eq", "Ne", "Lt", "Le", "Gt", "Ge")},
-}
-FUNCTIONS = {head.__name__: head for head in _ARITIES} | _ALIASES
+_COMPARISONS = {name: getattr(sp, name) for name in ("Eq", "Ne", "Lt", "Le", "Gt", "Ge")}
+_ARITIES = {record.head: record.arities for record in BY_NAME.values()}
+_ARITIES |= dict.fromkeys(_COMPARISONS.values(), (2,))
+FUNCTIONS = {name: record.head for name, record in BY_NAME.items()}
+FUNCTIONS |= _COMPARISONS | {head.__name__: head for head in _COMPARISONS.values()}
 
 # Every class that a saved proof may name.
 HEADS = {
     head.__name__: head
     for head in (
         *_ARITIES,
-        *(sp.Add, sp.Mul, sp.Pow, sp.log, sp.Tuple, sp.hyper, sp.Sum, sp.Product, sp.Integral, sp.Derivative),
+        *(sp.Add, sp.Mul, sp.Pow, sp.Tuple, sp.hyper, sp.Sum, sp.Product, sp.Integral, sp.Derivative),
         *(sp.And, sp.Or, sp.Not, sp.Implies, sp.Piecewise, sp.functions.elementary.piecewise.ExprCondPair),
         *(sp.Subs, sp.Lambda, sp.Limit),
     )

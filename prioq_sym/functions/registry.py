@@ -1,0 +1,45 @@
+"""Looking a function's record up, by its SymPy class or by a spelling."""
+
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Any
+
+from prioq_sym.functions import families
+from prioq_sym.functions.record import LATEX_SHAPES, Function
+
+
+def _collected() -> Iterator[Function]:
+    for family in iter_modules(families.__path__):
+        module = import_module(f"{families.__name__}.{family.name}")
+        yield from (member for member in vars(module).values() if isinstance(member, Function))
+
+
+def _index(entries: Iterable[tuple[Any, Function]]) -> dict[Any, Function]:
+    index: dict[Any, Function] = {}
+    for key, record in entries:
+        if index.setdefault(key, record) is not record:
+            raise ValueError(f"the records of {index[key].name} and {record.name} both claim {key}")
+    return index
+
+
+def _letter_and_shape(spelling: str) -> tuple[str, str]:
+    for shape in LATEX_SHAPES:
+        if spelling.endswith(shape):
+            return spelling.removesuffix(shape), shape
+    raise ValueError(f"the spelling {spelling} must end in one of {', '.join(LATEX_SHAPES)}")
+
+
+BY_HEAD: dict[type, Function] = _index((record.head, record) for record in _collected())
+RECORDS = tuple(BY_HEAD.values())
+BY_NAME: dict[str, Function] = _index((name, record) for record in RECORDS for name in record.text)
+_BY_LETTER = _index((_letter_and_shape(spelling), record) for record in RECORDS for spelling in record.latex)
+
+
+def letters(shape: str) -> dict[str, str]:
+    """The LaTeX letters that stand for a function when `shape` follows them, each with its name in text.
+
+    >>> letters("_n(x)")["T"], letters("(x)")["Gamma"]
+    ('chebyshevt', 'gamma')
+    """
+    return {letter: record.text[0] for (letter, its), record in _BY_LETTER.items() if its == shape}
