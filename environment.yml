@@ -3,36 +3,38 @@
 name: prioq_sym
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python>=3.11
+  - sympy>=1.14,<1.15
+  - mpmath>=1.3,<1.4
+  - gmpy2>=2.2
+  - numpy>=2
+  - scipy>=1.13
+  - z3-solver>=4.13
+  - pebble>=5.1
+  - rich>=13
+  - matplotlib-base>=3.9
+  - charset-normalizer>=3.3
+  - openpyxl>=3.1
+  - distributed>=2025.1
+  - jupyterlab>=4.2
+  - ipywidgets>=8.1
+  - nbconvert>=7.16
+  - pandas>=2.2
+  - pytest>=8.3
+  - pytest-xdist>=3.6
+  - nbval>=0.11
+  - ruff>=0.12
+  - mypy>=1.15
+  - playwright-python>=1.48
+  - pyyaml>=6
+  - python-build>=1.2
+  - setuptools>=77
   - pip
+  # These were not found on conda-forge, which had python-flint only up to 0.8.
   - pip:
-      - sympy>=1.14,<1.15
-      - mpmath>=1.3,<1.4
-      - gmpy2>=2.2
       - python-flint>=0.9,<0.10
-      - numpy>=2
-      - scipy>=1.13
-      - z3-solver>=4.13
-      - pebble>=5.1
-      - rich>=13
-      - matplotlib>=3.9
-      - charset-normalizer>=3.3
-      - openpyxl>=3.1
-      - distributed>=2025.1
-      - jupyterlab>=4.2
-      - ipywidgets>=8.1
-      - nbconvert>=7.16
       - ciw>=3.2
-      - pandas>=2.2
       - django-static-mathjax>=3.2.2,<4
-      - pytest>=8.3
-      - pytest-xdist>=3.6
-      - nbval>=0.11
-      - ruff>=0.12
-      - mypy>=1.15
-      - playwright>=1.48
-      - pyyaml>=6
-      - build>=1.2
-      - setuptools>=77
       - --editable .

@@ -13,7 +13,7 @@ __version__ = "0.1.0"
 
 sys.meta_path.append(Forwarder())
 
-# Names load on first use, so that a numeric question never waits for SymPy.
+# Names load on first use, so that a numeric question never waits for SymPy. Static tools read __init__.pyi.
 _HOMES = {
     "Preemptive": "models.preemptive.model",
     "NonPreemptive": "models.nonpreemptive.model",

@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from prioq_sym.contract import public_call, public_class
 from prioq_sym.errors import InputError, unknown
@@ -101,10 +101,12 @@ class Model:
         """The quantity of this name, as in `queue.evaluate("wait-mean", level=2)`."""
         return quantity_method(type(self), quantity)(self, **arguments)
 
-    def __getattr__(self, attribute: str) -> Any:
-        if attribute.startswith("_"):
-            raise AttributeError(attribute)
-        raise _missing(type(self), attribute)
+    if not TYPE_CHECKING:  # a type checker would take it to mean that every name exists
+
+        def __getattr__(self, attribute: str) -> Any:
+            if attribute.startswith("_"):
+                raise AttributeError(attribute)
+            raise _missing(type(self), attribute)
 
     def __repr__(self) -> str:
         settings = ", ".join(
