@@ -1,5 +1,7 @@
 """Section 5: a MAP brings the top class. The claims take two classes and the general MAP of order 2."""
 
+from typing import Any
+
 import sympy as sp
 from prioq_sym.derivations.xie_he_zhao import _witnesses as w
 from prioq_sym.derivations.xie_he_zhao._witnesses import C0, C1, EXAMPLE_5_2, LIGHT_MAP, at, q1, q2, two
@@ -100,7 +102,7 @@ def _jump_chain_diagonal(correction: sp.MatrixBase) -> list[Eq]:
     return _entrywise((_D1 - lam2) * ONES - correction, moves)
 
 
-_blocks = {
+_blocks: dict[str, Any] = {
     "assume": "s, q1 integers; s >= 1; q1 >= 0; lambda1, lambda2, mu2, theta1, c01, c10 > 0; d00, "
     "d01, d10, d11 >= 0"
 }

@@ -1,6 +1,7 @@
 """Sections 3, 5 and 11: the laws as a pole plus an integral along the cut, its quadrature and asymptotics."""
 
 from functools import partial
+from typing import Any
 
 import sympy as sp
 from prioq_sym.derivations.zuk_kirszenblat import _lemmas as lemmas
@@ -187,15 +188,16 @@ ROUTES = [
 
 
 def _asymptote(
-    name: str, exact: sp.Expr, asymptote: sp.Expr, constant: int, regime: str, **labels: object
+    name: str, exact: sp.Expr, asymptote: sp.Expr, constant: int, regime: str, **labels: Any
 ) -> Claim:
     """The ratio is within constant/n of 1."""
+    labels.setdefault("source", "Section 3.1")
+    labels.setdefault("remark", "The constant is that of the cases, not of the domain.")
     return claim(
         f"{PAPER}/asymptotics-{name}",
         n * Abs(exact / asymptote - 1) < constant,
         f"{COUNTS if asymptote.has(m) else LOW_COUNT}, n >= 1, {regime}",
-        **{"source": "Section 3.1", "remark": "The constant is that of the cases, not of the domain."}
-        | labels,
+        **labels,
     )
 
 
