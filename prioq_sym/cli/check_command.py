@@ -1,6 +1,6 @@
 """Check claims afresh: the whole catalogue, a paper, a claim, a derivation file or saved proofs.
 
-A derivation file is Python and is run as such. A saved proof is data, and goes to the kernel alone.
+A derivation file is Python and is run as such. A saved proof is data, and needs no search.
 
 examples:
   prioq check

@@ -8,7 +8,7 @@ from typing import Any
 
 from prioq_sym.errors import InputError
 from prioq_sym.proof.budget import Budget, stop_if_spent
-from prioq_sym.proof.kernel.certificate import Rejected, Step
+from prioq_sym.proof.kernel.certificate import Rejected, Report, Step
 from prioq_sym.proof.kernel.check import verify
 from prioq_sym.proof.limits import one_line
 from prioq_sym.proof.reading.goal import Goal
@@ -16,8 +16,11 @@ from prioq_sym.proof.reading.statement import require_integer_limits
 from prioq_sym.proof.refuter.hunt import Refuter
 from prioq_sym.proof.refuter.premises import with_premises_assumed
 from prioq_sym.proof.refuter.repair import repairs
-from prioq_sym.proof.refuter.sampling import Sampler
+from prioq_sym.proof.refuter.sampling import Sampler, has_a_point
+from prioq_sym.proof.refuter.second_opinion import SECONDS, disagreement
 from prioq_sym.proof.search.find import complete, find_certificate
+from prioq_sym.proof.search.obstacles import obstacle
+from prioq_sym.proof.search.strategy import Progress
 from prioq_sym.proof.verdict import Verdict
 from prioq_sym.proof.writing.codec import decode_goal, decode_step, encode_goal, encode_step
 from prioq_sym.proof.writing.formulas import Shown, shown
@@ -30,11 +33,21 @@ _GLANCE_SECONDS = 0.25
 _SHORT_SEARCH_SECONDS = 3.0
 _SHRINK_SECONDS = 3.0
 _REPAIR_PROOF_SECONDS = 2.5
+_EXPLAINING_SECONDS = 1.5
+
+_LONGEST_REASON = 600
+_MAY_BE_EMPTY = "no point of the domain was found, so it may be empty"
 
 
 def certified(goal: Goal, certificate: Step) -> Verdict:
-    """The only source of the verdict `proved`. It raises Rejected unless the kernel accepts `certificate`."""
-    report = verify(goal, certificate)
+    """`proved`, if the evaluator agrees. It raises Rejected unless the kernel accepts `certificate`."""
+    return _seconded(goal, certificate, verify(goal, certificate), SECONDS)
+
+
+def _seconded(goal: Goal, certificate: Step, report: Report, seconds: float) -> Verdict:
+    """The only source of the verdict `proved`. `report` is the kernel's, on this goal and certificate."""
+    if alarm := disagreement(goal, certificate, report.poles, seconds):
+        return Verdict("undecided", notes=(alarm,))
     proof = None
     with suppress(InputError):
         proof = {"goal": encode_goal(goal), "certificate": encode_step(certificate)}
@@ -54,27 +67,35 @@ def decide(
         return fraction * (deadline - time.process_time())
 
     require_integer_limits(goal)
-    has_points = Sampler(goal).confirm_not_empty()
+    has_points = has_a_point(goal)
     refuter = Refuter(Sampler(with_premises_assumed(goal)))
     with Budget(min(_GLANCE_SECONDS, share(0.2))):
         refuter.glance()
 
-    notes = [] if has_points else ["no point of the domain was found, so it may be empty"]
+    attempt = _Attempt(goal)
+    if not has_points:
+        attempt.notes.append(_MAY_BE_EMPTY)
+    elif not prove:
+        attempt.notes.append("not proved: the claim is marked as a conjecture, so no proof was sought")
     # A short search settles most true claims, and spares most false ones the wait for a long one.
-    for patience in (seconds if supplied else _SHORT_SEARCH_SECONDS, seconds):
+    for turn, patience in enumerate((seconds if supplied else _SHORT_SEARCH_SECONDS, seconds)):
         if refuter.failure:
             break
-        proof = None
-        suspects: list[dict] = []
+        accepted = None
         with Budget(min(patience, share(_SEARCH_SHARE))) as search:
-            proof = _proof(goal, supplied, suspects, notes) if prove and has_points else None
-        if proof:
-            yield replace(proof, notes=tuple(notes))
+            accepted = attempt.run(supplied) if prove and has_points else None
+        if accepted:
+            verdict = _seconded(goal, *accepted, min(SECONDS, share(0.25)))
+            yield replace(verdict, notes=(*verdict.notes, *attempt.notes))
             return
-        with Budget(min(seconds / 6, share(_HUNT_SHARE))):
-            refuter.hunt(suspects)
+        if turn == 0:
+            with Budget(min(seconds / 8, share(_HUNT_SHARE))):
+                refuter.sweep()
+        with Budget(allowed := min(seconds / 6, share(_HUNT_SHARE))):
+            refuter.hunt(attempt.suspects, allowed)
         if not refuter.failure:
-            yield _with_notes(refuter.verdict(), notes, search.ran_out)
+            attempt.explain(min(_EXPLAINING_SECONDS, share(0.2)))
+            yield attempt.noted(refuter.verdict(), search.ran_out)
         if supplied or not search.ran_out:
             break
     if not refuter.failure:
@@ -83,7 +104,7 @@ def decide(
         with Budget(share(_HUNT_SHARE)):
             refuter.hunt_coarsely()
     if not refuter.failure:
-        yield _with_notes(refuter.verdict(), notes, search.ran_out)
+        yield attempt.noted(refuter.verdict(), search.ran_out)
         return
 
     yield refuter.verdict()
@@ -98,31 +119,60 @@ def decide(
         yield replace(verdict, repairs=tuple(hints))
 
 
-def _with_notes(verdict: Verdict, notes: list[str], search_ran_out: bool) -> Verdict:
-    lateness = ["the search for a proof ran out of time"] * search_ran_out
-    return replace(verdict, notes=(*verdict.notes, *notes, *lateness))
+class _Attempt:
+    """The search for a proof of `goal`, and what it leaves behind if it fails or is stopped."""
 
+    def __init__(self, goal: Goal) -> None:
+        self.goal = goal
+        self.suspects: list[dict] = []
+        self.notes: list[str] = []
+        self._progress = Progress()
+        self._obstacle = ""
 
-def _proof(goal: Goal, supplied: Step | None, suspects: list[dict], notes: list[str]) -> Verdict | None:
-    for start in [supplied, None] if supplied else [None]:
-        which = "the supplied certificate" if start else "the certificate that was found"
-        try:
-            certificate = complete(goal, start, suspects) if start else find_certificate(goal, suspects)
-            if certificate is not None:
-                return certified(goal, certificate)
-            if start:
-                notes.append(f"{which} could not be completed")
-        except Rejected as reason:
-            notes.append(f"the kernel rejects {which}: {reason}")
-        except Exception as error:  # the refuter may still settle what the search stumbles on
-            stop_if_spent()
-            notes.append(f"the search for a proof stopped at {one_line(error)}")
-    return None
+    def run(self, supplied: Step | None) -> tuple[Step, Report] | None:
+        """A certificate that the kernel accepts, with its report."""
+        self.suspects = []
+        for start in [supplied, None] if supplied else [None]:
+            which = "the supplied certificate" if start else "the certificate that was found"
+            self._progress = Progress()
+            try:
+                if start:
+                    certificate = complete(self.goal, start, self.suspects, self._progress)
+                else:
+                    certificate = find_certificate(self.goal, self.suspects, self._progress)
+                if certificate is not None:
+                    self._progress = Progress()
+                    return certificate, verify(self.goal, certificate)
+                if start:
+                    self.notes.append(f"{which} could not be completed")
+            except Rejected as reason:
+                self.notes.append(f"the kernel rejects {which}: {reason}")
+            except Exception as error:  # the refuter may still settle what the search stumbles on
+                stop_if_spent()
+                self.notes.append(f"the search for a proof stopped at {one_line(error)}")
+        return None
+
+    def explain(self, seconds: float) -> None:
+        """Put the latest failure in plain words. If that takes too long, the kernel's own words stand."""
+        self._obstacle = str(self._progress.failure or "")[:_LONGEST_REASON]
+        with Budget(seconds):
+            try:
+                self._obstacle = obstacle(self.goal, self._progress)
+            except Exception:  # no verdict is lost for want of better words
+                stop_if_spent()
+
+    def noted(self, verdict: Verdict, ran_out: bool) -> Verdict:
+        reasons = [f"not proved: {self._obstacle}"] if self._obstacle else []
+        reasons += [*self.notes, *["the search for a proof ran out of time"] * ran_out]
+        # A `checked` is first of all for want of a proof, and an `undecided` for want of points.
+        notes = (*reasons, *verdict.notes) if verdict.verdict == "checked" else (*verdict.notes, *reasons)
+        return replace(verdict, notes=notes)
 
 
 def _is_provable(goal: Goal) -> bool:
     with Budget(_REPAIR_PROOF_SECONDS):
-        return _proof(goal, None, [], []) is not None
+        accepted = _Attempt(goal).run(None)
+        return accepted is not None and bool(_seconded(goal, *accepted, SECONDS))
     return False
 
 
@@ -140,13 +190,14 @@ class SavedProof:
         goal = self.goal()
         with _decoding():
             certificate = decode_step(self.document["certificate"])
-        if not Sampler(goal).confirm_not_empty():
-            return Verdict("undecided", notes=("no point of the domain was found, so it may be empty",))
+        if not has_a_point(goal):
+            return Verdict("undecided", notes=(_MAY_BE_EMPTY,))
         try:
-            return certified(goal, certificate)
+            verdict = certified(goal, certificate)
         except Rejected as reason:
             note = f"the kernel rejects the certificate: {reason}"
             return Verdict("undecided", rejected=True, notes=(note,))
+        return replace(verdict, rejected=not verdict)
 
 
 @contextmanager

@@ -34,7 +34,8 @@ class Verdict:
     """What is known about a claim. It compares equal to its word, and is true only if that is "proved".
 
     A refutation has the point in `counterexample` and the sides' values there in `left` and `right`;
-    `by_estimate` marks one whose error bars are not proved. A proof names the textbook `facts` that it uses.
+    `by_estimate` marks one that takes a witness's or mpmath's word for its error. A proof names the textbook
+    `facts` that it uses, and the `notes` of a `checked` start with what stood in the way of one.
     """
 
     verdict: Word

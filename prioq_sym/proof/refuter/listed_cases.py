@@ -16,19 +16,20 @@ from prioq_sym.proof.reading.statement import in_order, parameters
 from prioq_sym.proof.refuter.points import DIVERGES, Finding, Judge
 from prioq_sym.proof.refuter.sequences import Point
 from prioq_sym.proof.verdict import Case, Verdict
-from prioq_sym.proof.writing.formulas import number_text, shown, shown_point
+from prioq_sym.proof.writing.formulas import number_text, shortened, shown, shown_point
+from prioq_sym.symbolic.named import Witness
 
 _LOOKALIKES = {"e": "E", "i": r"I, or \mathrm{i} in LaTeX"}
 _DIGITS_SHOWN = 20
 _MOST_DIGITS_SHOWN = 120
-_LONGEST_PART_SHOWN = 300
 
 
 def check_cases(goal: Goal, cases: Iterable[Mapping[Any, Any]], digits: int) -> Verdict:
     """`checked` only if every case could be judged, and at least one of them put the statement to a test."""
     judge = Judge(goal, digits)
     points = [read_case(case, judge) for case in cases]
-    held, doubts = [], []
+    held: list[Case] = []
+    doubts: list[str] = []
     for point in points:
         finding = judge.at(point)
         if finding.outcome == "fails":
@@ -36,10 +37,19 @@ def check_cases(goal: Goal, cases: Iterable[Mapping[Any, Any]], digits: int) -> 
         if finding.outcome == "holds":
             held.append(as_case(judge, point, finding))
         elif finding.outcome != "vacuous":
-            doubts.append(doubt(point, finding))
+            doubts.insert(0 if finding.suspicious else len(doubts), doubt(point, finding))
     if not held and not doubts:
         doubts.append("no case meets the premise")
-    return Verdict("undecided" if doubts else "checked", cases=tuple(held), notes=tuple(doubts[:3]))
+    if doubts:
+        return Verdict("undecided", cases=tuple(held), notes=tuple(doubts[:3]))
+    return Verdict("checked", cases=tuple(held), notes=(_why_not_proved(goal),))
+
+
+def _why_not_proved(goal: Goal) -> str:
+    names = sorted({type(part).__name__ for part in goal.statement.atoms(Witness)})
+    if names:
+        return f"not proved: a program computes {', '.join(names)}, so only the listed cases were tried"
+    return "not proved: only the listed cases were tried; without `cases` the claim goes to the prover"
 
 
 def read_case(case: Mapping[Any, Any], judge: Judge) -> Point:
@@ -75,6 +85,7 @@ def as_case(judge: Judge, point: Point, finding: Finding) -> Case:
 
 def doubt(point: Point, finding: Finding) -> str:
     trouble = "no value" if finding.outcome == "undefined" else "not settled"
+    trouble = "it seems to fail" if finding.suspicious else trouble
     return f"{trouble}{f' at {shown_point(named(point))}' if point else ''}: {finding.reason}"
 
 
@@ -85,12 +96,12 @@ def refutation(judge: Judge, point: Point, finding: Finding, listed: bool = Fals
         for choice in judge.sequences.choices()
     ]
     if finding.relation not in (None, judge.goal.statement):
-        notes.append(f"the values are those of the part {shown(finding.relation).text[:_LONGEST_PART_SHOWN]}")
+        notes.append(f"the values are those of the part {shortened(finding.relation)}")
     for letter, constant in _LOOKALIKES.items():
         symbol, domain = sp.Symbol(letter), judge.goal.domain
         if not listed and symbol in point and not sp.Tuple(*domain.conditions, *domain.integers).has(symbol):
             notes.append(f"{letter} was read as a variable; the constant is {constant}")
-    left, right, difference = _values(finding.left, finding.right)
+    left, right, difference = sides_as_text(finding.left, finding.right)
     return Verdict(
         "refuted",
         counterexample=named(point),
@@ -102,7 +113,7 @@ def refutation(judge: Judge, point: Point, finding: Finding, listed: bool = Fals
     )
 
 
-def _values(left: Any, right: Any) -> tuple[str | None, str | None, str | None]:
+def sides_as_text(left: Any, right: Any) -> tuple[str | None, str | None, str | None]:
     """Both sides with enough digits to see them differ, and their difference if that takes many."""
     if left is None:
         return None, None, None

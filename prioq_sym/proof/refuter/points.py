@@ -6,15 +6,19 @@ from typing import Any, Literal
 
 import sympy as sp
 from flint import acb, arb
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from prioq_sym.errors import InputError, PrecisionError
-from prioq_sym.evaluator.evaluate import DivergenceError, UndefinedError
+from prioq_sym.evaluator.evaluate import DivergenceError, PoleError, UndefinedError
 from prioq_sym.evaluator.interpreter import is_algebraic_zero
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import bits_for
+from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.reading.goal import Goal
 from prioq_sym.proof.refuter.sequences import Point, Sequences
+from prioq_sym.proof.writing.formulas import number_text
 from prioq_sym.symbolic.named import Named, Witness
 
 Outcome = Literal["holds", "fails", "vacuous", "undefined", "unknown"]
@@ -23,6 +27,9 @@ DIVERGES = "diverges"
 # An estimate is "far off" when it misses by this many times its own error.
 _FAR_OFF = 1000
 _PRECISION_FACTORS = (1, 2, 5)
+_DIGITS_OF_AN_ESTIMATE = 10
+# SymPy evaluates these only at special points, and by our conventions.
+_ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sinh, sp.cosh, sp.tanh, sp.Abs)
 
 
 @dataclass(frozen=True)
@@ -35,16 +42,27 @@ class Finding:
     right: Any = None
     relation: Any = None
     reason: str = ""
+    # The outcome is unknown, but the statement seems to fail: by an estimate that may have missed terms.
+    suspicious: bool = False
+    # The outcome is undefined because of a division by zero, or a pole of a function.
+    at_pole: bool = False
+
+
+TOO_SLOW = Finding("unknown", reason="its evaluation takes too long")
 
 
 class Judge:
-    def __init__(self, goal: Goal, digits: int) -> None:
-        self.goal = goal
-        self.digits = digits
-        self.sequences = Sequences(goal)
+    def __init__(self, goal: Goal, digits: int, choice: int = 0) -> None:
+        self.goal, self.digits, self.choice = goal, digits, choice
+        self.sequences = Sequences(goal, choice)
 
     def at(self, point: Point) -> Finding:
         return self.finding(self.goal.statement, point)
+
+    def within(self, seconds: float, point: Point) -> Finding:
+        with Budget(seconds):
+            return self.at(point)
+        return TOO_SLOW
 
     def contains(self, point: Point) -> bool:
         """Whether `point` certainly meets each condition of the domain that it has all the symbols of."""
@@ -83,7 +101,11 @@ class Judge:
             if decisive == ("holds" if outcome == "vacuous" else outcome):
                 return findings[-1]
         telling = min(
-            findings, key=lambda found: ("undefined", "unknown", found.outcome).index(found.outcome)
+            findings,
+            key=lambda found: (
+                ("undefined", "unknown", found.outcome).index(found.outcome),
+                found.suspicious != (decisive == "fails"),
+            ),
         )
         if telling.outcome == "vacuous":
             telling = next((found for found in findings if found.outcome != "vacuous"), telling)
@@ -94,7 +116,7 @@ class Judge:
         if supposed.outcome == "fails":
             return Finding("vacuous", supposed.certain)
         if supposed.outcome in ("undefined", "unknown"):
-            return supposed
+            return replace(supposed, suspicious=False)
         concluded = self.finding(conclusion, point)
         if concluded.outcome == "fails" and not supposed.certain:
             return Finding("unknown", reason="the conclusion fails, but the premise is not certain")
@@ -108,12 +130,13 @@ class Judge:
                 try:
                     finding = self._compare_with(bits, relation, point, factor == _PRECISION_FACTORS[-1])
                 except UndefinedError as error:
-                    return Finding("undefined", reason=str(error))
+                    return Finding("undefined", reason=str(error), at_pole=isinstance(error, PoleError))
                 except (InputError, PrecisionError, RecursionError) as error:
                     return Finding("unknown", reason=str(error))
-            if finding.outcome != "unknown":
+            if finding.outcome != "unknown" or finding.suspicious:
                 break
-        if finding.outcome == "unknown" and finding.left is not None and _exactly_equal(relation, point):
+        is_close = finding.outcome == "unknown" and finding.left is not None and not finding.suspicious
+        if is_close and _exactly_equal(relation, point):
             common = finding.left if isinstance(finding.left, Fraction) else finding.right
             finding = Finding("holds" if relation.func(0, 0) else "fails", True, common, common)
         return replace(finding, relation=relation)
@@ -147,16 +170,29 @@ class Judge:
         # A witness may be a chain that was cut, so even its exact value only promises so many digits.
         if close and allows_equal and relation.has(Witness):
             return verdict(0, False)
-        if not gap.contains(0) and any(
-            map(_saw_only_zeros, relation.args, (left, right), (left_kind, right_kind))
-        ):
-            return Finding("unknown", reason="a sum or integral was estimated from nothing but zeros")
         if gap.abs_lower() > (0 if proved else _FAR_OFF * gap.rad()):
-            return verdict(1 if isinstance(gap, acb) or gap > 0 else -1, proved)
+            found = verdict(1 if isinstance(gap, acb) or gap > 0 else -1, proved)
+            kinds = left_kind, right_kind
+            if any(map(_saw_only_zeros, relation.args, (left, right), kinds)):
+                return Finding("unknown", reason="a sum or integral was estimated from nothing but zeros")
+            if found.outcome == "fails" and any(map(self._may_miss_terms, relation.args, kinds)):
+                return replace(found, outcome="unknown", suspicious=True, reason=_only_estimated(left, right))
+            return found
         if allows_equal and (close or (last_try and self._both_vanish(gap, relation, point, bits))):
             return verdict(0, False)
         return Finding(
             "unknown", False, left, right, reason=f"the sides cannot be compared to {self.digits} digits"
+        )
+
+    def _may_miss_terms(self, side: sp.Expr, kind: str) -> bool:
+        """Whether an estimate rests on samples of an endless range or of an integrand.
+
+        Terms that a witness computes can have no bound, and whoever wrote it asked for such a comparison.
+        """
+        clauses = [clause.value for clause in self.goal.given] if side.has(AppliedUndef) else []
+        return kind == "estimate" and any(
+            (isinstance(part, sp.Integral) or part.has(sp.oo, -sp.oo)) and not part.has(Witness)
+            for part in sp.Tuple(side, *clauses).atoms(ExprWithLimits)
         )
 
     def _side(self, expr: sp.Expr, point: Point, bits: int) -> tuple[Any, str]:
@@ -181,11 +217,22 @@ class Judge:
 
 
 def _exactly_equal(relation: Relational, point: Point) -> bool:
-    """Balls cannot show that sqrt(2)**2 is 2."""
-    if relation.has(sp.Function, sp.Sum, sp.Product, sp.Integral, Named):
+    """Balls cannot show that sqrt(2)**2 is 2, or that cos(2*pi) is 1."""
+    calls = relation.atoms(sp.Function, ExprWithLimits, sp.Derivative, sp.Subs, Named)
+    if not all(isinstance(call, _ELEMENTARY) for call in calls):
         return False
     gap = (relation.lhs - relation.rhs).xreplace(point)
     return gap == 0 or (gap.is_number and is_algebraic_zero(gap, {}))
+
+
+def _only_estimated(left: Any, right: Any) -> str:
+    first, second, gap = (
+        number_text(value, _DIGITS_OF_AN_ESTIMATE) for value in (left, right, to_ball(left) - to_ball(right))
+    )
+    return (
+        f"the sides are estimated as {first} and {second}, with the difference {gap}; "
+        "but an estimate of a sum or integral may have missed a part, so it refutes nothing"
+    )
 
 
 def _saw_only_zeros(side: sp.Expr, value: Any, kind: str) -> bool:
@@ -206,4 +253,4 @@ def _negated(finding: Finding) -> Finding:
         return replace(finding, outcome="holds")
     if finding.outcome in ("holds", "vacuous"):
         return replace(finding, outcome="fails" if finding.certain else "unknown")
-    return finding
+    return replace(finding, suspicious=False)

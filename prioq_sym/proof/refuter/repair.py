@@ -34,7 +34,7 @@ _REVERSED = {sp.Lt: sp.Gt, sp.Gt: sp.Lt, sp.Le: sp.Ge, sp.Ge: sp.Le}
 
 def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal], bool]) -> Iterator[Shown]:
     """At most one hint that changes the statement, and one that narrows the domain."""
-    goal, judge = sampler.goal, Judge(sampler.goal, _DIGITS)
+    goal, judge = sampler.goal, Judge(sampler.goal, _DIGITS, sampler.choice)
     corners = itertools.islice(sampler.integer_points(), 8)
     drawn = [*(sampler.draw() for _ in range(10)), *(sampler.draw(integers, True) for integers in corners)]
     points = [counterexample, *(point for point in drawn if point)]
@@ -160,7 +160,7 @@ def _narrowed(judge: Judge, points: list[Point]) -> Iterator[tuple[Shown, Goal]]
     }
     for condition in sorted(useful, key=lambda each: -useful[each]):
         narrower = replace(goal, domain=replace(goal.domain, conditions=(*goal.domain.conditions, condition)))
-        sampler = Sampler(narrower)
+        sampler = Sampler(narrower, judge.choice)
         fresh = [judge.at(point).outcome for point in (sampler.draw() for _ in range(6)) if point]
         if "holds" in fresh and "fails" not in fresh:
             yield _hint("it is proved if also", condition), narrower

@@ -15,7 +15,7 @@ from prioq_sym.proof.reading.building import substitute
 from prioq_sym.proof.reading.goal import Goal
 from prioq_sym.proof.reading.statement import in_order, parameters
 from prioq_sym.proof.refuter.points import Judge
-from prioq_sym.proof.refuter.sequences import Point
+from prioq_sym.proof.refuter.sequences import Point, count_choices
 from prioq_sym.proof.refuter.solved_points import NoSuchPoint, find_point
 from prioq_sym.proof.writing.formulas import shown_domain
 from prioq_sym.symbolic.named import Named
@@ -28,14 +28,16 @@ def _fractions(text: str) -> list[sp.Rational]:
 SIMPLE_REALS = _fractions("0 1 -1 2 -2 1/2 -1/2 3 -3 1/3 2/3 3/2 4 1/4 3/4 -1/3 5 1/5 -1/4 1/8 1/10")
 _GENERIC_REALS = _fractions("2/7 3/5 5/11 7/9 1/7 9/7 12/5 17/4 22/3 2/23 -3/7 -5/8 -7/5 -13/4 3/61")
 _SMALL_INTEGERS = _fractions("0 1 2 3 4 5 6 7 9 -1 -2 -3")
+_INTEGERS_TRIED = 140
 _RESTARTS = 6
 _HIGHEST_DEGREE = 12
 
 
 class Sampler:
-    def __init__(self, goal: Goal) -> None:
-        self.goal = goal
-        self.judge = Judge(goal, 30)
+    def __init__(self, goal: Goal, choice: int = 0) -> None:
+        """`choice` tells which functions stand in for the arbitrary ones."""
+        self.goal, self.choice = goal, choice
+        self.judge = Judge(goal, 30, choice)
         constrained = {symbol for condition in goal.domain.conditions for symbol in condition.free_symbols}
         self.symbols = in_order(constrained | set(parameters(goal)), goal.domain)
         # The terms that stand for a sequence's values come last, since its equations are linear in them.
@@ -69,9 +71,9 @@ class Sampler:
         self._latest = point or self._latest
         return None if point is None else {symbol: point[symbol] for symbol in self.symbols}
 
-    def integer_points(self) -> Iterator[Point]:
+    def integer_points(self, count: int = _INTEGERS_TRIED) -> Iterator[Point]:
         """Values for the integer symbols that the domain allows, those nearest to its corner first."""
-        ranges = [self.integer_values(symbol) for symbol in self.integers]
+        ranges = [self.integer_values(symbol, count) for symbol in self.integers]
         for total in range(sum(len(values) - 1 for values in ranges) + 1):
             for ranks in _compositions(total, [len(values) for values in ranges]):
                 point = {
@@ -81,7 +83,7 @@ class Sampler:
                 if self.judge.contains(point):
                     yield point
 
-    def integer_values(self, symbol: sp.Symbol, count: int = 140) -> list[sp.Integer]:
+    def integer_values(self, symbol: sp.Symbol, count: int = _INTEGERS_TRIED) -> list[sp.Integer]:
         """The `count` values of least size that the conditions on `symbol` alone allow."""
         centres = [0, *(int(edge) for edge in self.edges(symbol, {}))]
         nearby = {centre + step for centre in centres for step in range(-count, count + 1)}
@@ -165,6 +167,11 @@ class Sampler:
         yield from self.random.sample(beside, len(beside))
 
 
+def has_a_point(goal: Goal) -> bool:
+    """Whether the domain is known to have a point, for some choice of its arbitrary functions."""
+    return any(Sampler(goal, choice).confirm_not_empty() for choice in range(count_choices(goal)))
+
+
 def _compositions(total: int, sizes: Sequence[int]) -> Iterator[tuple[int, ...]]:
     """The tuples that add up to `total`, with each entry below its size."""
     if not sizes:
@@ -176,7 +183,7 @@ def _compositions(total: int, sizes: Sequence[int]) -> Iterator[tuple[int, ...]]
 
 def _is_elementary(formula: sp.Basic) -> bool:
     """Whether `formula` is free of series and special functions, which SymPy is slow to approximate."""
-    calls = formula.atoms(sp.Function, sp.Sum, sp.Product, sp.Integral, Named)
+    calls = formula.atoms(sp.Function, sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Subs, Named)
     return all(isinstance(call, sp.Abs | sp.exp | sp.log | sp.re | sp.im) for call in calls)
 
 

@@ -1,6 +1,6 @@
 """Values for a claim's undefined functions: by their definitions, or else by an arbitrary choice."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -15,20 +15,35 @@ from prioq_sym.proof.reading.statement import parameters
 
 Point = Mapping[sp.Symbol, sp.Expr]
 
+# What an arbitrary function is tried as, of a blend of its arguments. None has a real pole.
+_SHAPES: tuple[Callable[[sp.Expr], sp.Expr], ...] = (
+    lambda u: 1 / (u**2 + 2),
+    lambda u: sp.Integer(3) ** -u,
+    lambda u: u,
+    lambda u: -(u**2) - 5,
+    lambda u: sp.cos(sp.pi * u),
+    lambda u: 10**9 * (u**2 + 1),
+    lambda u: -(10**9) * (u + 1),
+    lambda u: sp.S.Zero,
+    lambda u: sp.S.One,
+)
+_MOST_CONSTANTS = 4
+
 
 class Sequences:
-    """Evaluates formulas that may hold the undefined functions of `goal`."""
+    """Evaluates formulas that may hold the undefined functions of `goal`.
 
-    def __init__(self, goal: Goal) -> None:
+    `choice`, which is below `count_choices(goal)`, tells what stands in for those that nothing defines.
+    """
+
+    def __init__(self, goal: Goal, choice: int = 0) -> None:
         self._given = goal.given
         self._parameters = parameters(Goal(sp.true, goal.domain, goal.given))
         self._defined = {clause.term.func for clause in goal.given}
         self._known: dict[Any, Any] = {}
-        everything = sp.Tuple(goal.statement, *goal.domain.conditions, *(each.value for each in goal.given))
-        used = {(term.func, len(term.args)) for term in everything.atoms(AppliedUndef)}
         self._choices = {
-            (function, arity): _arbitrary(arity, seed)
-            for seed, (function, arity) in enumerate(sorted(used, key=str))
+            (function, arity): _stand_in(goal, arity, seed, choice)
+            for seed, (function, arity) in enumerate(_functions(goal))
             if function not in self._defined
         }
 
@@ -82,8 +97,31 @@ def _matched(clause: Definition, term: sp.Expr, point: dict[sp.Symbol, sp.Expr])
     return point if all(condition.xreplace(point) is sp.true for condition in clause.where) else None
 
 
-def _arbitrary(arity: int, seed: int) -> sp.Lambda:
-    """A function with no symmetry, no real pole and no sign of its own."""
+def count_choices(goal: Goal) -> int:
+    defined = {clause.term.func for clause in goal.given}
+    if all(function in defined for function, _ in _functions(goal)):
+        return 1
+    return 1 + 2 * len(_SHAPES) + len(_constants(goal))
+
+
+def _functions(goal: Goal) -> list[tuple[Any, int]]:
+    everything = sp.Tuple(goal.statement, *goal.domain.conditions, *(each.value for each in goal.given))
+    return sorted({(term.func, len(term.args)) for term in everything.atoms(AppliedUndef)}, key=str)
+
+
+def _constants(goal: Goal) -> list[sp.Rational]:
+    numbers = sp.Tuple(goal.statement, *goal.domain.conditions).atoms(sp.Rational) - {0, 1}
+    return sorted(numbers, key=lambda number: (-abs(number.p) - number.q, number))[:_MOST_CONSTANTS]
+
+
+def _stand_in(goal: Goal, arity: int, seed: int, choice: int) -> sp.Lambda:
+    """First a function with no symmetry and no sign of its own, then each shape, then the goal's numbers."""
     variables = sp.symbols(f"u1:{arity + 1}") if arity > 1 else (sp.Symbol("u"),)
-    blend = sum((place + 1) * variable for place, variable in enumerate(variables)) - seed
-    return sp.Lambda(variables, (blend**3 - 3) / (sum(variable**2 for variable in variables) + 2))
+    blend = sp.Add(*((place + 1) * variable for place, variable in enumerate(variables))) - seed
+    if not choice:
+        return sp.Lambda(variables, (blend**3 - 3) / (sum(variable**2 for variable in variables) + 2))
+    # In the first round several functions have the same shape, and in the second each has its own.
+    turn, place = divmod(choice - 1, len(_SHAPES))
+    if turn < 2:
+        return sp.Lambda(variables, _SHAPES[(place + turn * seed) % len(_SHAPES)](blend + turn))
+    return sp.Lambda(variables, _constants(goal)[choice - 1 - 2 * len(_SHAPES)])

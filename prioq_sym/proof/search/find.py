@@ -1,6 +1,7 @@
 """Look for a certificate. Nothing here is trusted: the kernel checks whatever is found."""
 
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
 
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.check import first_task, subtasks
@@ -8,29 +9,40 @@ from prioq_sym.proof.kernel.rules import Task
 from prioq_sym.proof.reading.goal import Goal
 from prioq_sym.proof.search.export import written
 from prioq_sym.proof.search.plan import Plan
-from prioq_sym.proof.search.strategy import Exhausted, Search
+from prioq_sym.proof.search.strategy import Exhausted, Progress, Search
 
 
-def find_certificate(goal: Goal, suspects: list[dict]) -> Step | None:
+def find_certificate(goal: Goal, suspects: list[dict], progress: Progress | None = None) -> Step | None:
     """A certificate for `goal`, if one is found. Points that failed attempts hint at join `suspects`."""
-    return complete(goal, Step("search"), suspects)
+    return complete(goal, Step("search"), suspects, progress)
 
 
-def complete(goal: Goal, step: Step, suspects: list[dict] | None = None) -> Step | None:
+def complete(
+    goal: Goal, step: Step, suspects: list[dict] | None = None, progress: Progress | None = None
+) -> Step | None:
     """`step` with proofs for each `Step("search")`, and for the first goals of a step short of children."""
-    with suppress(Rejected):
-        return fill(goal, step, suspects)
+    progress = progress or Progress()
+    try:
+        return _filled(goal, step, suspects, progress)
+    except Rejected as failure:
+        progress.failure = failure
     return None
 
 
 def fill(goal: Goal, step: Step, suspects: list[dict] | None = None) -> Step:
     """Like `complete`, but raises `Rejected` with the goal that could not be proved."""
-    return _fill(first_task(goal)[0], step, [] if suspects is None else suspects, has_value=False)
+    return _filled(goal, step, suspects, Progress())
 
 
-def _fill(task: Task, step: Step, suspects: list[dict], has_value: bool) -> Step:
+def _filled(goal: Goal, step: Step, suspects: list[dict] | None, progress: Progress) -> Step:
+    progress.root = first_task(goal)[0]
+    new_search = partial(Search, [] if suspects is None else suspects, progress)
+    return _fill(progress.root, step, new_search, has_value=False)
+
+
+def _fill(task: Task, step: Step, new_search: Callable[[], Search], has_value: bool) -> Step:
     if step.rule == "search":
-        search = Search(suspects)
+        search = new_search()
         try:
             return written(search.prove(Plan(task, search.prove)) if has_value else search.start(task))
         except (Rejected, Exhausted) as error:
@@ -41,7 +53,7 @@ def _fill(task: Task, step: Step, suspects: list[dict], has_value: bool) -> Step
     if len(children) > len(remaining):
         raise Rejected(f"{step.rule} leaves {len(remaining)} goals, not {len(children)}")
     filled = (
-        _fill(new, child, suspects, known) for (new, known), child in zip(remaining, children, strict=True)
+        _fill(new, child, new_search, known) for (new, known), child in zip(remaining, children, strict=True)
     )
     data = {
         key: tuple(value.items()) if isinstance(value, dict) else value for key, value in step.data.items()

@@ -1,6 +1,7 @@
 """Which tactics are tried on a goal, and in what order."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 import sympy as sp
@@ -40,9 +41,21 @@ class Exhausted(Exception):
     """The search has looked at as many goals as it may."""
 
 
+@dataclass
+class Progress:
+    """How far an attempt at a proof got. It outlasts a search that is stopped."""
+
+    root: Task | None = None
+    # The latest goal that the root needs for certain: a tactic's goals are only guesses, and may be false.
+    needed: Task | None = None
+    failure: Rejected | None = None
+    exhausted: bool = False
+
+
 class Search:
-    def __init__(self, suspects: list[dict]) -> None:
-        self.suspects = suspects
+    def __init__(self, suspects: list[dict], progress: Progress) -> None:
+        self.suspects, self.progress = suspects, progress
+        self._guesses = 0
         self.goals = self.depth = 0
         self.proved: dict[Task, Step] = {}
 
@@ -55,6 +68,7 @@ class Search:
     def prove(self, plan: Plan) -> Step:
         self.goals += 1
         if self.goals > MOST_GOALS:
+            self.progress.exhausted = True
             raise Exhausted("The search gave up.")
         insist(self.depth < DEEPEST)
         if plan.task not in self.proved:
@@ -65,15 +79,27 @@ class Search:
                 self.depth -= 1
         return self.proved[plan.task]
 
+    def _guessing(self, *tactics: Tactic) -> Tactic:
+        def guess(plan: Plan) -> Step:
+            self._guesses += 1
+            try:
+                return first_of(*tactics)(plan)
+            finally:
+                self._guesses -= 1
+
+        return guess
+
     def _prove(self, plan: Plan) -> Step:
+        if not self._guesses:
+            self.progress.needed = plan.task
         if plan.statement in plan.context.known or plan.context.is_empty():
             return plan.close("arithmetic")
         if is_call(plan.statement, "and", "implies") and plan.statement.operands:
-            return first_of(lambda p: p.then("parts").finish(), induction.by_unfolding)(plan)
+            return first_of(lambda p: p.then("parts").finish(), self._guessing(induction.by_unfolding))(plan)
         if splitting.eliminate(plan):
             return plan.finish()
         if any(is_call(part, "derivative") for part in outer_parts(plan.statement)):
-            return first_of(lambda p: p.then("differentiate").finish(), _generically)(plan)
+            return first_of(lambda p: p.then("differentiate").finish(), self._guessing(_generically))(plan)
         if not is_call(plan.statement, "=="):
             return first_of(lambda p: p.close("arithmetic"), self._inequality)(plan)
         if not plan.algebra.of(plan.task.difference):
@@ -85,14 +111,14 @@ class Search:
             return splitting.split(plan, condition)
         if plan.links or rewriting.peel(plan) or rewriting.apply_lemmas(plan):
             return plan.finish()
-        return first_of(*_equation_tactics(plan))(plan)
+        return self._guessing(*_equation_tactics(plan))(plan)
 
     def _inequality(self, plan: Plan) -> Step:
         self._suspect(plan, model_of_opposite(plan))
         insist(plan.context.known or not _is_polynomial(plan.statement))
         if (condition := splitting.resolve_branches(plan)) is not None:
             return splitting.split(plan, condition)
-        return first_of(
+        return self._guessing(
             splitting.by_listing,
             inequalities.by_normal_form,
             inequalities.by_closed_forms,

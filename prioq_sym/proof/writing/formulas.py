@@ -20,6 +20,7 @@ from prioq_sym.proof.reading.goal import Definition, Domain
 from prioq_sym.proof.reading.vocabulary import GREEK
 
 _LONGEST_FRACTION_BITS = 270
+_LONGEST_IN_A_NOTE = 300
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
 _HARMLESS_COMMAND = re.compile(rf"\\(?:{'|'.join(GREEK.values())}|hat|bar|tilde|ell)(?![A-Za-z])")
 _DECORATED_NAME = re.compile(
@@ -58,6 +59,12 @@ class Shown(NamedTuple):
 
 def shown(expr: Any) -> Shown:
     return Shown(_Text().doprint(expr), _Latex().doprint(expr))
+
+
+def shortened(expr: Any) -> str:
+    """The text of a formula, cut to a length that suits a note."""
+    text = _Text().doprint(expr)
+    return text if len(text) <= _LONGEST_IN_A_NOTE else f"{text[:_LONGEST_IN_A_NOTE]}..."
 
 
 def joined(parts: Iterable[Shown]) -> Shown:
