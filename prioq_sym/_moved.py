@@ -41,6 +41,7 @@ _NEW_NAMES = {
     "proof.goal": "proof.reading.goal",
     "proof.kernel.calculus": "proof.kernel.derivatives",
     "proof.kernel.reading": "proof.kernel.meanings",
+    "proof.kernel.solver": "proof.kernel.smt",
     "proof.kernel.terms": "symbolic.terms",
     "proof.mutations": "proof.refuter.mutations",
     "proof.points": "proof.refuter.points",

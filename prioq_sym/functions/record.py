@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from prioq_sym.functions.theory import Theory
 from prioq_sym.numeric.arithmetic import Value
 
 # What may follow a letter in LaTeX. The arguments are the subscript, then the superscripts, then the bracket.
@@ -42,6 +43,9 @@ class Function:
     variable: int = -1
     # Or else holomorphic piece by piece along a real path: this continues the piece to complex balls.
     piece: Callable[..., Value] | None = None
+
+    # With none, a claim about it can be checked or refuted, but not proved.
+    theory: Theory | None = None
 
     @property
     def name(self) -> str:

@@ -3,16 +3,19 @@
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import Any
+from typing import Any, TypeVar
 
 from prioq_sym.functions import families
 from prioq_sym.functions.record import LATEX_SHAPES, Function
+from prioq_sym.functions.theory import Identity, Theory
+
+T = TypeVar("T")
 
 
-def _collected() -> Iterator[Function]:
+def _collected(kind: type[T]) -> Iterator[T]:
     for family in iter_modules(families.__path__):
         module = import_module(f"{families.__name__}.{family.name}")
-        yield from (member for member in vars(module).values() if isinstance(member, Function))
+        yield from (member for member in vars(module).values() if isinstance(member, kind))
 
 
 def _index(entries: Iterable[tuple[Any, Function]]) -> dict[Any, Function]:
@@ -30,10 +33,24 @@ def _letter_and_shape(spelling: str) -> tuple[str, str]:
     raise ValueError(f"the spelling {spelling} must end in one of {', '.join(LATEX_SHAPES)}")
 
 
-BY_HEAD: dict[type, Function] = _index((record.head, record) for record in _collected())
+BY_HEAD: dict[type, Function] = _index((record.head, record) for record in _collected(Function))
 RECORDS = tuple(BY_HEAD.values())
 BY_NAME: dict[str, Function] = _index((name, record) for record in RECORDS for name in record.text)
 _BY_LETTER = _index((_letter_and_shape(spelling), record) for record in RECORDS for spelling in record.latex)
+
+# By their names in the language of proofs.
+PROVABLE = {record.name: record for record in RECORDS if record.theory}
+_THEORIES = {record.name: record.theory for record in RECORDS if record.theory}
+_NOTHING_KNOWN = Theory()
+CONSTANTS = {constant: term for theory in _THEORIES.values() for constant, term in theory.constants.items()}
+IDENTITIES = {
+    identity.name: identity
+    for identity in (*(fact for theory in _THEORIES.values() for fact in theory.facts), *_collected(Identity))
+}
+
+
+def theory_of(name: str) -> Theory:
+    return _THEORIES.get(name, _NOTHING_KNOWN)
 
 
 def letters(shape: str) -> dict[str, str]:

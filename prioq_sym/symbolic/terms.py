@@ -67,12 +67,24 @@ def equal(left: Any, right: Any) -> Term:
     return call("==", left, right)
 
 
+def unequal(left: Any, right: Any) -> Term:
+    return call("!=", left, right)
+
+
 def less(left: Any, right: Any) -> Term:
     return call("<", left, right)
 
 
 def at_most(left: Any, right: Any) -> Term:
     return call("<=", left, right)
+
+
+def ascending(*terms: Any) -> Term:
+    return call("and", *itertools.starmap(less, itertools.pairwise(terms)))
+
+
+def implies(premise: Term, conclusion: Term) -> Term:
+    return call("implies", premise, conclusion)
 
 
 TRUE, FALSE = call("and"), call("or")

@@ -3,7 +3,22 @@
 import mpmath
 import sympy as sp
 
+from prioq_sym.functions import calls
+from prioq_sym.functions.calls import exp, gammas, integral
 from prioq_sym.functions.record import Function
+from prioq_sym.functions.theory import (
+    Identity,
+    Place,
+    Theory,
+    a,
+    always,
+    b,
+    c,
+    d,
+    u,
+    x,
+    zero_at_zero,
+)
 from prioq_sym.functions.values.factorials import (
     beta,
     binomial,
@@ -15,7 +30,32 @@ from prioq_sym.functions.values.factorials import (
     rising,
 )
 from prioq_sym.functions.values.incomplete import incomplete_beta, lower_gamma, regularized_beta, upper_gamma
-from prioq_sym.numeric.arithmetic import ONE, ZERO, natural
+from prioq_sym.numeric.arithmetic import ONE, ZERO, as_ball, natural
+from prioq_sym.symbolic.terms import (
+    Term,
+    at_most,
+    call,
+    implies,
+    less,
+)
+
+_EQUATIONS = "the functional equations of gamma"
+_POSITIVE = less(0, b), less(0, d)
+_SCALE = b ** (-a / d) / d
+_STEP = x ** (a - 1) * exp(-x)
+
+
+def _positive_on_positives(value: Term, *operands: Term) -> list[Term]:
+    return [implies(call("and", *(less(0, operand) for operand in operands)), less(0, value))]
+
+
+def _beta(first: Term, second: Term) -> Term:
+    return gammas([first, second], [first + second])
+
+
+def _incomplete_has_value(at: Place, order: Term, z: Term) -> bool:
+    return at.holds(less(0, z)) or (at.fixed(z) and at.holds(at_most(0, z), less(0, order)))
+
 
 GAMMA = Function(
     head=sp.gamma,
@@ -24,6 +64,38 @@ GAMMA = Function(
     ball=gamma,
     mpmath=mpmath.gamma,
     meromorphic=True,
+    theory=Theory(
+        has_value=Place.regular,
+        is_real=always,
+        is_nonzero=always,
+        bounds=_positive_on_positives,
+        rests_on=_EQUATIONS,
+        facts=(
+            Identity(
+                "gamma integral",
+                integral(u ** (a - 1) * exp(-b * u**d), 0, sp.oo),
+                calls.gamma(a / d) * _SCALE,
+                _POSITIVE,
+                role="table",
+                source="Euler",
+            ),
+        ),
+    ),
+)
+# SymPy has no such function. Proofs read a division by gamma as this one.
+RECIPROCAL_GAMMA = Function(
+    head=type("rgamma", (sp.Function,), {}),
+    ball=lambda z: as_ball(z).rgamma(),
+    mpmath=mpmath.rgamma,
+    meromorphic=True,
+    theory=Theory(
+        has_value=always,
+        is_real=always,
+        is_nonnegative=Place.whole,
+        is_nonzero=Place.regular,
+        bounds=_positive_on_positives,
+        rests_on=_EQUATIONS,
+    ),
 )
 LOG_GAMMA = Function(
     head=sp.loggamma,
@@ -38,6 +110,7 @@ FACTORIAL = Function(
     ball=lambda n: gamma(n + 1),
     mpmath=mpmath.factorial,
     meromorphic=True,
+    theory=Theory(means=lambda n: calls.gamma(n + 1)),
 )
 DOUBLE_FACTORIAL = Function(head=sp.factorial2, text=("factorial2",), ball=double_factorial)
 RISING = Function(
@@ -47,6 +120,13 @@ RISING = Function(
     ball=rising,
     mpmath=mpmath.rf,
     meromorphic=True,
+    theory=Theory(
+        has_value=lambda at, x, count: at.natural(count) or at.regular(x + count),
+        is_real=always,
+        is_nonzero=lambda at, x, count: at.regular(x),
+        bounds=lambda v, x, count: [implies(call("and", less(0, x), at_most(0, count)), less(0, v))],
+        rests_on=_EQUATIONS,
+    ),
 )
 FALLING = Function(
     head=sp.FallingFactorial,
@@ -55,6 +135,7 @@ FALLING = Function(
     ball=lambda x, k: rising(x - k + 1, k),
     mpmath=mpmath.ff,
     meromorphic=True,
+    theory=Theory(means=lambda x, count: calls.rising(x - count + 1, count)),
 )
 BINOMIAL = Function(
     head=sp.binomial,
@@ -63,6 +144,14 @@ BINOMIAL = Function(
     ball=binomial,
     mpmath=mpmath.binomial,
     meromorphic=True,
+    theory=Theory(
+        has_value=lambda at, a, b: at.whole(b) or at.regular(a + 1),
+        is_real=always,
+        is_nonnegative=lambda at, a, b: at.whole(b) and at.natural(a),
+        is_nonzero=lambda at, a, b: at.regular(b + 1, a - b + 1),
+        bounds=lambda v, a, b: [implies(call("and", at_most(0, b), less(b, a + 1)), less(0, v))],
+        rests_on=_EQUATIONS,
+    ),
 )
 BETA = Function(
     head=sp.beta,
@@ -72,6 +161,27 @@ BETA = Function(
     ball=beta,
     mpmath=mpmath.beta,
     meromorphic=True,
+    theory=Theory(
+        means=_beta,
+        facts=(
+            Identity(
+                "beta integral",
+                integral((u - c) ** (a - 1) * (d - u) ** (b - 1), c, d),
+                _beta(a, b) * (d - c) ** (a + b - 1),
+                (less(c, d),),
+                role="table",
+                source="Euler",
+            ),
+            Identity(
+                "beta integral to infinity",
+                integral(u ** (a - 1) * (1 + b * u**d) ** -c, 0, sp.oo),
+                _beta(a / d, c - a / d) * _SCALE,
+                _POSITIVE,
+                role="table",
+                source="Euler",
+            ),
+        ),
+    ),
 )
 
 POLYGAMMA = Function(
@@ -95,6 +205,37 @@ LOWER_GAMMA = Function(
     ball=lower_gamma,
     mpmath=lambda a, z: mpmath.mpmathify(z) ** a * mpmath.hyp1f1(a, a + 1, -z) / a,
     cuts=lambda a, z: [] if natural(a) else [z],
+    theory=Theory(
+        has_value=lambda at, a, x: _incomplete_has_value(at, a, x) and at.holds(less(0, a)),
+        is_real=always,
+        bounds=_positive_on_positives,
+        simplest=zero_at_zero,
+        derivative={-1: lambda a, x: x ** (a - 1) * exp(-x)},
+        facts=(
+            Identity(
+                "lowergamma recurrence",
+                call("lowergamma", a, x),
+                (a - 1) * call("lowergamma", a - 1, x) - _STEP,
+                role="recurrence",
+                source="integration by parts",
+            ),
+            Identity(
+                "lowergamma at 1",
+                call("lowergamma", 1, x),
+                1 - exp(-x),
+                role="value",
+                source="the definition",
+            ),
+            Identity(
+                "lowergamma as an integral",
+                call("lowergamma", a, x),
+                integral(u ** (a - 1) * exp(-u), 0, x),
+                (less(0, x),),
+                role="integral",
+                source="the definition",
+            ),
+        ),
+    ),
 )
 UPPER_GAMMA = Function(
     head=sp.uppergamma,
@@ -103,6 +244,29 @@ UPPER_GAMMA = Function(
     ball=upper_gamma,
     mpmath=mpmath.gammainc,
     cuts=lambda a, z: [] if natural(a) else [z],
+    theory=Theory(
+        has_value=_incomplete_has_value,
+        is_real=always,
+        bounds=lambda v, a, x: _positive_on_positives(v, x),
+        derivative={-1: lambda a, x: -(x ** (a - 1)) * exp(-x)},
+        facts=(
+            Identity(
+                "uppergamma recurrence",
+                call("uppergamma", a, x),
+                (a - 1) * call("uppergamma", a - 1, x) + _STEP,
+                role="recurrence",
+                source="integration by parts",
+            ),
+            Identity(
+                "uppergamma by lowergamma",
+                call("uppergamma", a, x),
+                calls.gamma(a) - call("lowergamma", a, x),
+                (less(0, a),),
+                role="value",
+                source="the definition",
+            ),
+        ),
+    ),
 )
 INCOMPLETE_BETA = Function(head=sp.betainc, arities=(4,), ball=incomplete_beta, mpmath=mpmath.betainc)
 REGULARIZED_BETA = Function(

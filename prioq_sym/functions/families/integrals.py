@@ -4,7 +4,14 @@ import mpmath
 import sympy as sp
 from flint import fmpq
 
+from prioq_sym.functions.calls import exp
 from prioq_sym.functions.record import Function
+from prioq_sym.functions.theory import (
+    Theory,
+    always,
+    bounded_on_reals,
+    zero_at_zero,
+)
 from prioq_sym.functions.values.elementary import from_flint
 from prioq_sym.functions.values.factorials import library
 from prioq_sym.functions.values.transcendents import (
@@ -16,12 +23,31 @@ from prioq_sym.functions.values.transcendents import (
     inverse_erfc,
 )
 from prioq_sym.numeric.arithmetic import ZERO, whole
+from prioq_sym.symbolic.terms import (
+    call,
+)
 
 ERF = Function(
-    head=sp.erf, text=("erf",), ball=from_flint("erf", {0: 0}), mpmath=mpmath.erf, meromorphic=True
+    head=sp.erf,
+    text=("erf",),
+    ball=from_flint("erf", {0: 0}),
+    mpmath=mpmath.erf,
+    meromorphic=True,
+    theory=Theory(
+        has_value=always,
+        is_real=always,
+        simplest=zero_at_zero,
+        derivative={-1: lambda x: 2 * exp(-(x**2)) / sp.sqrt(sp.pi)},
+        at_infinity=bounded_on_reals,
+    ),
 )
 ERFC = Function(
-    head=sp.erfc, text=("erfc",), ball=from_flint("erfc", {0: 1}), mpmath=mpmath.erfc, meromorphic=True
+    head=sp.erfc,
+    text=("erfc",),
+    ball=from_flint("erfc", {0: 1}),
+    mpmath=mpmath.erfc,
+    meromorphic=True,
+    theory=Theory(means=lambda x: 1 - call("erf", x)),
 )
 ERFI = Function(head=sp.erfi, ball=from_flint("erfi", {0: 0}), mpmath=mpmath.erfi, meromorphic=True)
 ERF_BETWEEN = Function(

@@ -1,9 +1,30 @@
 """The classical orthogonal polynomials, and their continuations in the degree."""
 
+from typing import Any
+
 import mpmath
 import sympy as sp
 
+from prioq_sym.functions import calls
+from prioq_sym.functions.calls import (
+    HALF,
+    choose,
+    rgamma,
+    rising,
+    total,
+)
 from prioq_sym.functions.record import Function
+from prioq_sym.functions.theory import (
+    Identity,
+    Place,
+    Theory,
+    a,
+    always,
+    b,
+    k,
+    n,
+    x,
+)
 from prioq_sym.functions.values.hypergeometric import (
     associated_legendre,
     chebyshev_t,
@@ -15,10 +36,67 @@ from prioq_sym.functions.values.hypergeometric import (
     legendre,
 )
 from prioq_sym.numeric.arithmetic import ZERO, Value, natural
+from prioq_sym.symbolic.terms import (
+    Term,
+    at_most,
+    call,
+    substitute,
+)
 
 
 def _polynomial_cuts(degree: Value, *others: Value) -> list[Value] | None:
     return None if natural(degree) is None else []
+
+
+def _polynomials(
+    name: str,
+    parameters: tuple[Term, ...],
+    *facts: Identity,
+    summand: Term,
+    recurrence: tuple[Any, Any],
+    derivative: tuple[Any, Any, Any],
+    **others: Any,
+) -> Theory:
+    """The polynomials P(n), of degree n in x.
+
+    P(n) is the sum of `summand` over k = 0..n. `recurrence` has A and B of P(n) = A P(n - 1) - B P(n - 2),
+    and `derivative` has A, B and C of C P'(n) = A P(n) + B P(n + 1).
+    """
+    following, this, last, before = (call(name, n - back, *parameters, x) for back in range(-1, 3))
+    rate = (derivative[0] * this + derivative[1] * following) / derivative[2]
+    as_sum, lowered = total(summand, 0, n), recurrence[0] * last - recurrence[1] * before
+
+    def at(formula: Term, *operands: Term) -> Term:
+        return substitute(formula, dict(zip(this.operands, operands, strict=True)))
+
+    return Theory(
+        has_value=lambda place, degree, *_: place.natural(degree),
+        is_real=always,
+        derivative={-1: lambda *operands: at(rate, *operands)},
+        written_out=lambda degree, *rest: at(as_sum, degree, *rest) if degree.is_Integer else None,
+        polynomial=True,
+        facts=(
+            Identity(f"{name} as a sum", this, as_sum, role="sum", source="its hypergeometric series"),
+            Identity(f"{name} recurrence", this, lowered, role="recurrence", source="orthogonality"),
+            *facts,
+        ),
+        **others,
+    )
+
+
+def _on_an_interval(at: Place, step: Term, *operands: Term) -> tuple[Any, Term, Term] | None:
+    """The rate is 1 between -1 and 1, and |z| + sqrt(z**2 - 1) outside."""
+    if not at.real(z := operands[-1]):
+        return None
+    outside = call("Abs", z) + sp.sqrt(call("Abs", z**2 - 1))
+    return 0, (sp.S.One if at.holds(at_most(z**2, 1)) else outside) ** step, sp.oo
+
+
+def _by_degree(at: Place, line: list[Term], degree: Term, *parameters: Term) -> tuple[Term, Term]:
+    return sp.S.Zero, degree * (len(line) - 1)
+
+
+_JACOBI = 2 * n + a + b
 
 
 LEGENDRE = Function(
@@ -29,6 +107,17 @@ LEGENDRE = Function(
     ball=legendre,
     mpmath=mpmath.legendre,
     cuts=_polynomial_cuts,
+    theory=_polynomials(
+        "legendre",
+        (),
+        Identity("legendre at 1", call("legendre", n, 1), sp.S.One, role="value", source="the sum"),
+        Identity("legendre at -1", call("legendre", n, -1), (-1) ** n, role="value", source="parity"),
+        summand=choose(n, k) * choose(n + k, k) * ((x - 1) / 2) ** k,
+        recurrence=((2 * n - 1) * x / n, (n - 1) / n),
+        derivative=((n + 1) * x, -n - 1, 1 - x**2),
+        along_index=_on_an_interval,
+        at_infinity=_by_degree,
+    ),
 )
 ASSOCIATED_LEGENDRE = Function(
     head=sp.assoc_legendre, arities=(3,), ball=associated_legendre, mpmath=mpmath.legenp
@@ -41,6 +130,24 @@ JACOBI = Function(
     ball=jacobi,
     mpmath=mpmath.jacobi,
     cuts=_polynomial_cuts,
+    theory=_polynomials(
+        "jacobi",
+        (a, b),
+        summand=choose(n + a, n - k) * choose(n + a + b + k, k) * ((x - 1) / 2) ** k,
+        recurrence=(
+            (_JACOBI - 1)
+            * (_JACOBI * (_JACOBI - 2) * x + a**2 - b**2)
+            / (2 * n * (n + a + b) * (_JACOBI - 2)),
+            (n + a - 1) * (n + b - 1) * _JACOBI / (n * (n + a + b) * (_JACOBI - 2)),
+        ),
+        derivative=(
+            (n + a + b + 1) * ((_JACOBI + 2) * x + a - b),
+            -2 * (n + 1) * (n + a + b + 1),
+            (_JACOBI + 2) * (1 - x**2),
+        ),
+        along_index=_on_an_interval,
+        at_infinity=_by_degree,
+    ),
 )
 LAGUERRE = Function(
     head=sp.laguerre,
@@ -50,6 +157,7 @@ LAGUERRE = Function(
     ball=lambda n, x: laguerre(n, ZERO, x),
     mpmath=lambda n, x: mpmath.laguerre(n, 0, x),
     cuts=_polynomial_cuts,
+    theory=Theory(means=lambda n, x: call("assoc_laguerre", n, 0, x)),
 )
 ASSOCIATED_LAGUERRE = Function(
     head=sp.assoc_laguerre,
@@ -59,6 +167,22 @@ ASSOCIATED_LAGUERRE = Function(
     ball=laguerre,
     mpmath=mpmath.laguerre,
     cuts=_polynomial_cuts,
+    theory=_polynomials(
+        "assoc_laguerre",
+        (a,),
+        Identity(
+            "assoc_laguerre at 0",
+            call("assoc_laguerre", n, a, 0),
+            choose(n + a, n),
+            role="value",
+            source="the sum",
+        ),
+        summand=choose(n + a, n - k) * (-x) ** k * rgamma(k + 1),
+        recurrence=((2 * n - 1 + a - x) / n, (n - 1 + a) / n),
+        derivative=(x - n - a - 1, n + 1, x),
+        along_index=lambda at, step, a, x: (0, sp.S.One, sp.oo),
+        at_infinity=_by_degree,
+    ),
 )
 GEGENBAUER = Function(
     head=sp.gegenbauer,
@@ -68,6 +192,18 @@ GEGENBAUER = Function(
     ball=gegenbauer,
     mpmath=mpmath.gegenbauer,
     cuts=_polynomial_cuts,
+    theory=_polynomials(
+        "gegenbauer",
+        (a,),
+        summand=rising(a, k)
+        * rising(2 * a + 2 * k, n - k)
+        * rgamma(k + 1)
+        * rgamma(n - k + 1)
+        * (2 * x - 2) ** k,
+        recurrence=(2 * (n + a - 1) * x / n, (n + 2 * a - 2) / n),
+        derivative=((n + 2 * a) * x, -n - 1, 1 - x**2),
+        along_index=_on_an_interval,
+    ),
 )
 CHEBYSHEV_T = Function(
     head=sp.chebyshevt,
@@ -77,6 +213,14 @@ CHEBYSHEV_T = Function(
     ball=chebyshev_t,
     mpmath=mpmath.chebyt,
     cuts=_polynomial_cuts,
+    theory=_polynomials(
+        "chebyshevt",
+        (),
+        summand=choose(n, k) * rising(n, k) / rising(HALF, k) * ((x - 1) / 2) ** k,
+        recurrence=(2 * x, 1),
+        derivative=(n * x, -n, 1 - x**2),
+        along_index=_on_an_interval,
+    ),
 )
 CHEBYSHEV_U = Function(
     head=sp.chebyshevu,
@@ -86,6 +230,14 @@ CHEBYSHEV_U = Function(
     ball=chebyshev_u,
     mpmath=mpmath.chebyu,
     cuts=_polynomial_cuts,
+    theory=_polynomials(
+        "chebyshevu",
+        (),
+        summand=choose(n + k + 1, 2 * k + 1) * (2 * x - 2) ** k,
+        recurrence=(2 * x, 1),
+        derivative=((n + 2) * x, -n - 1, 1 - x**2),
+        along_index=_on_an_interval,
+    ),
 )
 HERMITE = Function(
     head=sp.hermite,
@@ -95,4 +247,19 @@ HERMITE = Function(
     ball=hermite,
     mpmath=mpmath.hermite,
     cuts=_polynomial_cuts,
+    theory=_polynomials(
+        "hermite",
+        (),
+        summand=(1 + (-1) ** (n - k))
+        / 2
+        * sp.I ** (n - k)
+        * calls.gamma(n + 1)
+        * rgamma((n - k) / 2 + 1)
+        * rgamma(k + 1)
+        * (2 * x) ** k,
+        recurrence=(2 * x, 2 * (n - 1)),
+        derivative=(2 * x, -1, 1),
+        along_index=lambda at, step, x: (step * sp.Rational(2, 3), sp.S.One, sp.oo),
+        at_infinity=_by_degree,
+    ),
 )

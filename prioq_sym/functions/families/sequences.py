@@ -5,7 +5,17 @@ import sympy as sp
 from flint import fmpq
 
 from prioq_sym.errors import InputError
+from prioq_sym.functions.calls import gammas, total
 from prioq_sym.functions.record import Function
+from prioq_sym.functions.theory import (
+    Identity,
+    Place,
+    Theory,
+    a,
+    always,
+    k,
+    n,
+)
 from prioq_sym.functions.values.elementary import floor
 from prioq_sym.functions.values.factorials import (
     bell,
@@ -17,6 +27,12 @@ from prioq_sym.functions.values.factorials import (
     subfactorial,
 )
 from prioq_sym.numeric.arithmetic import Undecided, Value, whole
+from prioq_sym.symbolic.terms import (
+    Term,
+    at_most,
+    call,
+    implies,
+)
 
 _MAX_COUNTED = 10**10
 
@@ -30,12 +46,20 @@ def _prime_count(x: Value) -> Value:
     return fmpq(int(sp.primepi(max(last, 0))))
 
 
+_GOLDEN = (1 + sp.sqrt(5)) / 2
+
+
+def _from_one(value: Term, index: Term, *others: Term) -> tuple[Term, ...]:
+    return implies(at_most(0, index), at_most(0, value)), implies(at_most(1, index), at_most(1, value))
+
+
 CATALAN = Function(
     head=sp.catalan,
     text=("catalan",),
     latex=("C_n",),
     ball=catalan,
     mpmath=lambda n: mpmath.gammaprod([2 * n + 1], [n + 1, n + 2]),
+    theory=Theory(means=lambda n: gammas([2 * n + 1], [n + 1, n + 2])),
 )
 FIBONACCI = Function(
     head=sp.fibonacci,
@@ -43,6 +67,15 @@ FIBONACCI = Function(
     latex=("F_n",),
     ball=fibonacci,
     mpmath=lambda n, x=1: mpmath.fibonacci(n) if x == 1 else NotImplemented,
+    theory=Theory(
+        constants={sp.GoldenRatio: _GOLDEN},
+        has_value=Place.whole,
+        is_real=always,
+        bounds=_from_one,
+        simplest=lambda is_zero, n: (_GOLDEN**n - sp.S.NegativeOne**n / _GOLDEN**n) / sp.sqrt(5),
+        rests_on="Binet's formula",
+        along_index=lambda at, step: (0, _GOLDEN**step, sp.S.Zero),
+    ),
 )
 LUCAS = Function(
     head=sp.lucas,
@@ -50,6 +83,7 @@ LUCAS = Function(
     latex=("L_n",),
     ball=lambda n: fibonacci(n - 1) + fibonacci(n + 1),
     mpmath=lambda n: mpmath.phi**n + mpmath.cospi(n) / mpmath.phi**n,
+    theory=Theory(means=lambda n: call("fibonacci", n - 1) + call("fibonacci", n + 1)),
 )
 HARMONIC = Function(
     head=sp.harmonic,
@@ -58,6 +92,24 @@ HARMONIC = Function(
     latex=("H_n", "H_n^{(a)}"),
     ball=harmonic,
     mpmath=lambda n, s=1: mpmath.harmonic(n) if s == 1 else mpmath.zeta(s) - mpmath.zeta(s, n + 1),
+    theory=Theory(
+        means=lambda n, order=1: call("harmonic", n, order),
+        has_value=lambda at, n, order: at.natural(n),
+        is_real=always,
+        bounds=_from_one,
+        along_index=lambda at, step, order: (
+            (0, sp.S.One, sp.Rational(1, 100)) if at.holds(at_most(1, order)) else None
+        ),
+        facts=(
+            Identity(
+                "harmonic as a sum",
+                call("harmonic", n, a),
+                total(k**-a, 1, n),
+                role="sum",
+                source="the definition",
+            ),
+        ),
+    ),
 )
 SUBFACTORIAL = Function(
     head=sp.subfactorial,

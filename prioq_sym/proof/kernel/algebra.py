@@ -10,9 +10,11 @@ from functools import lru_cache
 
 import sympy as sp
 
+from prioq_sym.functions.calls import HALF, gamma, rgamma
+from prioq_sym.functions.registry import theory_of
+from prioq_sym.functions.theory import Place
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.field import Field, Quotient
-from prioq_sym.proof.kernel.meanings import HALF, gamma, rgamma
 from prioq_sym.proof.kernel.powers import Powers
 from prioq_sym.symbolic.terms import (
     BINDERS,
@@ -22,7 +24,6 @@ from prioq_sym.symbolic.terms import (
     Term,
     at_most,
     call,
-    equal,
     is_call,
     less,
     parts_of,
@@ -102,20 +103,7 @@ class Algebra(Powers):
                 return self._rising(x, count)
             case Call("harmonic", (n, order)):
                 return self._harmonic(self.of(n), order)
-            case Call("fibonacci", (n,)):
-                golden = (1 + sp.sqrt(5)) / 2
-                return (
-                    self.power(golden, n) - self.of(sp.S.NegativeOne**n) / self.power(golden, n)
-                ) / self.of(sp.sqrt(5))
-            case Call("hyper", (upper, _, z)) if not all(map(self.of, (z, *upper.operands))):
-                return sp.S.One
-            case Call("appellf1" | "humbert_phi1", (*_, x, y)) if not self.of(x) and not self.of(y):
-                return sp.S.One
-            case Call("besseli" | "besselj", (order, x)) if not self.of(x):
-                return call("if", equal(order, 0), 1, 0)
-            case Call("atan" | "asin" | "erf" | "lowergamma", (*_, x)) if not self.of(x):
-                return sp.S.Zero
-        return None
+        return theory_of(term.name).simplest(lambda operand: not self.of(operand), *term.operands)
 
     def _is_nonnegative(self, x: Term) -> bool | None:
         return (
@@ -222,17 +210,10 @@ class Algebra(Powers):
         context = self.context
         if term.is_Mul or (term.is_Pow and not term.base.is_zero):
             return all(map(self.is_nonzero, term.args if term.is_Mul else [term.base]))
-        match term:
-            case Call("exp" | "gamma", _):
-                return True
-            case Call("rgamma", (x,)):
-                return context.is_regular(x)
-            case Call("binomial", (a, b)) if all(map(context.is_regular, (b + 1, a - b + 1))):
-                return True
-            case Call("RisingFactorial", (x, _)) if context.is_regular(x):
-                return True
-            case Call("sin" | "cos", _) if self.of(term).constant():
-                return True
+        if isinstance(term, Call) and theory_of(term.name).is_nonzero(Place(context), *term.operands):
+            return True
+        if is_call(term, "sin", "cos") and self.of(term).constant():
+            return True
         if term.is_Add or term.is_Symbol:
             value = self.of(term).numerator
             if (

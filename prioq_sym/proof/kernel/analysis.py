@@ -6,9 +6,10 @@ import sympy as sp
 
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import algebra_of
-from prioq_sym.proof.kernel.context import Context, Fact
+from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import is_analytic_at, limit, require_statement, require_value, valued
 from prioq_sym.proof.kernel.derivatives import derivative, differentiated
+from prioq_sym.proof.kernel.hypotheses import Fact
 from prioq_sym.proof.kernel.rules import Task, require, require_implied, rule
 from prioq_sym.proof.kernel.written import Tree, cancelled, head_of, node
 from prioq_sym.symbolic.terms import (

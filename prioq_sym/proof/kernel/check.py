@@ -4,6 +4,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from prioq_sym.functions.registry import theory_of
 from prioq_sym.proof.kernel import analysis as analysis  # its rules join RULES
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.certificate import Rejected, Report, Step
@@ -27,18 +28,11 @@ __all__ = ["Rejected", "Report", "Step", "verify"]
 # These may come before the statement is shown to have a value, since that can depend on them.
 PRELIMINARY = ("growth", "cases", "substitute")
 
-# What the normal form uses of a function, if a proof mentions it.
-_BUILT_IN = {
-    **dict.fromkeys(("gamma", "rgamma", "binomial", "RisingFactorial"), "the functional equations of gamma"),
-    **dict.fromkeys(("sin", "cos"), "Euler's formula"),
-    "fibonacci": "Binet's formula",
-}
-
 
 def verify(goal: Goal, certificate: Step) -> Report:
     """What the proof rests on. Raises `Rejected` unless `certificate` proves `goal`."""
     task, poles = first_task(goal)
-    facts = {_BUILT_IN[part.name] for part in task.statement.atoms(Call) if part.name in _BUILT_IN}
+    facts = {theory_of(part.name).rests_on for part in task.statement.atoms(Call)} - {""}
     if task.statement.has(sp.oo):
         facts.add("ratio and comparison tests for convergence")
     waiting = [(task, certificate)]

@@ -1,17 +1,22 @@
-"""What may be assumed at a place in a proof, and what follows from it by arithmetic."""
+"""What follows from the hypotheses by arithmetic, which z3 decides.
 
-from collections.abc import Iterable
+To z3, a function is a variable with the bounds of its record.
+"""
+
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import sympy as sp
 
-from prioq_sym.proof.kernel import solver
-from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.facts import Fact
+from prioq_sym.functions.registry import theory_of
+from prioq_sym.functions.theory import Place
+from prioq_sym.proof.kernel import smt
+from prioq_sym.proof.kernel.hypotheses import Hypotheses
+from prioq_sym.proof.kernel.smt import Pair
 from prioq_sym.symbolic.terms import (
     BINDERS,
     FALSE,
+    RELATIONS,
     TRUE,
     Call,
     Symbols,
@@ -26,62 +31,13 @@ from prioq_sym.symbolic.terms import (
     is_users,
     less,
     negate,
+    parts_of,
     symbols_of,
 )
 
-# Where these are defined, they are real if their operands are.
-_REAL_ON_REALS = {
-    *("exp", "sin", "cos", "atan", "asin", "erf", "floor", "gamma", "rgamma", "binomial", "RisingFactorial"),
-    *("harmonic", "fibonacci", "lowergamma", "uppergamma", "hyper", "appellf1", "humbert_phi1", "legendre"),
-    *("jacobi", "assoc_laguerre", "chebyshevt", "chebyshevu", "gegenbauer", "hermite"),
-}
-
 
 @dataclass(frozen=True)
-class Context:
-    """A symbol is real unless it is listed. Each hypothesis has a value and is true."""
-
-    integers: Symbols = frozenset()
-    complexes: Symbols = frozenset()
-    generic: Symbols = frozenset()  # real, and together they satisfy no polynomial over the rationals
-    conditions: tuple[Term, ...] = ()  # these mark out the domain
-    known: tuple[Term, ...] = ()  # these were proved on it
-    facts: tuple[Fact, ...] = ()
-    real_functions: bool = True  # whether the user's functions take real values
-
-    @property
-    def symbols(self) -> Symbols:
-        mentioned = symbols_of(*self.conditions, *self.known).union(*(fact.symbols for fact in self.facts))
-        return mentioned | self.integers | self.complexes | self.generic
-
-    def assume(self, *conditions: Term) -> "Context":
-        parts = [part for c in conditions for part in (c.operands if is_call(c, "and") else [c])]
-        return replace(self, conditions=tuple(dict.fromkeys([*self.conditions, *parts])))
-
-    def learn(self, statement: Term) -> "Context":
-        parts = statement.operands if is_call(statement, "and") else [statement]
-        return replace(self, known=tuple(dict.fromkeys([*self.known, *parts])))
-
-    def with_fact(self, fact: Fact) -> "Context":
-        return replace(self, facts=(*(old for old in self.facts if old.name != fact.name), fact))
-
-    def declare(
-        self, variables: Iterable[sp.Symbol], integers: Iterable = (), complexes: Iterable = ()
-    ) -> "Context":
-        """Make `variables` arbitrary: all that was known about them is dropped."""
-        new = frozenset(variables)
-        if not all(isinstance(symbol, sp.Symbol) for symbol in new) or not new >= {*integers, *complexes}:
-            raise Rejected("only symbols can be variables")
-        return Context(
-            self.integers - new | set(integers),
-            self.complexes - new | set(complexes) - set(integers),
-            self.generic - new,
-            tuple(condition for condition in self.conditions if not symbols_of(condition) & new),
-            tuple(statement for statement in self.known if not symbols_of(statement) & new),
-            tuple(fact for fact in self.facts if not fact.symbols & new),
-            self.real_functions,
-        )
-
+class Context(Hypotheses):
     def inside(self, binder: Term, variable: sp.Symbol | None = None) -> "tuple[Context, sp.Symbol, Term]":
         """The context for the body of a sum, product or integral, a new variable, and the body in it."""
         if variable is None:
@@ -124,26 +80,6 @@ class Context:
         known = [statement for statement in self.known if thorough or not _is_heavy(statement)]
         return list(_translated(replace(self, conditions=(*self.conditions, *known), known=(), facts=())))
 
-    def is_integer(self, term: Term) -> bool:
-        if term.is_Add or term.is_Mul:
-            return all(map(self.is_integer, term.args))
-        if term.is_Pow:
-            return self.is_integer(term.base) and term.exp.is_Integer and term.exp > 0
-        if is_call(term, "if"):
-            return all(map(self.is_integer, term.operands[1:]))
-        if is_call(term, "Abs"):
-            return self.is_integer(term.operands[0])
-        return term.is_Integer or term in self.integers or is_call(term, "floor")
-
-    def is_fractional(self, term: Term) -> bool:
-        """Whether `term` is visibly no integer: an integer plus a fraction, or plus generic symbols."""
-        rest = [part for part in sp.Add.make_args(term) if not self.is_integer(part)]
-        if len(rest) == 1 and rest[0].is_Rational:
-            return True
-        stems = [part.as_coeff_Mul()[1] for part in rest]
-        rational = all(stem in self.generic or self.is_integer(stem) for stem in stems)
-        return rational and bool(self.generic.intersection(stems))
-
     def is_regular(self, term: Term) -> bool:
         """Whether gamma has no pole at `term`."""
         if self.is_fractional(term):
@@ -155,7 +91,7 @@ class Context:
         )
 
     def is_real(self, term: Term) -> bool:
-        return solver.number(self, term).imag == "0" or self.implies(equal(call("im", term), 0))
+        return number(self, term).imag == "0" or self.implies(equal(call("im", term), 0))
 
     def is_real_valued(self, term: Term) -> bool:
         """Whether a power or a call, which z3 cannot look into, is known to be real."""
@@ -168,17 +104,11 @@ class Context:
                 return context.is_real(body)
             case Call("derivative", _):
                 return self._stays_real(term, frozenset())
-            case Call("log", (x,)):
-                return self.implies(less(0, x))
-            case Call("besseli" | "besselj", (order, x)):
-                return (
-                    self.is_real(order)
-                    and self.is_real(x)
-                    and (self.is_integer(order) or self.implies(at_most(0, x)))
-                )
-            case Call(name, _) if name in _REAL_ON_REALS:
-                return all(map(self.is_real, flat_parts(term)))
-        return is_users(term) and self.real_functions
+        if is_users(term) or not isinstance(term, Call):
+            return is_users(term) and self.real_functions
+        return theory_of(term.name).is_real(Place(self), *term.operands) and all(
+            map(self.is_real, flat_parts(term))
+        )
 
     def _stays_real(self, term: Term, moving: Symbols) -> bool:
         """Whether `term`, which is analytic in the real symbols `moving`, is real as those move a little."""
@@ -213,9 +143,7 @@ class Context:
                     return [">"]
                 upward = filled or name != "integral" or self.implies(at_most(lower, upper))
                 return [">="] if upward and context.implies(at_most(0, body)) else []
-            case Call("binomial", (a, b)) if self.is_integer(a) and self.is_integer(b):
-                return [">="] if self.implies(at_most(0, a)) else []
-            case Call("rgamma", (x,)) if self.is_integer(x):
+            case Call(name, operands) if theory_of(name).is_nonnegative(Place(self), *operands):
                 return [">="]
         return []
 
@@ -230,14 +158,95 @@ def _translated(context: Context) -> tuple[str, ...]:
     if not context.conditions:
         return ()
     before = replace(context, conditions=context.conditions[:-1])
-    return (*_translated(before), solver.proposition(before, context.conditions[-1]))
+    return (*_translated(before), proposition(before, context.conditions[-1]))
 
 
 @lru_cache(maxsize=1 << 16)
 def _implies(context: Context, claim: Term, thorough: bool) -> bool:
-    if not solver.order_is_meaningful(context, claim):
+    if not _order_is_meaningful(context, claim):
         return False
-    opposite = "true" if claim == FALSE else solver.proposition(context, negate(claim))
-    return solver.refutes(
-        opposite, context.hypotheses(thorough), solver.THOROUGH if thorough else solver.QUICK
-    )
+    opposite = "true" if claim == FALSE else proposition(context, negate(claim))
+    return smt.refutes(opposite, context.hypotheses(thorough), smt.THOROUGH if thorough else smt.QUICK)
+
+
+@lru_cache(maxsize=1 << 16)
+def number(context: Context, term: Term) -> Pair:
+    if term.is_Rational:
+        size = f"{abs(term.p)}" if term.q == 1 else f"(/ {abs(term.p)} {term.q})"
+        return Pair(size if term.p >= 0 else f"(- {size})")
+    if term in (sp.I, sp.pi):
+        return Pair("0", "1") if term is sp.I else smt.pi()
+    if term.is_Symbol and term not in context.complexes:
+        return Pair(smt.variable(term, sort="i" if term in context.integers else "r"))
+    if term.is_Add:
+        return smt.add(*(number(context, part) for part in term.args))
+    if term.is_Mul:
+        first, rest = term.args[0], term._new_rawargs(*term.args[1:])
+        return smt.times(number(context, first), number(context, rest))
+    if term.is_Pow and term.exp.is_Rational and abs(term.exp.p) <= 24 and term.exp.q <= 12:
+        base = number(context, term.base)
+        if term.exp.q == 1:
+            return smt.integer_power(base, term.exp.p)
+        if context.implies(at_most(0, term.base)):
+            return smt.integer_power(Pair(smt.real_root(base.real, term.exp.q)), term.exp.p)
+        if term.exp.q == 2:
+            return smt.integer_power(smt.principal_root(base), term.exp.p)
+    match term:
+        case Call("if", (condition, then, otherwise)):
+            test = proposition(context, condition)
+            a, b = (
+                number(context.assume(condition), then),
+                number(context.assume(negate(condition)), otherwise),
+            )
+            return Pair(*(x if x == y else f"(ite {test} {x} {y})" for x, y in zip(a, b, strict=True)))
+        case Call("re" | "im" as name, (z,)):
+            return Pair(number(context, z)[name == "im"])
+        case Call("exp", (operand,)) if (z := number(context, operand)).real == "0" != z.imag:
+            return smt.turn(z.imag)
+        case Call("Abs", (operand,)):
+            return smt.modulus(number(context, operand))
+    return _opaque(context, term)
+
+
+def _opaque(context: Context, term: Term) -> Pair:
+    if not context.is_real_valued(term):
+        return Pair(smt.variable(("re", term)), smt.variable(("im", term)))
+    name = "power" if term.is_Pow else term.name
+    bounds = smt.POWER_AXIOMS if term.is_Pow else _bounds(name, len(term.operands))
+    operands = [number(context, part).real for part in parts_of(term)] if bounds else []
+    axioms = [*bounds, *(f"({relation} {{v}} 0)" for relation in context.evident_signs(term))]
+    key = (name, *operands, *axioms) if operands else (term, *axioms)
+    return Pair(smt.variable(key, axioms, operands, "i" if name == "floor" else "r"))
+
+
+@cache
+def _bounds(name: str, arity: int) -> tuple[str, ...]:
+    bounds, anywhere = theory_of(name).bounds, Context()
+    symbols = sp.symbols(f"%bound:{arity + 1}")
+    value, *operands = (number(anywhere, symbol).real for symbol in symbols)
+    claims = bounds(*symbols) if bounds else ()
+    return tuple(smt.as_axiom(proposition(anywhere, claim), value, operands) for claim in claims)
+
+
+@lru_cache(maxsize=1 << 16)
+def proposition(context: Context, claim: Term) -> str:
+    if is_call(claim, "implies"):
+        premise, conclusion = claim.operands
+        return f"(=> {proposition(context, premise)} {proposition(context.assume(premise), conclusion)})"
+    if not is_call(claim, *RELATIONS):
+        parts = [proposition(context, part) for part in claim.operands]
+        return f"({claim.name} {'true' if claim.name == 'and' else 'false'} {' '.join(parts)})"
+    a, b = (number(context, side) for side in claim.operands)
+    if claim.name in ("==", "!="):
+        same = f"(and (= {a.real} {b.real}) (= {a.imag} {b.imag}))"
+        return same if claim.name == "==" else f"(not {same})"
+    if claim.name == "<" and all(map(context.is_integer, claim.operands)):
+        return f"(<= (+ {a.real} 1) {b.real})"  # this survives when z3 relaxes integers to reals
+    return f"({claim.name} {a.real} {b.real})"
+
+
+def _order_is_meaningful(context: Context, claim: Term) -> bool:
+    """Whether all that `claim` compares by size is real."""
+    if is_call(claim, "<", "<="):
+        return all(map(context.is_real, claim.operands))
+    return not is_call(claim, "and", "or") or all(_order_is_meaningful(context, c) for c in claim.operands)

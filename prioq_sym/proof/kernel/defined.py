@@ -4,24 +4,27 @@ from functools import lru_cache
 
 import sympy as sp
 
+from prioq_sym.functions.registry import theory_of
+from prioq_sym.functions.theory import Place
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.certificate import Rejected, Valueless
-from prioq_sym.proof.kernel.context import Context, Symbols
+from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.derivatives import differentiated
-from prioq_sym.proof.kernel.facts import POLYNOMIALS
 from prioq_sym.proof.kernel.written import Tree, Written, cancelled, head_of, node, replaced, symbols_in
 from prioq_sym.symbolic.terms import (
     BINDERS,
     CONNECTIVES,
     RELATIONS,
     Call,
+    Symbols,
     Term,
     at_most,
     bind,
     body_at,
     call,
     equal,
+    flat_parts,
     fresh,
     is_call,
     is_users,
@@ -33,6 +36,7 @@ from prioq_sym.symbolic.terms import (
     slope,
     substitute,
     symbols_of,
+    unequal,
 )
 
 NONE: Symbols = frozenset()
@@ -132,13 +136,8 @@ def flaw_in(context: Context, term: Term, moving: Symbols = NONE) -> Term | None
             return term
         branches = [(context.assume(condition), then), (context.assume(negate(condition)), otherwise)]
         return _first(flaw_in(where, value, moving) for where, value in branches if not where.is_empty())
-    operands = (
-        [part for part in term.operands[2:] if part is not sp.oo]
-        if is_call(term, *BINDERS)
-        else parts_of(term)
-    )
-    flat = [inner for part in operands for inner in (part.operands if is_call(part, "list") else [part])]
-    if (flaw := _first(flaw_in(context, part, moving) for part in flat)) is not None:
+    parts = [x for x in term.operands[2:] if x is not sp.oo] if is_call(term, *BINDERS) else flat_parts(term)
+    if (flaw := _first(flaw_in(context, part, moving) for part in parts)) is not None:
         return flaw
     if is_call(term, *BINDERS):
         return _binder_flaw(context, term, moving)
@@ -151,78 +150,18 @@ def _first(flaws: Term) -> Term | None:
 
 def _within_domain(context: Context, term: Term, moving: Symbols) -> bool:
     """For moving operands each condition is an open one, so that it holds nearby too."""
-    holds, nonzero = context.implies, algebra_of(context).is_nonzero
-
-    def fixed(*parts: Term) -> bool:
-        return not symbols_of(*parts) & moving
-
-    def whole(part: Term) -> bool:
-        return fixed(part) and context.is_integer(part)
-
-    def natural(part: Term) -> bool:
-        return whole(part) and holds(at_most(0, part))
-
-    def off_cut(part: Term) -> bool:
-        return holds(call("or", less(0, call("re", part)), call("!=", call("im", part), 0)))
-
-    def converges_at_one(z: Term, above: Term, below: Term) -> bool:
-        return fixed(z) and holds(equal(z, 1)) and holds(less(above, below))
-
+    at = Place(context, moving, algebra_of(context).is_nonzero)
     if term.is_Pow:
         base, exponent = term.args
-        if whole(exponent):
-            return (
-                natural(exponent)
-                or nonzero(base)
-                or holds(call("or", at_most(0, exponent), call("!=", base, 0)))
-            )
-        if not fixed(base):
-            return off_cut(base)
-        return holds(call("<=" if fixed(exponent) else "<", 0, exponent)) or nonzero(base)
-    match term:
-        case Call("exp" | "sin" | "cos" | "erf" | "rgamma", _):
-            return True
-        case Call("Abs" | "re" | "im", (x,)):
-            return fixed(x)
-        case Call("floor", (x,)):
-            return fixed(x) and context.is_real(x)
-        case Call("log", (x,)):
-            return nonzero(x) if fixed(x) else off_cut(x)
-        case Call("atan", (x,)):
-            return context.is_real(x)
-        case Call("asin", (x,)):
-            return holds(call("<=" if fixed(x) else "<", x**2, 1))
-        case Call("gamma", (x,)):
-            return context.is_regular(x)
-        case Call("binomial", (a, b)):
-            return whole(b) or context.is_regular(a + 1)
-        case Call("RisingFactorial", (x, count)):
-            return natural(count) or context.is_regular(x + count)
-        case Call("fibonacci", (n,)):
-            return whole(n)
-        case Call(name, (n, *_)) if name in POLYNOMIALS or name == "harmonic":
-            return natural(n)
-        case Call("besseli" | "besselj", (order, x)):
-            return whole(order) or off_cut(x) or (fixed(order, x) and holds(at_most(0, order)))
-        case Call("lowergamma" | "uppergamma" as name, (a, x)):
-            inside = holds(less(0, x)) or (fixed(x) and holds(at_most(0, x)) and holds(less(0, a)))
-            return inside and (name == "uppergamma" or holds(less(0, a)))
-        case Call("hyper", (Call(_, upper), Call(_, lower), z)):
-            for end in (-a for a in upper if natural(-a)):
-                if all(context.is_regular(b) or holds(less(b + end, 1)) for b in lower):
-                    return True
-            if not all(map(context.is_regular, lower)) or len(upper) > len(lower) + 1:
-                return False
-            at_one = converges_at_one(z, sp.Add(*upper), sp.Add(*lower))
-            return len(upper) <= len(lower) or at_one or off_cut(1 - z)
-        case Call("appellf1", (a, b, d, c, x, y)):
-            return context.is_regular(c) and any(
-                off_cut(1 - one) and (off_cut(1 - other) or converges_at_one(other, a + power, c))
-                for one, other, power in ((x, y, d), (y, x, b))
-            )
-        case Call("humbert_phi1", (a, b, c, x, _)):
-            return context.is_regular(c) and (off_cut(1 - x) or converges_at_one(x, a + b, c))
-    return is_users(term) and fixed(term)
+        if at.whole(exponent):
+            either = call("or", at_most(0, exponent), unequal(base, 0))
+            return at.natural(exponent) or at.nonzero(base) or at.holds(either)
+        if not at.fixed(base):
+            return at.off_cut(base)
+        return at.holds(call("<=" if at.fixed(exponent) else "<", 0, exponent)) or at.nonzero(base)
+    if is_users(term):
+        return at.fixed(term)
+    return isinstance(term, Call) and theory_of(term.name).has_value(at, *term.operands)
 
 
 def _binder_flaw(context: Context, term: Term, moving: Symbols) -> Term | None:
@@ -371,7 +310,9 @@ def _sizes_by_parts(
             is_bounded = is_small(context, x, variable, end, integrably=False)
             return [(sp.S.Zero, sp.S.Zero)] if is_bounded else None
         case Call(name, (*rest, x)) if end is sp.oo and variable not in symbols_of(*rest):
-            return growth.size_at_infinity(context, name, rest, x, variable)
+            line = growth.coefficients(context, x, variable) or []
+            size = theory_of(name).at_infinity(Place(context), line, *rest) if len(line) > 1 else None
+            return None if size is None else [size]
     return None
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from prioq_sym.proof.kernel import solver
+from prioq_sym.functions.registry import PROVABLE
 from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.context import Context, Fact
+from prioq_sym.proof.kernel.context import Context, number
 from prioq_sym.proof.kernel.defined import flaw_in, require_statement, valued
+from prioq_sym.proof.kernel.hypotheses import Fact
 from prioq_sym.proof.kernel.meanings import as_written, read
 from prioq_sym.proof.kernel.written import cancelled, node, put, symbols_in
 from prioq_sym.proof.reading.goal import Definition
@@ -31,21 +32,18 @@ from prioq_sym.symbolic.terms import (
     symbols_of,
 )
 
-# Whatever their real operands, these are real or have a pole.
-_WITHOUT_CUTS = {"exp", "sin", "cos", "floor", "Abs", "gamma", "rgamma", "binomial", "RisingFactorial"}
-_WITHOUT_CUTS |= {"if", "sum", "product", *RELATIONS, *CONNECTIVES}
 LOWEST_INDEX = -1000  # a recursion must stop before it passes this
 
 
 def define(context: Context, given: tuple[Definition, ...]) -> Context:
     """Clauses become the facts 'given 1', 'given 2', ... They must not overlap, and recursion must end."""
     facts, clauses = [], []
-    for number, definition in enumerate(given, 1):
+    for place, definition in enumerate(given, 1):
         indices, conditions = read(definition.indices), read(definition.where)
         written = node("==", as_written(definition.term), as_written(definition.value))
         statement = cancelled(written)
         facts.append(
-            Fact(f"given {number}", indices, frozenset(indices), conditions, statement, written=written)
+            Fact(f"given {place}", indices, frozenset(indices), conditions, statement, written=written)
         )
     taken = context.symbols.union(*(symbols_in(f.written, *f.conditions, *f.variables) for f in facts))
     for fact, definition in zip(facts, given, strict=True):
@@ -69,10 +67,15 @@ def define(context: Context, given: tuple[Definition, ...]) -> Context:
 
 def _is_real(context: Context, value: Term) -> bool:
     """A clause may lack a value at a pole, but on a branch cut it would have a complex one."""
-    has_cut = any(part.name not in _WITHOUT_CUTS and not is_users(part) for part in value.atoms(Call))
-    if has_cut and flaw_in(context, value) is not None:
+    if any(map(_may_have_cut, value.atoms(Call))) and flaw_in(context, value) is not None:
         return False
-    return solver.number(context, value).imag == "0"
+    return number(context, value).imag == "0"
+
+
+def _may_have_cut(term: Term) -> bool:
+    if record := PROVABLE.get(term.name):
+        return not (record.meromorphic or record.piece)
+    return not (is_users(term) or is_call(term, "if", "sum", "product", *RELATIONS, *CONNECTIVES))
 
 
 def _clause(

@@ -4,10 +4,9 @@ from functools import lru_cache
 
 import sympy as sp
 
+from prioq_sym.functions.registry import theory_of
 from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.facts import POLYNOMIAL_DERIVATIVES, POLYNOMIALS, TEXTBOOK
-from prioq_sym.proof.kernel.meanings import exp
-from prioq_sym.proof.kernel.written import Tree, after, cancelled, node, plus, power, put, times
+from prioq_sym.proof.kernel.written import Tree, after, cancelled, node, plus, power, put, stand_ins, times
 from prioq_sym.symbolic.terms import (
     Call,
     Term,
@@ -15,7 +14,6 @@ from prioq_sym.symbolic.terms import (
     body_at,
     call,
     fresh,
-    is_call,
     parts_of,
     symbols_of,
 )
@@ -52,22 +50,14 @@ def derivative(term: Term, x: sp.Symbol) -> Tree:
                 return moved
             within = node(name, variable, rate := derivative(body, x), lower, upper)
             return plus(moved, after(within, 0) if cancelled(rate) == 0 else within)
-        case Call("hyper", (upper, _, _)) if 0 in upper.operands:
-            return sp.S.Zero
-        case Call(name, operands) if name in POLYNOMIALS and x not in symbols_of(*operands[:-1]):
-            pattern, formula = TEXTBOOK[f"{name} as a sum"].statement.operands
-            values = dict(zip(pattern.operands, operands, strict=True))
-            if operands[0].is_Integer:
-                return _by_way_of(put(formula, values), x)
-            this, following, divisor = POLYNOMIAL_DERIVATIVES[name]
-            raised = call(name, pattern.operands[0] + 1, *pattern.operands[1:])
-            return times(
-                put((this * pattern + following * raised) / divisor, values), derivative(parts[-1], x)
-            )
-    pattern, values = _generic(term)
-    return plus(
-        *(times(put(_partial(pattern, i - len(parts)), values), derivative(parts[i], x)) for i in moving)
-    )
+    theory = theory_of(term.name)
+    if (plain := theory.written_out(*parts)) is not None:
+        return _by_way_of(plain, x)
+    if any(place - len(parts) not in theory.derivative for place in moving):
+        raise Rejected(f"the derivative of {term} is not known")
+    operands, values = stand_ins(parts)
+    formulas = {place: theory.derivative[place - len(parts)](*operands) for place in moving}
+    return plus(*(times(put(formula, values), derivative(parts[i], x)) for i, formula in formulas.items()))
 
 
 def differentiated(binder: Term) -> Tree:
@@ -80,45 +70,3 @@ def _by_way_of(formula: Tree, x: sp.Symbol) -> Tree:
     """The derivative of what `formula` is a formula for. It must have a value, and be analytic itself."""
     term = cancelled(formula)
     return after(formula, bind("derivative", x, term, x), derivative(term, x))
-
-
-def _generic(term: Term) -> tuple[Term, dict[sp.Symbol, Term]]:
-    """A call with symbols for its operands, which no formula can cancel by accident, and their values."""
-    values: dict[sp.Symbol, Term] = {}
-
-    def stand_in(operand: Term) -> Term:
-        if is_call(operand, "list"):
-            return call("list", *map(stand_in, operand.operands))
-        values[symbol := sp.Symbol(f"%operand {len(values)}")] = operand
-        return symbol
-
-    return call(term.name, *map(stand_in, term.operands)), values
-
-
-def _partial(term: Term, position: int) -> Term:
-    """The derivative by one operand, counted from the end."""
-    match term, position:
-        case Call("exp", _), _:
-            return term
-        case Call("log", (x,)), _:
-            return 1 / x
-        case Call("sin" | "cos" as name, (x,)), _:
-            return call("cos", x) if name == "sin" else -call("sin", x)
-        case Call("atan" | "asin" as name, (x,)), _:
-            return 1 / (1 + x**2) if name == "atan" else 1 / sp.sqrt(1 - x**2)
-        case Call("erf", (x,)), _:
-            return 2 * exp(-(x**2)) / sp.sqrt(sp.pi)
-        case Call("lowergamma" | "uppergamma" as name, (a, x)), -1:
-            return (1 if name == "lowergamma" else -1) * x ** (a - 1) * exp(-x)
-        case Call("besseli" | "besselj" as name, (n, x)), -1:
-            return (call(name, n - 1, x) + (1 if name == "besseli" else -1) * call(name, n + 1, x)) / 2
-        case Call("hyper", (upper, lower, z)), -1:
-            raised = (call("list", *(a + 1 for a in part.operands)) for part in (upper, lower))
-            return sp.Mul(*upper.operands) / sp.Mul(*lower.operands) * call("hyper", *raised, z)
-        case Call("appellf1", (a, b, d, c, x, y)), -1 | -2:
-            shifted = (b + 1, d) if position == -2 else (b, d + 1)
-            return a * (b if position == -2 else d) / c * call("appellf1", a + 1, *shifted, c + 1, x, y)
-        case Call("humbert_phi1", (a, b, c, x, y)), -1 | -2:
-            by_x = position == -2
-            return a * (b if by_x else 1) / c * call("humbert_phi1", a + 1, b + 1 if by_x else b, c + 1, x, y)
-    raise Rejected(f"the derivative of {term} is not known")

@@ -7,12 +7,15 @@ from typing import Any
 
 import sympy as sp
 
+from prioq_sym.functions.registry import theory_of
+from prioq_sym.functions.theory import Place
 from prioq_sym.proof.kernel.algebra import algebra_of
-from prioq_sym.proof.kernel.context import Context, Symbols
+from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.field import Quotient
 from prioq_sym.symbolic.terms import (
     RELATIONS,
     Call,
+    Symbols,
     Term,
     at_most,
     bind,
@@ -112,24 +115,13 @@ def _named_sizes(context: Context, term: Term, k: sp.Symbol, moving: Symbols) ->
             last = body_at(term, upper)
             sizes = _sizes(_eventually(context.assume(at_most(lower, upper)), last, k), last, k, moving)
             return None if sizes is None else [(d, r, p + 1) for d, r, p in [(0, ONE, ZERO), *sizes]]
-        case Call("besseli" | "besselj" as name, (n, x)) if context.is_integer(n) and slope(n, k) in (-1, -2):
-            return _named_sizes(context, call(name, -n, x), k, moving)
-        case Call(name, (n, *rest)) if (step := slope(n, k)) and step.is_Integer and step > 0:
-            if k in symbols_of(*rest):
-                return None
-            if name == "harmonic" and context.implies(at_most(1, rest[0])):
-                return [(0, ONE, sp.Rational(1, 100))]
-            if name == "fibonacci":
-                return [(0, ((1 + sp.sqrt(5)) / 2) ** step, ZERO)]
-            if name in ("besseli", "besselj"):
-                return [(-step, (call("Abs", rest[0]) / (2 * step)) ** step, sp.oo)]
-            if name in ("hermite", "assoc_laguerre"):
-                return [(step * sp.Rational(2, 3), ONE, sp.oo) if name == "hermite" else (0, ONE, sp.oo)]
-            if name in ("legendre", "chebyshevt", "chebyshevu", "gegenbauer", "jacobi") and context.is_real(
-                x := rest[-1]
-            ):
-                outside = call("Abs", x) + sp.sqrt(call("Abs", x**2 - 1))
-                return [(0, (ONE if context.implies(at_most(x**2, 1)) else outside) ** step, sp.oo)]
+        case Call(name, (n, *rest)) if (
+            (step := slope(n, k)) and step.is_Integer and k not in symbols_of(*rest)
+        ):
+            theory = theory_of(name)
+            if step > 0 or (theory.symmetric and context.is_integer(n)):
+                size = theory.along_index(Place(context), abs(step), *rest)
+                return None if size is None else [size]
     return None
 
 
@@ -194,23 +186,3 @@ def _coefficients(polynomial: Quotient, variable: Quotient) -> list[Term] | None
         return None
     found = {degree: part.term() for (degree,), part in polynomial.collect([atom]).items()}
     return [found.get(degree, ZERO) for degree in range(max(found, default=-1) + 1)]
-
-
-def size_at_infinity(
-    context: Context, name: str, rest: list[Term], x: Term, u: sp.Symbol
-) -> list[Any] | None:
-    """Pairs (a, p) with name(*rest, x) = O(exp(a u) u**p) as the real u grows."""
-    line = coefficients(context, x, u)
-    if not line or len(line) < 2:
-        return None
-    if name == "exp" and len(line) > 2:
-        return [(-ONE, ZERO)] if context.implies(less(call("re", line[-1]), 0)) else None
-    if name == "exp":
-        return [(call("re", line[1]), ZERO)]
-    if name in ("sin", "cos", "erf", "atan") and all(map(context.is_real, line)):
-        return [(ZERO, ZERO)]
-    if name in ("besseli", "besselj") and len(line) == 2 and context.implies(less(0, line[1])):
-        return [(line[1] if name == "besseli" else ZERO, -sp.S.Half)]
-    if name in ("legendre", "jacobi", "assoc_laguerre", "hermite"):
-        return [(ZERO, rest[0] * (len(line) - 1))]
-    return None

@@ -1,4 +1,4 @@
-"""From SymPy's expressions to the kernel's terms: here each function gets its meaning."""
+"""From SymPy's expressions to written trees: here each construction gets its meaning."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial, reduce
@@ -7,55 +7,27 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from prioq_sym.functions.humbert import humbert_phi1
+from prioq_sym.functions.calls import rgamma
+from prioq_sym.functions.registry import BY_HEAD, CONSTANTS
 from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.written import Tree, after, cancelled, node, plus, power, put, symbols_in, times
+from prioq_sym.proof.kernel.written import (
+    Tree,
+    after,
+    cancelled,
+    node,
+    plus,
+    power,
+    put,
+    stand_ins,
+    symbols_in,
+    times,
+)
 from prioq_sym.symbolic.terms import (
     FALSE,
     TRUE,
     UNDEFINED,
-    Term,
-    at_most,
-    call,
-    equal,
     is_call,
-    less,
 )
-
-HALF = sp.S.Half
-
-# Functions that keep their SymPy name, operands and meaning.
-KEPT = {
-    function.__name__: function
-    for function in (
-        *(sp.exp, sp.sin, sp.cos, sp.atan, sp.asin, sp.Abs, sp.re, sp.im, sp.floor, sp.erf),
-        *(sp.gamma, sp.binomial, sp.RisingFactorial, sp.lowergamma, sp.uppergamma),
-        *(sp.legendre, sp.jacobi, sp.assoc_laguerre, sp.chebyshevt, sp.chebyshevu, sp.gegenbauer, sp.hermite),
-        *(sp.hyper, sp.besseli, sp.besselj, sp.appellf1, humbert_phi1),
-    )
-}
-
-
-def exp(x: Any) -> Term:
-    return call("exp", x)
-
-
-def gamma(x: Any) -> Term:
-    return call("gamma", x)
-
-
-def rgamma(x: Any) -> Term:
-    """1/gamma(x), which is entire: it is 0 at the poles of gamma."""
-    return call("rgamma", x)
-
-
-def rising(x: Any, count: Any) -> Term:
-    return call("RisingFactorial", x, count)
-
-
-def _stepwise(x: Term, below: Any, at: Any, above: Any) -> Term:
-    return call("if", less(x, 0), below, call("if", less(0, x), above, at))
-
 
 _LOGIC: dict[type, Callable[..., Tree]] = {
     sp.Add: plus,
@@ -71,34 +43,6 @@ _LOGIC: dict[type, Callable[..., Tree]] = {
     sp.Not: partial(node, "not"),
     sp.Implies: partial(node, "implies"),
     sp.ITE: lambda a, b, c: node("or", node("and", a, b), node("and", node("not", a), c)),
-}
-_MEANINGS: dict[type, Any] = {
-    sp.Max: lambda *parts: reduce(lambda a, b: call("if", at_most(a, b), b, a), parts),
-    sp.Min: lambda *parts: reduce(lambda a, b: call("if", at_most(a, b), a, b), parts),
-    sp.KroneckerDelta: lambda a, b: call("if", equal(a, b), 1, 0),
-    sp.sign: lambda x: _stepwise(x, -1, 0, 1),
-    sp.Heaviside: lambda x, at=HALF: _stepwise(x, 0, at, 1),
-    sp.ceiling: lambda x: -call("floor", -x),
-    sp.Mod: lambda a, b: a - b * call("floor", a / b),
-    sp.conjugate: lambda z: call("re", z) - sp.I * call("im", z),
-    sp.log: lambda x, base=None: call("log", x) / (1 if base is None else call("log", base)),
-    sp.tan: lambda x: call("sin", x) / call("cos", x),
-    sp.cot: lambda x: call("cos", x) / call("sin", x),
-    sp.sec: lambda x: 1 / call("cos", x),
-    sp.csc: lambda x: 1 / call("sin", x),
-    sp.sinh: lambda x: (exp(x) - exp(-x)) / 2,
-    sp.cosh: lambda x: (exp(x) + exp(-x)) / 2,
-    sp.tanh: lambda x: (exp(x) - exp(-x)) / (exp(x) + exp(-x)),
-    sp.acos: lambda x: sp.pi / 2 - call("asin", x),
-    sp.erfc: lambda x: 1 - call("erf", x),
-    sp.factorial: lambda n: gamma(n + 1),
-    sp.FallingFactorial: lambda x, count: rising(x - count + 1, count),
-    sp.beta: lambda a, b: gamma(a) * gamma(b) * rgamma(a + b),
-    sp.catalan: lambda n: gamma(2 * n + 1) * rgamma(n + 1) * rgamma(n + 2),
-    sp.harmonic: lambda n, order=1: call("harmonic", n, order),
-    sp.fibonacci: lambda n: call("fibonacci", n),
-    sp.lucas: lambda n: call("fibonacci", n - 1) + call("fibonacci", n + 1),
-    sp.laguerre: lambda n, x: call("assoc_laguerre", n, 0, x),
 }
 _BINDERS = {sp.Sum: "sum", sp.Product: "product", sp.Integral: "integral"}
 
@@ -122,8 +66,8 @@ def as_written(expr: Any) -> Tree:
         return expr
     if isinstance(expr, sp.Rational) or expr in (sp.pi, sp.I, sp.oo, -sp.oo):
         return expr
-    if expr in (sp.E, sp.GoldenRatio):
-        return exp(1) if expr is sp.E else (1 + sp.sqrt(5)) / 2
+    if expr in CONSTANTS:
+        return CONSTANTS[expr]
     if expr in (sp.nan, sp.zoo):
         return UNDEFINED
     return _compound(expr)
@@ -158,13 +102,14 @@ def _compound(expr: Any) -> Tree:
         return node(f"@{expr.name}", *map(as_written, expr.args))
     if kind in _LOGIC:
         return _LOGIC[kind](*map(as_written, expr.args))
-    if KEPT.get(kind.__name__) is kind:
-        return node(kind.__name__, *map(_operand, expr.args))
-    if kind in _MEANINGS:
-        symbols = [sp.Symbol(f"%operand {place}") for place in range(len(expr.args))]
-        meaning = put(_MEANINGS[kind](*symbols), dict(zip(symbols, read(expr.args), strict=True)))
-        return after(*map(as_written, expr.args), meaning)
-    raise Rejected(f"the kernel knows nothing about {kind.__name__}")
+    record = BY_HEAD.get(kind)
+    if record is None or record.theory is None or len(expr.args) not in record.arities:
+        raise Rejected(f"the kernel knows nothing about {kind.__name__}")
+    parts = list(map(_operand, expr.args))
+    if record.theory.means is None:
+        return node(record.name, *parts)
+    operands, values = stand_ins(map(cancelled, parts))
+    return after(*parts, put(record.theory.means(*operands), values))
 
 
 def _operand(expr: Any) -> Tree:

@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 
 import sympy as sp
 
+from prioq_sym.functions.calls import exp
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.field import Field, Quotient
-from prioq_sym.proof.kernel.meanings import exp
 from prioq_sym.symbolic.terms import Term, at_most, call, equal, is_call, less
 
 HIGHEST_POWER = 2000

@@ -17,9 +17,10 @@ import sympy as sp
 
 from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.certificate import Rejected
-from prioq_sym.proof.kernel.context import Context, Fact
+from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import require_statement, require_value, valued
 from prioq_sym.proof.kernel.facts import TEXTBOOK
+from prioq_sym.proof.kernel.hypotheses import Fact
 from prioq_sym.proof.kernel.written import Tree, put
 from prioq_sym.symbolic.terms import (
     RELATIONS,
@@ -263,7 +264,6 @@ def combine(task: Task, equations: Pairs = (), scale: Term = sp.S.One) -> list[T
 def generic(task: Task, symbols: tuple[sp.Symbol, ...], within: tuple[Term, ...] = ()) -> list[Task]:
     context = task.context
     require(is_call(task.statement, "=="), "the goal is not an equation")
-    require(not context.complexes.intersection(symbols), "a generic symbol must be real")
     require_value(context, task.difference, frozenset(symbols))
     for condition in within:
         require(is_call(condition, "<"), f"{condition} is not a strict inequality")
@@ -274,6 +274,6 @@ def generic(task: Task, symbols: tuple[sp.Symbol, ...], within: tuple[Term, ...]
         )
         require(not symbols_of(condition) & context.complexes, f"{condition} holds a complex symbol")
         require_implied(context, condition)
-    inner = context.declare(symbols)
+    inner = context.declare(symbols, complexes=context.complexes.intersection(symbols))
     inner = replace(inner, generic=inner.generic | set(symbols)).assume(*within)
     return [Task(inner, equal(task.difference, 0)).checked()]

@@ -5,7 +5,7 @@ then. Whatever may bring in a part without one (reading, differentiating, puttin
 a limit) therefore gives a `Written`, which is no SymPy object. `defined.valued` checks it and gives the term.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -23,6 +23,7 @@ from prioq_sym.symbolic.terms import (
     body_at,
     call,
     fresh,
+    is_call,
     negate,
     parts_of,
     substitute,
@@ -97,6 +98,19 @@ def after(*parts: Tree) -> Written:
 def put(tree: Tree, values: Mapping[sp.Symbol, Term]) -> Tree:
     """`tree` with values for symbols, on condition that each of its parts has a value with those."""
     return after(replaced(tree, values), substitute(cancelled(tree), values))
+
+
+def stand_ins(operands: Iterable[Term]) -> tuple[list[Term], dict[sp.Symbol, Term]]:
+    """Symbols in place of `operands`, for a formula to be built from without cancelling; and their values."""
+    values: dict[sp.Symbol, Term] = {}
+
+    def stand_in(operand: Term) -> Term:
+        if is_call(operand, "list"):
+            return call("list", *map(stand_in, operand.operands))
+        values[symbol := sp.Symbol(f"%operand {len(values)}")] = operand
+        return symbol
+
+    return list(map(stand_in, operands)), values
 
 
 def replaced(tree: Tree, values: Mapping[sp.Symbol, Term]) -> Tree:

@@ -7,15 +7,26 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from prioq_sym.functions.registry import theory_of
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.field import Atom, Quotient
 from prioq_sym.proof.kernel.written import cancelled
 from prioq_sym.proof.search.gosper import Line
 from prioq_sym.proof.search.linear import Vector, combination, dependencies
-from prioq_sym.proof.search.matching import calls_in, named_parts, reduced
+from prioq_sym.proof.search.matching import calls_in, is_primitive, named_parts, reduced
 from prioq_sym.proof.search.spelling import by_monomials, factored, monomial, spell
-from prioq_sym.symbolic.terms import Term, call, is_call, outer_parts, slope, substitute, symbols_of
+from prioq_sym.symbolic.terms import (
+    Call,
+    Term,
+    call,
+    is_call,
+    is_users,
+    outer_parts,
+    slope,
+    substitute,
+    symbols_of,
+)
 
 Moving = Callable[[Atom], bool]
 MOST_CANDIDATES = 260
@@ -209,10 +220,16 @@ def _neighbours(factor: Term, k: sp.Symbol, name: str) -> list[Term]:
     if name == "sum":
         is_sequence = named_parts(factor) or is_call(factor, "sum", "integral")
         return [factor, substitute(factor, {k: k - 1})] if is_sequence else [factor]
-    if is_call(factor, "besseli", "besselj") or (named_parts(factor) and slope(factor.operands[-1], k)):
-        return (
-            [factor, call(factor.name, factor.operands[0] + 1, *factor.operands[1:])]
-            if factor.name != "hyper"
-            else [factor]
-        )
-    return [factor, sp.S.One] if is_call(factor, "log", "atan", "erf") else [factor]
+    if is_primitive(factor):
+        return [factor, sp.S.One]
+    if named_parts(factor) and not is_call(factor, "hyper") and isinstance(factor, Call):
+        order, *rest = factor.operands
+        if slope(factor.operands[-1], k) or (rest and not is_users(factor) and k not in symbols_of(order)):
+            return [factor, *(call(factor.name, order + step, *rest) for step in _steps(factor))]
+    return [factor]
+
+
+def _steps(factor: Term) -> list[int]:
+    """Where the derivative is just the next function of the family, the integral is the one before."""
+    formula = theory_of(factor.name).derivative.get(-1)
+    return [-1] if formula and is_call(formula(*factor.operands), factor.name) else [1]

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import sympy as sp
 
-from prioq_sym.proof.kernel import solver
-from prioq_sym.proof.kernel.context import Context
+from prioq_sym.proof.kernel import smt
+from prioq_sym.proof.kernel.context import Context, number, proposition
 from prioq_sym.symbolic.terms import Term, at_most, is_call, slope, symbols_of
 
 
@@ -49,8 +49,8 @@ def start_of(context: Context, n: sp.Symbol) -> Term | None:
 
 def example(context: Context, symbols: list[sp.Symbol], *wishes: Term) -> dict[sp.Symbol, Term] | None:
     """Rational values of `symbols` at a point where the context and the wishes seem to hold."""
-    assertions = [*context.hypotheses(), *(solver.proposition(context, wish) for wish in wishes)]
-    answers = solver.example(context, assertions, symbols)
+    assertions = [*context.hypotheses(), *(proposition(context, wish) for wish in wishes)]
+    answers = smt.example(assertions, [number(context, symbol).real for symbol in symbols])
     if answers is None or len(answers) != len(symbols) or any("root" in answer for answer in answers):
         return None
     point = {}

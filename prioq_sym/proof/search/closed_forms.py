@@ -5,11 +5,11 @@ from functools import partial
 
 import sympy as sp
 
+from prioq_sym.functions.calls import rising
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.analysis import linear_parts
 from prioq_sym.proof.kernel.certificate import Rejected, Step
 from prioq_sym.proof.kernel.context import Context
-from prioq_sym.proof.kernel.meanings import rising
 from prioq_sym.proof.search.bounds import start_of
 from prioq_sym.proof.search.export import new_symbol
 from prioq_sym.proof.search.matching import calls_in, reduced

@@ -5,14 +5,14 @@ from typing import Any
 
 import sympy as sp
 
+from prioq_sym.functions.registry import PROVABLE
 from prioq_sym.proof.kernel.certificate import Step
-from prioq_sym.proof.kernel.meanings import KEPT
 from prioq_sym.proof.reading.building import construct
 from prioq_sym.symbolic.terms import BINDERS, FALSE, TRUE, Call, Term, body_at, parts_of, symbols_of
 
-_HEADS = KEPT | {
-    **{"==": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, "and": sp.And, "or": sp.Or, "implies": sp.Implies},
-    **{"log": sp.log, "harmonic": sp.harmonic, "fibonacci": sp.fibonacci, "hyper": sp.hyper},
+_HEADS = {name: record.head for name, record in PROVABLE.items()} | {
+    **{"==": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le},
+    **{"and": sp.And, "or": sp.Or, "implies": sp.Implies},
 }
 _BINDERS = {"sum": sp.Sum, "product": sp.Product, "integral": sp.Integral}
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import sympy as sp
 
+from prioq_sym.functions.registry import theory_of
 from prioq_sym.proof.kernel.certificate import Step
-from prioq_sym.proof.kernel.facts import POLYNOMIALS
 from prioq_sym.proof.search.matching import calls_in, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, Tactic, by_algebra, first_of, insist
 from prioq_sym.symbolic.terms import Term, body_at, call, less, slope, substitute, symbols_of
@@ -60,7 +60,7 @@ def _by_integrands(plan: Plan) -> Step:
 def by_limit_within_poles(plan: Plan) -> Step:
     """The derivatives of orthogonal polynomials are spelt with poles at 0 and at 1, so go between those."""
     for integral in calls_in(plan.statement, "integral"):
-        if any(part.name in POLYNOMIALS for part in named_parts(integral.operands[1])):
+        if any(theory_of(part.name).polynomial for part in named_parts(integral.operands[1])):
             for x in sorted(symbols_of(*integral.operands[2:]) - plan.context.integers, key=str):
                 insist(not plan.context.implies(call("and", less(0, x), less(x, 1))))
                 data = {"variable": x, "along": plan.symbol(x.name), "lower": sp.S.Zero, "upper": sp.S.One}

@@ -6,29 +6,32 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from prioq_sym.functions.registry import IDENTITIES, theory_of
+from prioq_sym.functions.theory import Role
 from prioq_sym.proof.kernel.algebra import algebra_of
-from prioq_sym.proof.kernel.context import Context, Fact
+from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.facts import TEXTBOOK
+from prioq_sym.proof.kernel.hypotheses import Fact
 from prioq_sym.symbolic.terms import (
     BINDERS,
     Call,
     Term,
     at_most,
     call,
+    flat_parts,
     is_call,
     is_users,
-    less,
     outer_parts,
     slope,
     substitute,
     symbols_of,
 )
 
-_SUMMATIONS = ("'s sum", "'s second sum")
-_BY_HEAD: dict[str, list[Fact]] = {}
-for _fact in TEXTBOOK.values():
-    _BY_HEAD.setdefault(_fact.statement.operands[0].name, []).append(_fact)
+LONGEST_DESCENT = 150
+_BY_HEAD: dict[str, dict[Role, list[Fact]]] = {}
+for _name, _identity in IDENTITIES.items():
+    _BY_HEAD.setdefault(_identity.left.name, {}).setdefault(_identity.role, []).append(TEXTBOOK[_name])
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,13 @@ def calls_in(term: Term, *names: str) -> list[Term]:
     return [part for part in dict.fromkeys(outer_parts(term)) if is_call(part, *names)]
 
 
-def flat_operands(term: Term) -> list[Term]:
-    return [inner for part in term.operands for inner in (part.operands if is_call(part, "list") else [part])]
+def is_primitive(term: Term) -> bool:
+    """Whether `term` is, like a logarithm, an integral of what the normal form knows."""
+    if not isinstance(term, Call) or len(term.operands) != 1:
+        return False
+    formula = theory_of(term.name).derivative.get(-1)
+    known = {part.name for part in formula(sp.Dummy()).atoms(Call)} if formula else None
+    return known is not None and known <= {"exp"} - {term.name}
 
 
 def _shape(term: Term) -> tuple[object, ...]:
@@ -74,7 +82,7 @@ def match(context: Context, fact: Fact, pattern: Term, term: Term, **extra: Term
     if not isinstance(pattern, Call) or is_call(pattern, *BINDERS) or _shape(pattern) != _shape(term):
         return None
     values = {variable: extra[variable.name] for variable in fact.variables if variable.name in extra}
-    pairs = list(zip(flat_operands(pattern), flat_operands(term), strict=True))
+    pairs = list(zip(flat_parts(pattern), flat_parts(term), strict=True))
     for wanted, given in pairs * 2:
         unknown = list(symbols_of(wanted) & set(fact.variables) - set(values))
         if len(unknown) == 1 and (rate := slope(wanted, unknown[0])) and rate.is_Rational:
@@ -87,25 +95,20 @@ def match(context: Context, fact: Fact, pattern: Term, term: Term, **extra: Term
     return None if any(algebra.of(found.instance(wanted) - given) for wanted, given in pairs) else found
 
 
-def textbook(context: Context, term: Term, *endings: str, **extra: Term) -> Iterator[Match]:
-    if is_call(term, "hyper") and endings in (("as an integral",), _SUMMATIONS):
+def textbook(context: Context, term: Term, role: Role, **extra: Term) -> Iterator[Match]:
+    spellings = [term]
+    if is_call(term, "hyper") and role in ("integral", "summation"):
         *lists, z = term.operands
-        for orders in itertools.product(*(itertools.permutations(part.operands) for part in lists)):
-            reordered = call("hyper", *(call("list", *order) for order in orders), z)
-            found = _textbook(context, reordered, endings, extra)
-            yield from (replace(each, term=term) for each in found)
-    else:
-        yield from _textbook(context, term, endings, extra)
+        orders = itertools.product(*(itertools.permutations(part.operands) for part in lists))
+        spellings = [call("hyper", *(call("list", *items) for items in order), z) for order in orders]
+    for spelling in spellings:
+        for fact in _facts(term, role):
+            if found := match(context, fact, fact.statement.operands[0], spelling, **extra):
+                yield replace(found, term=term)
 
 
-def _textbook(
-    context: Context, term: Term, endings: tuple[str, ...], extra: dict[str, Term]
-) -> Iterator[Match]:
-    for fact in _BY_HEAD.get(term.name, []):
-        if fact.name.endswith(endings) and (
-            found := match(context, fact, fact.statement.operands[0], term, **extra)
-        ):
-            yield found
+def _facts(term: Term, role: Role) -> list[Fact]:
+    return _BY_HEAD.get(term.name, {}).get(role, [])
 
 
 def clauses(context: Context, term: Term, given: bool = True) -> Iterator[Match]:
@@ -132,7 +135,7 @@ def shifts(term: Term, other: Term) -> list[sp.Integer] | None:
         return None
     gaps = [
         a - b if a == b else sp.expand(a - b)
-        for a, b in zip(flat_operands(term), flat_operands(other), strict=True)
+        for a, b in zip(flat_parts(term), flat_parts(other), strict=True)
     ]
     return gaps if all(gap.is_Integer for gap in gaps) else None
 
@@ -143,7 +146,7 @@ def _is_above(term: Term, other: Term) -> bool:
 
 
 def _height(term: Term) -> sp.Rational:
-    return sum((operand.as_coeff_Add()[0] for operand in flat_operands(term)), sp.S.Zero)
+    return sum((operand.as_coeff_Add()[0] for operand in flat_parts(term)), sp.S.Zero)
 
 
 def next_reduction(context: Context, terms: Sequence[Term]) -> Match | None:
@@ -171,40 +174,42 @@ def _lowers(found: Match, present: list[Term]) -> bool:
 
 
 def _reductions(context: Context, term: Term) -> Iterator[Match]:
-    if is_users(term):
-        yield from clauses(context, term)
-    elif not term.operands[0].is_Integer or term.name in ("besseli", "besselj") or term.operands[0] > 12:
-        yield from textbook(context, term, "recurrence", "differential equation")
+    return clauses(context, term) if is_users(term) else textbook(context, term, "recurrence")
 
 
 def _evaluations(context: Context, term: Term) -> Iterator[Match]:
     """Facts that make `term` simpler in every way."""
-    first = term.operands[0] if term.operands else sp.S.Zero
     if is_users(term):
         return
+    first = term.operands[0]
     if term.name == "hyper":
         for end in sorted(-a for a in first.operands if a.is_Integer and a <= 0):
-            yield from textbook(context, term, "as a sum", n=end)
-        yield from textbook(context, term, "exponential", "a power")
-        if len(first.operands) <= 3 and term.operands[2].is_Rational:
-            yield from (m for m in textbook(context, term, *_SUMMATIONS) if _has_value(context, m))
-    elif term.name in ("besseli", "besselj"):
-        signs = [context.implies(at_most(0, order)) for order in (first, -first)]
-        if (
-            context.is_integer(first)
-            and not signs[0]
-            and (signs[1] or first.as_coeff_Add()[1].could_extract_minus_sign())
-        ):
-            yield from textbook(context, term, "negative order")
-        if first.is_Rational and first.q == 2:
-            yield from textbook(context, term, "of order 1/2", "of order -1/2")
-            yield from textbook(context, term, "recurrence") if first > 1 else ()
-    elif term.name == "uppergamma":
-        if context.implies(less(0, first)):
-            yield from textbook(context, term, "by lowergamma")
-    elif first.is_Integer and 0 <= first <= 150:
-        yield from textbook(context, term, "as a sum", *(["recurrence"] if first > 1 else []))
-    yield from textbook(context, term, "axis", "without x", "without y", "c = a", " at 1", " at -1", " at 0")
+            yield from textbook(context, term, "sum", n=end)
+    elif first.is_Integer and 0 <= first <= LONGEST_DESCENT:
+        yield from textbook(context, term, "sum")
+    if _facts(term, "reflection") and _seems_negative(context, first):
+        yield from textbook(context, term, "reflection")
+    yield from (found for found in textbook(context, term, "value") if context.implies(found.condition))
+    if term.name == "hyper" and len(first.operands) <= 3 and term.operands[2].is_Rational:
+        yield from (found for found in textbook(context, term, "summation") if _has_value(context, found))
+    elif term.name != "hyper" and any(operand.is_Rational for operand in term.operands):
+        yield from filter(_nears_a_value, textbook(context, term, "recurrence"))
+
+
+def _seems_negative(context: Context, order: Term) -> bool:
+    if not context.is_integer(order) or context.implies(at_most(0, order)):
+        return False
+    return context.implies(at_most(0, -order)) or order.as_coeff_Add()[1].could_extract_minus_sign()
+
+
+def _nears_a_value(found: Match) -> bool:
+    """Whether the recurrence lowers a number towards one at which the function's value is known."""
+    term = found.term
+    steps = [shifts(term, lower) or [] for lower in calls_in(found.value, term.name)]
+    places = {place for step in steps for place, size in enumerate(step) if size}
+    known = (fact.statement.operands[0] for fact in _facts(term, "value"))
+    gaps = (term.operands[place] - value.operands[place] for value in known for place in places)
+    return any(gap.is_Integer and 0 < gap <= LONGEST_DESCENT for gap in gaps)
 
 
 def _has_value(context: Context, found: Match) -> bool:

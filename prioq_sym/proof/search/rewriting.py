@@ -5,9 +5,9 @@ from functools import partial
 
 import sympy as sp
 
+from prioq_sym.functions.registry import theory_of
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
-from prioq_sym.proof.kernel.facts import POLYNOMIALS
 from prioq_sym.proof.kernel.field import Atom
 from prioq_sym.proof.search.export import new_symbol
 from prioq_sym.proof.search.matching import Match, calls_in, clauses, named_parts, next_reduction, textbook
@@ -47,7 +47,7 @@ def rewrite(plan: Plan, found: Match) -> None:
     for condition in found.fact.conditions:
         plan.need(found.instance(condition))
     plan.need_divisors(found.value)
-    if found.term.name in POLYNOMIALS:
+    if theory_of(found.term.name).polynomial:
         for lower in calls_in(found.value, found.term.name):
             plan.need(at_most(0, lower.operands[0]))
 
@@ -188,9 +188,10 @@ def by_expansion(plan: Plan) -> Step:
             else []
         )
         ends = [end for end in ends if plan.context.implies(at_most(0, end))]
-        options = textbook(plan.context, term, "as a sum", **({"n": ends[0]} if ends else {}))
-        if (term.name == "hyper" and not ends) or term.name.startswith("bessel"):
-            options = textbook(plan.context, term, "as a series")
+        if ends or theory_of(term.name).polynomial:
+            options = textbook(plan.context, term, "sum", **({"n": ends[0]} if ends else {}))
+        else:
+            options = textbook(plan.context, term, "series")
         for found in options:
             with plan.attempt():
                 rewrite(plan, found)
@@ -201,9 +202,9 @@ def by_expansion(plan: Plan) -> Step:
 def by_limit_functions(plan: Plan) -> Step:
     """A Bessel function of a square root is not analytic at 0 by its looks, but its 0F1 is."""
     before = plan.statement
-    for term in calls_in(plan.statement, "besseli", "besselj"):
-        if any(power.exp.is_Rational and power.exp.q == 2 for power in term.operands[1].atoms(sp.Pow)):
-            for found in textbook(plan.context, term, "as a 0F1"):
+    for term in named_parts(plan.statement):
+        if any(power.exp.is_Rational and power.exp.q == 2 for power in term.args[-1].atoms(sp.Pow)):
+            for found in textbook(plan.context, term, "entire"):
                 rewrite(plan, found)
     insist(plan.statement != before)
     return plan.finish()
@@ -213,7 +214,7 @@ def by_integral_forms(plan: Plan) -> Step:
     """Write functions as Euler's integrals, after moving their parameters to where those exist."""
     chosen = []
     for term in named_parts(plan.statement):
-        options = list(textbook(plan.context, term, "as an integral"))
+        options = list(textbook(plan.context, term, "integral"))
         fitting = [found for found in options if plan.context.implies(found.condition)]
         chosen += fitting[:1]
         if options and not fitting and term.name != "hyper":

@@ -5,19 +5,20 @@ from functools import partial
 
 import sympy as sp
 
+from prioq_sym.functions.registry import theory_of
 from prioq_sym.proof.kernel import growth
 from prioq_sym.proof.kernel.algebra import Algebra, algebra_of
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.derivatives import derivative
-from prioq_sym.proof.kernel.facts import POLYNOMIALS, TEXTBOOK
+from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.field import Quotient
 from prioq_sym.proof.kernel.written import cancelled
 from prioq_sym.proof.search.antidifference import pieces
 from prioq_sym.proof.search.export import new_symbol
 from prioq_sym.proof.search.gosper import Line
-from prioq_sym.proof.search.matching import Match, calls_in, named_parts
+from prioq_sym.proof.search.matching import Match, calls_in, is_primitive, named_parts
 from prioq_sym.proof.search.plan import Plan, Stuck, by_algebra, first_of, insist
 from prioq_sym.proof.search.rewriting import by_known, use
 from prioq_sym.proof.search.spelling import factored
@@ -205,8 +206,8 @@ def by_moving_limit(plan: Plan) -> Step:
 def _is_transcendental(part: Term) -> bool:
     if is_call(part, "sum"):
         return part.operands[3] is sp.oo
-    is_named = part in named_parts(part) and part.name not in POLYNOMIALS and not is_users(part)
-    return is_named or is_call(part, "integral", "log", "atan", "asin", "erf")
+    is_named = part in named_parts(part) and not theory_of(part.name).polynomial and not is_users(part)
+    return is_named or is_call(part, "integral") or is_primitive(part)
 
 
 def _ode_from(x: sp.Symbol, point: Term, plan: Plan) -> Step:

@@ -4,9 +4,9 @@ import math
 
 import sympy as sp
 
+from prioq_sym.functions.calls import gamma, rgamma
 from prioq_sym.proof.kernel.algebra import Algebra
 from prioq_sym.proof.kernel.field import Atom, Quotient
-from prioq_sym.proof.kernel.meanings import gamma, rgamma
 from prioq_sym.symbolic.terms import Term, is_call
 
 

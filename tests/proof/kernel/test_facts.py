@@ -3,19 +3,16 @@
 import itertools
 import operator
 import random
-from fractions import Fraction
 from functools import partial
 
 import mpmath
 import pytest
 import sympy as sp
-import z3
 
 from prioq_sym.functions.humbert import humbert_phi1
 from prioq_sym.proof.kernel.derivatives import derivative
 from prioq_sym.proof.kernel.facts import TEXTBOOK
 from prioq_sym.proof.kernel.meanings import read
-from prioq_sym.proof.kernel.solver import _AXIOMS
 from prioq_sym.proof.kernel.written import cancelled
 from prioq_sym.symbolic.terms import Call, body_at
 
@@ -124,31 +121,3 @@ def test_a_derivative_is_the_limit_of_difference_quotients(expression):
         at, step = mpmath.mpf(3) / 10, mpmath.mpf(10) ** -8
         quotient = (value(term, fixed | {x: at + step}) - value(term, fixed | {x: at - step})) / (2 * step)
         assert abs(value(cancelled(derivative(term, x)), fixed | {x: at}) - quotient) < 1e-10 * abs(quotient)
-
-
-@pytest.mark.parametrize("name", sorted(_AXIOMS.keys() & FUNCTIONS.keys()))
-def test_z3_is_told_nothing_false_of_a_function(name):
-    """At points where the function is real, and no axiom is so tight that rounding matters."""
-    pairs = name in ("binomial", "RisingFactorial", "besseli", "lowergamma", "uppergamma", "harmonic")
-    grid = [Fraction(numerator, 4) for numerator in (-15, -7, -1, 1, 2, 5, 9, 14, 27)]
-    points = (
-        [(Fraction(n), Fraction(order)) for n in range(1, 4) for order in (2, 3)]
-        if name == "harmonic"
-        else itertools.product(grid, grid[3:] if "gamma" in name and pairs else grid if pairs else [0])
-    )
-    tested = 0
-    for first, second in points:
-        with mpmath.workdps(30):
-            try:
-                result = FUNCTIONS[name](*map(mpmath.mpmathify, (first, second)[: 1 + pairs]))
-            except ValueError:
-                continue
-            if not isinstance(result, mpmath.mpf) or not mpmath.isfinite(result):
-                continue
-            values = {"x": first, "y": second, "v": f"{float(result):.12f}", "PI": "3.141592654"}
-        text = " ".join(_AXIOMS[name]).replace("mul", "*")
-        names = {key: z3.RealVal(str(number)) for key, number in values.items()}
-        (claim,) = z3.parse_smt2_string(f"(assert (and {text}))", decls=names)
-        assert z3.is_true(z3.simplify(claim)), values
-        tested += 1
-    assert tested >= 5
