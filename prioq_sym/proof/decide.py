@@ -8,7 +8,7 @@ from typing import Any
 
 from prioq_sym.errors import InputError
 from prioq_sym.proof.budget import Budget, stop_if_spent
-from prioq_sym.proof.kernel.certificate import Rejected, Report, Step
+from prioq_sym.proof.kernel.certificate import Rejected, Report, Step, Valueless
 from prioq_sym.proof.kernel.check import verify
 from prioq_sym.proof.limits import one_line
 from prioq_sym.proof.reading.goal import Goal
@@ -29,6 +29,7 @@ from prioq_sym.proof.writing.outline import outline
 # Shares of the time limit, and what the stages that never run out of things to try may take of a long one.
 _SEARCH_SHARE = 0.75
 _HUNT_SHARE = 0.5
+_MENDING_SECONDS = 10.0
 _GLANCE_SECONDS = 0.25
 _SHORT_SEARCH_SECONDS = 3.0
 _SHRINK_SECONDS = 3.0
@@ -193,11 +194,26 @@ class SavedProof:
         if not has_a_point(goal):
             return Verdict("undecided", notes=(_MAY_BE_EMPTY,))
         try:
-            verdict = certified(goal, certificate)
+            verdict = _certified_or_mended(goal, certificate)
         except Rejected as reason:
             note = f"the kernel rejects the certificate: {reason}"
             return Verdict("undecided", rejected=True, notes=(note,))
         return replace(verdict, rejected=not verdict)
+
+
+def _certified_or_mended(goal: Goal, certificate: Step) -> Verdict:
+    try:
+        return certified(goal, certificate)
+    except Valueless as gap:
+        mended = None
+        with Budget(_MENDING_SECONDS):
+            mended = complete(goal, certificate)
+        if mended is None:
+            raise
+        verdict = certified(goal, mended)
+        return replace(
+            verdict, notes=(*verdict.notes, f"the saved certificate had a gap, which was mended: {gap}")
+        )
 
 
 @contextmanager

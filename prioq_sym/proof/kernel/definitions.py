@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from prioq_sym.functions.registry import PROVABLE
 from prioq_sym.proof.kernel.certificate import Rejected
@@ -63,6 +64,15 @@ def define(context: Context, given: tuple[Definition, ...]) -> Context:
     return Context(
         context.integers, context.complexes, frozenset(), context.conditions, (), tuple(facts), real
     )
+
+
+def require_fixed_parameters(context: Context, *formulas: sp.Basic) -> None:
+    """A sequence depends on the parameters of its definition, so no sum or derivative may vary those."""
+    parameters = frozenset().union(*(fact.symbols for fact in context.facts))
+    for expr in formulas:
+        for part in sp.S(expr).atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Subs):
+            if part.has(AppliedUndef) and parameters.intersection(part.variables):
+                raise Rejected(f"{part} varies a parameter of a given sequence")
 
 
 def _is_real(context: Context, value: Term) -> bool:

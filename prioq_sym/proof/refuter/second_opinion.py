@@ -15,7 +15,8 @@ import sympy as sp
 from prioq_sym.proof.budget import Budget, stop_if_spent
 from prioq_sym.proof.kernel.certificate import Step
 from prioq_sym.proof.kernel.check import first_task, subtasks
-from prioq_sym.proof.kernel.context import Context, Fact
+from prioq_sym.proof.kernel.context import Context
+from prioq_sym.proof.kernel.hypotheses import Fact
 from prioq_sym.proof.kernel.rules import Task
 from prioq_sym.proof.reading.building import construct
 from prioq_sym.proof.reading.goal import Definition, Domain, Goal
@@ -117,7 +118,7 @@ def _lemmas(goal: Goal, certificate: Step) -> Iterator[_Subject]:
     seen: set[Task] = set()
     while waiting:
         task, step, origins = waiting.pop()
-        for place, ((new, _), child) in enumerate(zip(subtasks(task, step), step.children, strict=True)):
+        for place, (new, child) in enumerate(zip(subtasks(task, step), step.children, strict=True)):
             learnt = {
                 fact: origins.get(fact, new.context) for fact in new.context.facts if not _defines(fact)
             }

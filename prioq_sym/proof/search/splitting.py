@@ -161,11 +161,13 @@ def _edges(plan: Plan, part: Term) -> list[Term]:
     return []
 
 
-def make_generic(plan: Plan, integers: bool) -> bool:
-    """Take as generic the real parameters in which the goal is analytic, and if asked the integers too."""
+def make_generic(plan: Plan, integers: bool, complexes: bool = False) -> bool:
+    """Take as generic the real parameters in which the goal is analytic, and if asked the others too."""
     context, difference = plan.context, plan.task.difference
     in_use = symbols_of(*context.known).union(*(fact.symbols for fact in context.facts))
-    barred = in_use | context.complexes | context.generic | (frozenset() if integers else context.integers)
+    barred = in_use.union(
+        context.generic, () if integers else context.integers, () if complexes else context.complexes
+    )
     chosen: list[sp.Symbol] = []
     for symbol in sorted(symbols_of(difference) - barred, key=str):
         if flaw_in(context, difference, frozenset([*chosen, symbol])) is None:

@@ -98,7 +98,7 @@ class Search:
             return first_of(lambda p: p.then("parts").finish(), self._guessing(induction.by_unfolding))(plan)
         if splitting.eliminate(plan):
             return plan.finish()
-        if any(is_call(part, "derivative") for part in outer_parts(plan.statement)):
+        if _has_derivative(plan.statement):
             return first_of(lambda p: p.then("differentiate").finish(), self._guessing(_generically))(plan)
         if not is_call(plan.statement, "=="):
             return first_of(lambda p: p.close("arithmetic"), self._inequality)(plan)
@@ -147,10 +147,14 @@ def _is_polynomial(statement: Term) -> bool:
     return not has_functions and all(power.exp.is_Rational for power in statement.atoms(sp.Pow))
 
 
+def _has_derivative(statement: Term) -> bool:
+    return any(is_call(part, "derivative") for part in outer_parts(statement))
+
+
 def _generically(plan: Plan) -> Step:
     insist(is_call(plan.statement, "=="))
     plan.once("generic", False)
-    insist(splitting.make_generic(plan, integers=False))
+    insist(splitting.make_generic(plan, integers=False, complexes=_has_derivative(plan.statement)))
     return plan.finish()
 
 
