@@ -86,7 +86,7 @@ class Lambdified:
             value = guarded(record.mpmath, record.name)(*arguments)
         except (PoleError, PrecisionError):  # mpmath's own failure: ours has passed the point
             value = NotImplemented
-        return self._ours(ours) if value is NotImplemented else self._disturbed(value)
+        return self._ours(ours) if value is NotImplemented or mpmath.isnan(value) else self._disturbed(value)
 
     def _sided(self, number: Number, expr: sp.Expr, scope: Scope) -> Number:
         """`number`, on an axis if `expr` is, so that rounding does not pick the side of a cut."""

@@ -85,17 +85,28 @@ def _circular(expr: sp.Function) -> Program | None:
     if expr.func is not sp.exp or not expr.args[0].has(sp.pi):
         return None
     turns, others = [], []
-    for term in sp.Add.make_args(expr.args[0]):
-        factors = list(sp.Mul.make_args(term))
+    for factors in _terms(expr.args[0]):
         if sp.I in factors and sp.pi in factors:
             factors.remove(sp.I)
             factors.remove(sp.pi)
             turns.append(compiled(sp.Mul(*factors, evaluate=False)))
         else:
-            others.append(compiled(term))
+            others.append(compiled(sp.Mul(*factors, evaluate=False)))
 
     def program(scope: Scope, run: Run) -> Value:
         angle, rest = (sum((term(scope, run) for term in terms), fmpq(0)) for terms in (turns, others))
         return product([exp_pi_i(angle), exponential(rest)])
 
     return program if turns else None
+
+
+def _terms(expr: sp.Expr) -> list[list[sp.Expr]]:
+    """The factors of each term, with a bracket that holds i multiplied out. `expand` would cancel poles."""
+    if expr.is_Add:
+        return [factors for term in expr.args for factors in _terms(term)]
+    factors = list(sp.Mul.make_args(expr))
+    for bracket in factors:
+        if bracket.is_Add and bracket.has(sp.I):
+            factors.remove(bracket)
+            return [factors + inner for inner in _terms(bracket)]
+    return [factors]

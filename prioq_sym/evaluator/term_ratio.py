@@ -7,16 +7,15 @@ from functools import lru_cache
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from prioq_sym.functions.registry import BY_HEAD
 from prioq_sym.functions.values.ratio_series import NoTailBound, Ratio
 from prioq_sym.numeric.arithmetic import (
     ONE,
     ZERO,
     Value,
-    as_ball,
     divide,
     is_zero,
     narrowed,
-    parts,
     power,
     whole,
 )
@@ -24,17 +23,6 @@ from prioq_sym.symbolic.trees import free_symbols
 
 _MAX_PIECES = 64
 _MAX_MULTIPLICITY = 64
-
-# Each function as a product of gamma(argument)**exponent, up to factors that do not depend on the index.
-_GAMMAS: dict[type, Callable[..., list[tuple[sp.Expr, int]]]] = {
-    sp.gamma: lambda x: [(x, 1)],
-    sp.factorial: lambda n: [(n + 1, 1)],
-    sp.binomial: lambda n, k: [(n + 1, 1), (k + 1, -1), (n - k + 1, -1)],
-    sp.RisingFactorial: lambda x, k: [(x + k, 1), (x, -1)],
-    sp.FallingFactorial: lambda x, k: [(x + 1, 1), (x - k + 1, -1)],
-    sp.catalan: lambda n: [(2 * n + 1, 1), (n + 1, -1), (n + 2, -1)],
-    sp.beta: lambda a, b: [(a, 1), (b, 1), (a + b, -1)],
-}
 
 
 @lru_cache(maxsize=512)
@@ -77,11 +65,12 @@ def term_ratio(term: sp.Expr, index: sp.Symbol, value_of: Callable[[sp.Expr], Va
             raise NoTailBound
         if exponent != 1:
             return _raised(ratio_of(base), whole(value_of(exponent)))
-        if factor.func in _GAMMAS:
-            gammas = _GAMMAS[factor.func](*factor.args)
+        record = BY_HEAD.get(factor.func)
+        if record and record.gammas:
+            gammas = record.gammas(*factor.args)
             return _times([_raised(_gamma_ratio(*linear(argument)), count) for argument, count in gammas])
-        if factor.func is sp.besseli and index not in free_symbols(factor.args[1]):
-            return _bessel_ratio(*linear(factor.args[0]), value_of(factor.args[1]))
+        if record and record.order_ratio and not any(index in free_symbols(x) for x in factor.args[1:]):
+            return record.order_ratio(*linear(factor.args[0]), *map(value_of, factor.args[1:]))
         coefficients = _coefficients(factor, index)
         if coefficients is None:
             raise NoTailBound
@@ -123,19 +112,6 @@ def _gamma_ratio(slope: Value, offset: Value) -> Ratio:
         raise NoTailBound
     shifts = [(offset + i) * fmpq(1, step) for i in range(min(step, 0), max(step, 0))]
     return Ratio(power(slope, slope), *((shifts, []) if step > 0 else ([], shifts)))
-
-
-def _bessel_ratio(slope: Value, offset: Value, x: Value) -> Ratio:
-    """I_(v+1)(x) / I_v(x) is at most |x| / (2 (v + 1)) in size, for real x and v >= 0."""
-    step = whole(slope)
-    if (
-        step is None
-        or not 0 < step <= _MAX_MULTIPLICITY
-        or not all(is_zero(parts(v)[1]) for v in (x, offset))
-    ):
-        raise NoTailBound
-    shifts = [(offset + i) / step for i in range(step)]
-    return Ratio(power(abs(as_ball(x)) / (2 * step), slope), [], shifts, is_bound=True)
 
 
 def _polynomial_ratio(coefficients: list[Value]) -> Ratio:

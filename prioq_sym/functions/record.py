@@ -44,6 +44,11 @@ class Function:
     # Or else holomorphic piece by piece along a real path: this continues the piece to complex balls.
     piece: Callable[..., Value] | None = None
 
+    # For the tail of a series. Either the function as a product of gamma(argument)**exponent, from SymPy's
+    # arguments; or a `Ratio` of consecutive terms when its first argument is slope * k + offset, from those
+    # two and the values of the other arguments.
+    gammas: Callable[..., list[tuple[Any, int]]] | None = None
+    order_ratio: Callable[..., Any] | None = None
     # With none, a claim about it can be checked or refuted, but not proved.
     theory: Theory | None = None
 

@@ -20,7 +20,7 @@ from prioq_sym.functions.theory import (
     x,
 )
 from prioq_sym.functions.values.elementary import IMAGINARY_UNIT, from_flint
-from prioq_sym.functions.values.hypergeometric import bessel
+from prioq_sym.functions.values.hypergeometric import bessel, bessel_i_ratio
 from prioq_sym.numeric.arithmetic import as_ball, whole
 from prioq_sym.symbolic.terms import (
     Term,
@@ -94,6 +94,7 @@ BESSEL_I = Function(
     ball=bessel("bessel_i", regular=True),
     mpmath=mpmath.besseli,
     cuts=lambda order, z: [z] if whole(order) is None else [],
+    order_ratio=bessel_i_ratio,
     theory=_first_kind(
         "besseli",
         1,

@@ -64,6 +64,7 @@ GAMMA = Function(
     ball=gamma,
     mpmath=mpmath.gamma,
     meromorphic=True,
+    gammas=lambda x: [(x, 1)],
     theory=Theory(
         has_value=Place.regular,
         is_real=always,
@@ -110,6 +111,7 @@ FACTORIAL = Function(
     ball=lambda n: gamma(n + 1),
     mpmath=mpmath.factorial,
     meromorphic=True,
+    gammas=lambda n: [(n + 1, 1)],
     theory=Theory(means=lambda n: calls.gamma(n + 1)),
 )
 DOUBLE_FACTORIAL = Function(head=sp.factorial2, text=("factorial2",), ball=double_factorial)
@@ -120,6 +122,7 @@ RISING = Function(
     ball=rising,
     mpmath=mpmath.rf,
     meromorphic=True,
+    gammas=lambda x, k: [(x + k, 1), (x, -1)],
     theory=Theory(
         has_value=lambda at, x, count: at.natural(count) or at.regular(x + count),
         is_real=always,
@@ -135,6 +138,7 @@ FALLING = Function(
     ball=lambda x, k: rising(x - k + 1, k),
     mpmath=mpmath.ff,
     meromorphic=True,
+    gammas=lambda x, k: [(x + 1, 1), (x - k + 1, -1)],
     theory=Theory(means=lambda x, count: calls.rising(x - count + 1, count)),
 )
 BINOMIAL = Function(
@@ -142,8 +146,9 @@ BINOMIAL = Function(
     arities=(2,),
     text=("binomial",),
     ball=binomial,
-    mpmath=mpmath.binomial,
+    mpmath=lambda n, k: 0 if mpmath.mp.isnpint(k + 1) else mpmath.binomial(n, k),
     meromorphic=True,
+    gammas=lambda n, k: [(n + 1, 1), (k + 1, -1), (n - k + 1, -1)],
     theory=Theory(
         has_value=lambda at, a, b: at.whole(b) or at.regular(a + 1),
         is_real=always,
@@ -161,6 +166,7 @@ BETA = Function(
     ball=beta,
     mpmath=mpmath.beta,
     meromorphic=True,
+    gammas=lambda a, b: [(a, 1), (b, 1), (a + b, -1)],
     theory=Theory(
         means=_beta,
         facts=(

@@ -1,5 +1,6 @@
 """The classical orthogonal polynomials, and their continuations in the degree."""
 
+from collections.abc import Callable
 from typing import Any
 
 import mpmath
@@ -42,6 +43,16 @@ from prioq_sym.symbolic.terms import (
     call,
     substitute,
 )
+
+
+def _generic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """mpmath takes a wrong limit when a degree or parameter puts one of its gamma functions at a pole."""
+
+    def mapped(*arguments: Any) -> Any:
+        is_degenerate = any(mpmath.mp.isnpint(2 * parameter) for parameter in arguments[:-1])
+        return NotImplemented if is_degenerate else function(*arguments)
+
+    return mapped
 
 
 def _polynomial_cuts(degree: Value, *others: Value) -> list[Value] | None:
@@ -128,7 +139,7 @@ JACOBI = Function(
     text=("jacobi",),
     latex=("P_n^{(a)}(x)",),
     ball=jacobi,
-    mpmath=mpmath.jacobi,
+    mpmath=_generic(mpmath.jacobi),
     cuts=_polynomial_cuts,
     theory=_polynomials(
         "jacobi",
@@ -155,7 +166,7 @@ LAGUERRE = Function(
     text=("laguerre",),
     latex=("L_n(x)",),
     ball=lambda n, x: laguerre(n, ZERO, x),
-    mpmath=lambda n, x: mpmath.laguerre(n, 0, x),
+    mpmath=lambda n, x: mpmath.hyp1f1(-n, 1, x),
     cuts=_polynomial_cuts,
     theory=Theory(means=lambda n, x: call("assoc_laguerre", n, 0, x)),
 )
@@ -165,7 +176,7 @@ ASSOCIATED_LAGUERRE = Function(
     text=("assoc_laguerre",),
     latex=("L_n^{(a)}(x)",),
     ball=laguerre,
-    mpmath=mpmath.laguerre,
+    mpmath=_generic(mpmath.laguerre),
     cuts=_polynomial_cuts,
     theory=_polynomials(
         "assoc_laguerre",
@@ -190,7 +201,7 @@ GEGENBAUER = Function(
     text=("gegenbauer",),
     latex=("C_n^{(a)}(x)",),
     ball=gegenbauer,
-    mpmath=mpmath.gegenbauer,
+    mpmath=_generic(mpmath.gegenbauer),
     cuts=_polynomial_cuts,
     theory=_polynomials(
         "gegenbauer",

@@ -58,7 +58,8 @@ CATALAN = Function(
     text=("catalan",),
     latex=("C_n",),
     ball=catalan,
-    mpmath=lambda n: mpmath.gammaprod([2 * n + 1], [n + 1, n + 2]),
+    mpmath=lambda n: mpmath.power(4, n) * mpmath.gammaprod([n + mpmath.mpf(0.5)], [0.5, n + 2]),
+    gammas=lambda n: [(2 * n + 1, 1), (n + 1, -1), (n + 2, -1)],
     theory=Theory(means=lambda n: gammas([2 * n + 1], [n + 1, n + 2])),
 )
 FIBONACCI = Function(

@@ -14,5 +14,9 @@ ETA = Function(head=sp.dirichlet_eta, ball=dirichlet_eta, mpmath=mpmath.altzeta,
 POLYLOG = Function(head=sp.polylog, arities=(2,), text=("polylog",), ball=polylog, mpmath=mpmath.polylog)
 LERCH_PHI = Function(head=sp.lerchphi, arities=(3,), ball=lerch_phi, mpmath=mpmath.lerchphi, iterative=True)
 STIELTJES = Function(
-    head=sp.stieltjes, arities=(1, 2), ball=stieltjes, mpmath=mpmath.stieltjes, iterative=True
+    head=sp.stieltjes,
+    arities=(1, 2),
+    ball=stieltjes,
+    mpmath=lambda n, a=1: mpmath.stieltjes(n, a) if a.real > 0 and not a.imag else NotImplemented,
+    iterative=True,
 )

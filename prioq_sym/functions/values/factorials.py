@@ -189,10 +189,10 @@ def bell(n: Value, x: Value = ONE) -> Value:
 
 
 def subfactorial(n: Value) -> Value:
-    index = _small(pole_free(n + 1, "a subfactorial") - 1)
+    index = _small(n)
     if index is not None:
         return fmpq(reduce(lambda count, k: k * count + (-1) ** k, range(1, index + 1), fmpz(1)))
-    if whole(n) is not None:  # the integer nearest to n!/e
+    if natural(n) is not None:  # the integer nearest to n!/e
         return gamma(n + 1) / arb.const_e() + arb(0, 1)
     return library("gamma_upper", -ONE, n + 1) / arb.const_e()
 

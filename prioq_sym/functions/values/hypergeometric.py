@@ -14,7 +14,8 @@ from prioq_sym.functions.values.factorials import (
     rising,
     three_terms,
 )
-from prioq_sym.functions.values.ratio_series import Ratio, hypergeometric_sum
+from prioq_sym.functions.values.falling_series import LARGE, are_narrow_and_positive, falling_sum
+from prioq_sym.functions.values.ratio_series import NoTailBound, Ratio, hypergeometric_sum
 from prioq_sym.numeric.arithmetic import (
     ONE,
     ZERO,
@@ -39,6 +40,7 @@ from prioq_sym.numeric.arithmetic import (
 from prioq_sym.numeric.balls import working_bits
 
 _WIDE_BITS = 16
+_MAX_ORDER_STEP = 64
 
 
 def hyper(upper: list[Value], lower: list[Value], z: Value) -> Value:
@@ -80,8 +82,18 @@ def hyper(upper: list[Value], lower: list[Value], z: Value) -> Value:
             return _gauss(upper[0], upper[1], lower[0], z)
         if not abs(as_ball(z)) < 1:
             raise NoBall  # python-flint does not continue 3F2 and its successors
+    if len(upper) == len(lower) == 1 and (kummer := _large_kummer(upper[0], lower[0], z)).is_finite():
+        return kummer
     value = as_complex(z).hypgeom([as_complex(a) for a in upper], [as_complex(b) for b in lower])
     return _real_if(value, *upper, *lower, z)
+
+
+def _large_kummer(a: Value, b: Value, z: Value) -> arb:
+    if not (are_narrow_and_positive(a, b, z) and a >= 1 and b > LARGE and z < 2 * b):
+        return arb("nan")
+    with working_bits(ctx.prec + 32):
+        x = arb(z)
+        return falling_sum(lambda k: x * (a + k) / ((b + k) * (k + 1)))
 
 
 def _gauss(a: Value, b: Value, c: Value, z: Value) -> Value:
@@ -187,6 +199,15 @@ def bessel(method: str, regular: bool) -> Callable[[Value, Value], Value]:
         return ONE if is_zero(order) else ZERO
 
     return function
+
+
+def bessel_i_ratio(slope: Value, offset: Value, x: Value) -> Ratio:
+    """I_(v+1)(x) / I_v(x) is at most |x| / (2 (v + 1)) in size, for real x and v >= 0."""
+    step = whole(slope)
+    if step is None or not 0 < step <= _MAX_ORDER_STEP or not all(is_zero(parts(v)[1]) for v in (x, offset)):
+        raise NoTailBound
+    shifts = [(offset + i) / step for i in range(step)]
+    return Ratio(power(abs(as_ball(x)) / (2 * step), slope), [], shifts, is_bound=True)
 
 
 def _bessel_range(order: int, x: Value, growth: arb) -> Value:

@@ -1,14 +1,12 @@
 """The incomplete gamma and beta functions, also at large parameters, where python-flint loses all digits."""
 
-from collections.abc import Callable
-
-from flint import arb, ctx, fmpq
+from flint import ctx
 
 from prioq_sym.functions.record import NoBall
 from prioq_sym.functions.values.factorials import beta, gamma, library, pole_free
+from prioq_sym.functions.values.falling_series import LARGE, are_narrow_and_positive, falling_sum
 from prioq_sym.functions.values.hypergeometric import hyper
 from prioq_sym.numeric.arithmetic import (
-    MAX_TERMS,
     ZERO,
     DivergenceError,
     Value,
@@ -24,7 +22,6 @@ from prioq_sym.numeric.arithmetic import (
 )
 from prioq_sym.numeric.balls import working_bits
 
-_LARGE = 100
 _MAX_EXACT_DEGREE = 1_000
 
 
@@ -39,33 +36,18 @@ def upper_gamma(a: Value, x: Value) -> Value:
 
 def _incomplete_gamma(a: Value, x: Value, upper: bool) -> Value:
     """At a large order, the smaller of the two parts is a series of falling positive terms."""
-    if _are_narrow_and_positive(a, x) and a > _LARGE:
+    if are_narrow_and_positive(a, x) and a > LARGE:
         with working_bits(ctx.prec + 64):
             a, x = as_ball(a), as_ball(x)
             front, is_upper = (a * x.log() - x).exp(), bool(x > a + 1)
             if is_upper:
                 # By parts. While a - k > 1, what is left after k steps is within the geometric bound.
-                part = front / x * _falling_sum(lambda k: (a - 1 - k) / x, int(a.lower().floor().fmpq()) - 2)
+                part = front / x * falling_sum(lambda k: (a - 1 - k) / x, int(a.lower().floor().fmpq()) - 2)
             else:
-                part = front / a * _falling_sum(lambda k: x / (a + 1 + k))
+                part = front / a * falling_sum(lambda k: x / (a + 1 + k))
             if part.is_finite():
                 return part if is_upper == upper else a.gamma() - part
     return library("gamma_upper" if upper else "gamma_lower", x, a)
-
-
-def _are_narrow_and_positive(*values: Value) -> bool:
-    return all(isinstance(v, fmpq | arb) and v > 0 and as_ball(v).rel_accuracy_bits() > 30 for v in values)
-
-
-def _falling_sum(ratio: Callable[[int], arb], most: int = MAX_TERMS) -> arb:
-    """1 + r(0) + r(0) r(1) + ..., for positive ratios that do not rise. Not finite past `most` terms."""
-    total, term, unit = arb(0), arb(1), arb(2) ** -ctx.prec
-    for k in range(min(most, MAX_TERMS)):
-        step = ratio(k)
-        if term < unit and step < 1:
-            return total + arb(0, (term / (1 - step)).upper())
-        total, term = total + term, term * step
-    return arb("nan")
 
 
 def incomplete_beta(a: Value, b: Value, start: Value, end: Value) -> Value:
@@ -93,11 +75,11 @@ def _beta_from_zero(a: Value, b: Value, x: Value) -> Value:
         return beta(a, b)
     if natural(a) and is_exact(x) and 0 < (natural(b) or 0) <= _MAX_EXACT_DEGREE and a <= _MAX_EXACT_DEGREE:
         return divide(power(x, a) * hyper([1 - b, a], [a + 1], x), a)
-    if _are_narrow_and_positive(a, b, x, 1 - x) and a + b > _LARGE and a > 1 and b > 1:
+    if are_narrow_and_positive(a, b, x, 1 - x) and a + b > LARGE and a > 1 and b > 1:
         with working_bits(ctx.prec + 64):
             is_mirrored = bool(x * (a + b) > a)
             p, q, y = map(as_ball, (b, a, 1 - x) if is_mirrored else (a, b, x))
-            part = y**p * (1 - y) ** q / p * _falling_sum(lambda k: y * (p + q + k) / (p + 1 + k))
+            part = y**p * (1 - y) ** q / p * falling_sum(lambda k: y * (p + q + k) / (p + 1 + k))
             if part.is_finite():
                 return beta(a, b) - part if is_mirrored else part
     return library("beta_lower", x, a, b)

@@ -3,7 +3,7 @@
 from flint import acb, arb, fmpq
 
 from prioq_sym.functions.record import NoBall
-from prioq_sym.functions.values.factorials import library, pole_free, zeta
+from prioq_sym.functions.values.factorials import HALF, library, pole_free, zeta
 from prioq_sym.numeric.arithmetic import (
     ONE,
     ZERO,
@@ -65,6 +65,13 @@ def elliptic_k(m: Value) -> Value:
 
 
 def elliptic_e(*arguments: Value) -> Value:
+    if len(arguments) == 2 and whole(arguments[1]) == 1 and type(arguments[0]) is arb:
+        # The integral of |cos|, which python-flint cannot enclose around its zeros. Its slope is at most 1.
+        angle = arguments[0]
+        turns = (angle / arb.pi() + HALF).floor()
+        if turns.is_finite() and not turns.is_exact():
+            nearest = (angle / arb.pi()).mid().floor() + HALF
+            return 2 * nearest + arb(0, (angle - nearest * arb.pi()).abs_upper())
     if len(arguments) == 2:
         return _incomplete("elliptic_e_inc", *arguments)
     (m,) = arguments
