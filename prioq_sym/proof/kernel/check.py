@@ -15,10 +15,7 @@ from prioq_sym.proof.kernel.poles import without_poles
 from prioq_sym.proof.kernel.rules import RULES, THEOREMS, Task, require
 from prioq_sym.proof.kernel.written import cancelled
 from prioq_sym.proof.reading.goal import Goal
-from prioq_sym.symbolic.terms import (
-    Call,
-    Term,
-)
+from prioq_sym.symbolic.terms import Call, Term
 
 __all__ = ["Rejected", "Report", "Step", "verify"]
 

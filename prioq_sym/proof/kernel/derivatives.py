@@ -7,16 +7,7 @@ import sympy as sp
 from prioq_sym.functions.registry import theory_of
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.written import Tree, after, cancelled, node, plus, power, put, stand_ins, times
-from prioq_sym.symbolic.terms import (
-    Call,
-    Term,
-    bind,
-    body_at,
-    call,
-    fresh,
-    parts_of,
-    symbols_of,
-)
+from prioq_sym.symbolic.terms import Call, Term, bind, body_at, call, fresh, parts_of, symbols_of
 
 
 @lru_cache(maxsize=1 << 14)

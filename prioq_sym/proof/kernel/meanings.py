@@ -22,12 +22,7 @@ from prioq_sym.proof.kernel.written import (
     symbols_in,
     times,
 )
-from prioq_sym.symbolic.terms import (
-    FALSE,
-    TRUE,
-    UNDEFINED,
-    is_call,
-)
+from prioq_sym.symbolic.terms import FALSE, TRUE, UNDEFINED, is_call
 
 _LOGIC: dict[type, Callable[..., Tree]] = {
     sp.Add: plus,
