@@ -8,28 +8,11 @@ import sympy as sp
 from prioq_sym.functions import calls
 from prioq_sym.functions.calls import cos, exp, integral, rgamma, sin, total
 from prioq_sym.functions.record import Function
-from prioq_sym.functions.theory import (
-    Identity,
-    Theory,
-    a,
-    b,
-    k,
-    m,
-    n,
-    u,
-    x,
-)
+from prioq_sym.functions.theory import Identity, Theory, a, b, k, m, n, u, x
 from prioq_sym.functions.values.elementary import IMAGINARY_UNIT, from_flint
 from prioq_sym.functions.values.hypergeometric import bessel, bessel_i_ratio
 from prioq_sym.numeric.arithmetic import as_ball, whole
-from prioq_sym.symbolic.terms import (
-    Term,
-    at_most,
-    call,
-    equal,
-    implies,
-    less,
-)
+from prioq_sym.symbolic.terms import Term, at_most, call, equal, implies, less
 
 
 def _first_kind(name: str, sign: int, *facts: Identity, **others: Any) -> Theory:

@@ -6,16 +6,7 @@ from flint import arb
 
 from prioq_sym.functions.calls import cos, exp, log, rgamma, sin, total
 from prioq_sym.functions.record import Function
-from prioq_sym.functions.theory import (
-    Identity,
-    Place,
-    Theory,
-    always,
-    bounded_on_reals,
-    k,
-    x,
-    zero_at_zero,
-)
+from prioq_sym.functions.theory import Identity, Place, Theory, always, bounded_on_reals, k, x, zero_at_zero
 from prioq_sym.functions.values.elementary import (
     IMAGINARY_UNIT,
     exponential,
@@ -28,16 +19,7 @@ from prioq_sym.functions.values.elementary import (
 )
 from prioq_sym.functions.values.factorials import HALF
 from prioq_sym.numeric.arithmetic import ZERO, is_zero
-from prioq_sym.symbolic.terms import (
-    Term,
-    ascending,
-    at_most,
-    call,
-    equal,
-    implies,
-    less,
-    unequal,
-)
+from prioq_sym.symbolic.terms import Term, ascending, at_most, call, equal, implies, less, unequal
 
 
 def _exp_at_infinity(at: Place, line: list[Term]) -> tuple[Term, Term] | None:

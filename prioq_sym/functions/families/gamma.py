@@ -1,4 +1,4 @@
-"""The gamma function, its quotients, its logarithmic derivatives and its incomplete forms."""
+"""The gamma function, its quotients and its incomplete forms."""
 
 import mpmath
 import sympy as sp
@@ -6,19 +6,7 @@ import sympy as sp
 from prioq_sym.functions import calls
 from prioq_sym.functions.calls import exp, gammas, integral
 from prioq_sym.functions.record import Function
-from prioq_sym.functions.theory import (
-    Identity,
-    Place,
-    Theory,
-    a,
-    always,
-    b,
-    c,
-    d,
-    u,
-    x,
-    zero_at_zero,
-)
+from prioq_sym.functions.theory import Identity, Place, Theory, a, always, b, c, d, u, x, zero_at_zero
 from prioq_sym.functions.values.factorials import (
     beta,
     binomial,
@@ -26,18 +14,11 @@ from prioq_sym.functions.values.factorials import (
     gamma,
     library,
     pole_free,
-    polygamma,
     rising,
 )
 from prioq_sym.functions.values.incomplete import incomplete_beta, lower_gamma, regularized_beta, upper_gamma
-from prioq_sym.numeric.arithmetic import ONE, ZERO, as_ball, natural
-from prioq_sym.symbolic.terms import (
-    Term,
-    at_most,
-    call,
-    implies,
-    less,
-)
+from prioq_sym.numeric.arithmetic import as_ball, natural
+from prioq_sym.symbolic.terms import Term, at_most, call, implies, less
 
 _EQUATIONS = "the functional equations of gamma"
 _POSITIVE = less(0, b), less(0, d)
@@ -71,6 +52,7 @@ GAMMA = Function(
         is_nonzero=always,
         bounds=_positive_on_positives,
         rests_on=_EQUATIONS,
+        derivative={-1: lambda z: calls.gamma(z) * call("polygamma", 0, z)},
         facts=(
             Identity(
                 "gamma integral",
@@ -94,6 +76,7 @@ RECIPROCAL_GAMMA = Function(
         is_real=always,
         is_nonnegative=Place.whole,
         is_nonzero=Place.regular,
+        derivative={-1: lambda z: -calls.rgamma(z) * call("polygamma", 0, z)},
         bounds=_positive_on_positives,
         rests_on=_EQUATIONS,
     ),
@@ -188,20 +171,6 @@ BETA = Function(
             ),
         ),
     ),
-)
-
-POLYGAMMA = Function(
-    head=sp.polygamma,
-    arities=(2,),
-    text=("polygamma",),
-    ball=polygamma,
-    mpmath=lambda order, z: mpmath.psi(order, z) if mpmath.isint(order) and order >= 0 else NotImplemented,
-)
-DIGAMMA = Function(
-    head=sp.digamma, ball=lambda z: polygamma(ZERO, z), mpmath=mpmath.digamma, meromorphic=True
-)
-TRIGAMMA = Function(
-    head=sp.trigamma, ball=lambda z: polygamma(ONE, z), mpmath=lambda z: mpmath.psi(1, z), meromorphic=True
 )
 
 LOWER_GAMMA = Function(

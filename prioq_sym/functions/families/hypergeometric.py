@@ -7,41 +7,12 @@ from collections.abc import Callable, Iterator
 import mpmath
 import sympy as sp
 
-from prioq_sym.functions.calls import (
-    HALF,
-    exp,
-    gammas,
-    hyper,
-    integral,
-    rgamma,
-    rising,
-    total,
-)
+from prioq_sym.functions.calls import HALF, exp, gammas, hyper, integral, rgamma, rising, total
 from prioq_sym.functions.humbert import humbert_phi1
 from prioq_sym.functions.record import Function
-from prioq_sym.functions.theory import (
-    Identity,
-    Place,
-    Theory,
-    a,
-    always,
-    b,
-    c,
-    d,
-    k,
-    n,
-    u,
-    x,
-    y,
-)
+from prioq_sym.functions.theory import Identity, Place, Theory, a, always, b, c, d, k, n, u, x, y
 from prioq_sym.functions.values import appell, hypergeometric
-from prioq_sym.symbolic.terms import (
-    Term,
-    at_most,
-    call,
-    equal,
-    less,
-)
+from prioq_sym.symbolic.terms import Term, at_most, call, equal, less
 
 
 def _converges_at_one(at: Place, z: Term, above: Term, below: Term) -> bool:

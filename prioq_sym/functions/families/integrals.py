@@ -6,12 +6,7 @@ from flint import fmpq
 
 from prioq_sym.functions.calls import exp
 from prioq_sym.functions.record import Function
-from prioq_sym.functions.theory import (
-    Theory,
-    always,
-    bounded_on_reals,
-    zero_at_zero,
-)
+from prioq_sym.functions.theory import Theory, always, bounded_on_reals, zero_at_zero
 from prioq_sym.functions.values.elementary import from_flint
 from prioq_sym.functions.values.factorials import library
 from prioq_sym.functions.values.transcendents import (
@@ -23,9 +18,7 @@ from prioq_sym.functions.values.transcendents import (
     inverse_erfc,
 )
 from prioq_sym.numeric.arithmetic import ZERO, whole
-from prioq_sym.symbolic.terms import (
-    call,
-)
+from prioq_sym.symbolic.terms import at_most, call, implies
 
 ERF = Function(
     head=sp.erf,
@@ -49,7 +42,20 @@ ERFC = Function(
     meromorphic=True,
     theory=Theory(means=lambda x: 1 - call("erf", x)),
 )
-ERFI = Function(head=sp.erfi, ball=from_flint("erfi", {0: 0}), mpmath=mpmath.erfi, meromorphic=True)
+ERFI = Function(
+    head=sp.erfi,
+    text=("erfi",),
+    ball=from_flint("erfi", {0: 0}),
+    mpmath=mpmath.erfi,
+    meromorphic=True,
+    theory=Theory(
+        has_value=always,
+        is_real=always,
+        bounds=lambda v, x: (implies(at_most(0, x), at_most(x, v)), implies(at_most(x, 0), at_most(v, x))),
+        simplest=zero_at_zero,
+        derivative={-1: lambda x: 2 * exp(x**2) / sp.sqrt(sp.pi)},
+    ),
+)
 ERF_BETWEEN = Function(
     head=sp.erf2,
     arities=(2,),

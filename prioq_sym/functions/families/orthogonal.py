@@ -7,25 +7,9 @@ import mpmath
 import sympy as sp
 
 from prioq_sym.functions import calls
-from prioq_sym.functions.calls import (
-    HALF,
-    choose,
-    rgamma,
-    rising,
-    total,
-)
+from prioq_sym.functions.calls import HALF, choose, rgamma, rising, total
 from prioq_sym.functions.record import Function
-from prioq_sym.functions.theory import (
-    Identity,
-    Place,
-    Theory,
-    a,
-    always,
-    b,
-    k,
-    n,
-    x,
-)
+from prioq_sym.functions.theory import Identity, Place, Theory, a, always, b, k, n, x
 from prioq_sym.functions.values.hypergeometric import (
     associated_legendre,
     chebyshev_t,
@@ -37,12 +21,7 @@ from prioq_sym.functions.values.hypergeometric import (
     legendre,
 )
 from prioq_sym.numeric.arithmetic import ZERO, Value, natural
-from prioq_sym.symbolic.terms import (
-    Term,
-    at_most,
-    call,
-    substitute,
-)
+from prioq_sym.symbolic.terms import Term, at_most, call, substitute
 
 
 def _generic(function: Callable[..., Any]) -> Callable[..., Any]:

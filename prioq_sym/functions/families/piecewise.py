@@ -7,20 +7,11 @@ import sympy as sp
 from flint import acb
 
 from prioq_sym.functions.record import Function
-from prioq_sym.functions.theory import (
-    Place,
-    Theory,
-    always,
-)
+from prioq_sym.functions.theory import Place, Theory, always
 from prioq_sym.functions.values.elementary import absolute, conjugate, floor, larger, real, signum
 from prioq_sym.functions.values.factorials import HALF
 from prioq_sym.numeric.arithmetic import ONE, ZERO, divide, equal, is_zero, parts, sign
-from prioq_sym.symbolic.terms import (
-    Term,
-    at_most,
-    call,
-    less,
-)
+from prioq_sym.symbolic.terms import Term, at_most, call, less
 
 
 def _stepwise(x: Term, below: Any, at: Any, above: Any) -> Term:

@@ -7,15 +7,7 @@ from flint import fmpq
 from prioq_sym.errors import InputError
 from prioq_sym.functions.calls import gammas, total
 from prioq_sym.functions.record import Function
-from prioq_sym.functions.theory import (
-    Identity,
-    Place,
-    Theory,
-    a,
-    always,
-    k,
-    n,
-)
+from prioq_sym.functions.theory import Identity, Place, Theory, a, always, k, n
 from prioq_sym.functions.values.elementary import floor
 from prioq_sym.functions.values.factorials import (
     bell,
@@ -27,12 +19,7 @@ from prioq_sym.functions.values.factorials import (
     subfactorial,
 )
 from prioq_sym.numeric.arithmetic import Undecided, Value, whole
-from prioq_sym.symbolic.terms import (
-    Term,
-    at_most,
-    call,
-    implies,
-)
+from prioq_sym.symbolic.terms import Term, at_most, call, implies
 
 _MAX_COUNTED = 10**10
 
