@@ -14,6 +14,10 @@ class UnstableError(InputError):
     """A stationary quantity was asked of a queue, or a level, that has no stationary law."""
 
 
+class TooLargeError(InputError):
+    """The chain that a route would have to solve is past a limit."""
+
+
 class PrecisionError(ArithmeticError):
     """The digits asked for could not be confirmed. Exit status 3."""
 

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from prioq_sym.chain import rules as reading
+from prioq_sym.chain.beyond import Beyond
 from prioq_sym.chain.growth import Ladder
 from prioq_sym.chain.laws import Stationary, Transform
 from prioq_sym.chain.rules import Rule, State, compiled, shifted, state_text
 from prioq_sym.chain.transient import Transient
-from prioq_sym.chain.values import Observable, expectations
+from prioq_sym.chain.values import Observable, Question
 from prioq_sym.contract import public_class
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.numeric import exact
@@ -56,6 +57,7 @@ class Chain:
         self.rules = tuple(Rule(jump, self._own(rate), self._own(test)) for jump, rate, test in read)
         self.start = self._read_start((0,) * len(self.state) if start is None else start)
         self._ladders: dict[Any, Ladder] = {}
+        self._beyond: dict[State, Beyond] = {}
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
@@ -228,6 +230,14 @@ class Chain:
         self._ladders = dict([*self._ladders.items(), ((start, *key), ladder)][-_KEPT_SOLUTIONS:])
         return ladder
 
+    def _question(
+        self, ladder_for: Callable[[int], Ladder], start: State, digits: int, route: str
+    ) -> Question:
+        names = [symbol.name for symbol in self.state]
+        beyond = self._beyond.get(start) or Beyond(names, self._effective_rules, self._moves, start)
+        self._beyond = dict([*self._beyond.items(), (start, beyond)][-_KEPT_SOLUTIONS:])
+        return Question(ladder_for, beyond, self._never, digits, route)
+
     def _never(self, root: State, observable: Observable) -> bool:
         from prioq_sym.chain.balance import never_holds
 
@@ -298,7 +308,7 @@ class Chain:
         if s is not None and s.real <= 0:
             raise InputError(f"s must have a positive real part, but is {s}")
         ladder = self._ladder((s,), start, Stationary if s is None else partial(Transform, s=s))
-        return expectations(lambda bits: ladder, observables, digits, "cut-chain", self._never)
+        return self._question(lambda bits: ladder, start, digits, "cut-chain").means(observables)
 
     def _at_times(
         self, observables: list[Observable], times: Sequence[Fraction], start: State, digits: int
@@ -308,7 +318,7 @@ class Chain:
         def ladder_for(bits: int) -> Ladder:
             return self._ladder((later, bits), start, partial(Transient, times=later, bits=bits))
 
-        flat = expectations(ladder_for, observables, digits, "uniformization", self._never) if later else []
+        flat = self._question(ladder_for, start, digits, "uniformization").means(observables) if later else []
         rows = {t: flat[k * count : (k + 1) * count] for k, t in enumerate(later)}
         rows[Fraction(0)] = [
             exact_result(reading.fraction(f.at(start)), digits, "start") for f in observables

@@ -49,12 +49,12 @@ class Cut:
 
 
 class Explorer:
-    """A search from `start` that goes on where it stopped when the box grows."""
+    """A search from `start`, and from any `others`, that goes on where it stopped when the box grows."""
 
-    def __init__(self, moves: Moves, start: State) -> None:
+    def __init__(self, moves: Moves, start: State, others: Sequence[State] = ()) -> None:
         self._moves, self._start = moves, start
-        self._numbers = {start: 0}
-        self._waiting = [start]
+        self._waiting = list(dict.fromkeys([start, *others]))
+        self._numbers = {state: number for number, state in enumerate(self._waiting)}
         self._visited: list[State] = []
         self._sources: list[int] = []
         self._targets: list[int] = []

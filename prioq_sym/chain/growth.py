@@ -1,7 +1,7 @@
 """Choosing the cut: each side of the box grows until almost nothing leaks across it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from prioq_sym.chain.cuts import Cut, Explorer, Moves, looks_finite
 from prioq_sym.chain.laws import Law
 from prioq_sym.chain.rules import State
-from prioq_sym.errors import InputError, PrecisionError
+from prioq_sym.errors import PrecisionError, TooLargeError
 from prioq_sym.numeric.precision import bits_for
 
 MAX_STATES = 400_000
@@ -32,15 +32,17 @@ class Ladder(Generic[Solution]):
         self, moves: Moves, start: State, names: list[str], solve: Callable[[Cut], Solution]
     ) -> None:
         self._explorer, self._names, self._solve = Explorer(moves, start), names, solve
+        self._start = start
         self._history: list[tuple[list[int], dict[int, float]]] = []
         self._coarse: Solution | None = None
         sides = 2 * len(start)
         whole = self._explorer.cut([math.inf] * sides, MAX_STATES) if looks_finite(moves, start) else None
-        if whole is not None and _cross_section(whole) <= MAX_CROSS_SECTION:
+        if whole is not None and cross_section(whole) <= MAX_CROSS_SECTION:
             self.top = solve(whole)
             return
         self._explorer = Explorer(moves, start)
         self._climb([max(1, min(16, int(_FIRST_BOX_STATES ** (1 / len(start)))))] * sides, 0)
+        self.first = self.top
 
     def reaching(self, bits: int) -> Solution:
         """A solution that leaks at most 2**-bits on each side."""
@@ -48,6 +50,18 @@ class Ladder(Generic[Solution]):
             self._refuse_if_far_out_of_reach(bits)
             self._climb(self._next_reach(bits), bits)
         return self.top
+
+    def cover(self, states: Sequence[State]) -> None:
+        """Grow the box until it holds these states, on the sides that the chain can cross."""
+        while states and self.top.cut.exits:
+            offsets, now = np.array(states, dtype=object) - self._start, self._history[-1][0]
+            needed = np.column_stack([-offsets.min(axis=0), offsets.max(axis=0)]).ravel().tolist()
+            reach = [max(now[side], needed[side] * (side in self.top.cut.exits)) for side in range(len(now))]
+            if reach == now:
+                return
+            if not self._fits(reach):
+                raise TooLargeError(f"a cut that holds the states that matter is past {_limit()}")
+            self._climb(reach, 0)
 
     def pair(self, bits: int) -> tuple[Solution, Solution]:
         """Two solutions to compare. The second reaches further on every side, and leaks far less."""
@@ -66,7 +80,7 @@ class Ladder(Generic[Solution]):
     def _climb(self, reach: list[int], bits: int) -> None:
         fits = not self._history or self._fits(reach)
         cut = self._explorer.cut(reach, MAX_STATES) if fits else None
-        if cut is None or _cross_section(cut) > MAX_CROSS_SECTION:
+        if cut is None or cross_section(cut) > MAX_CROSS_SECTION:
             raise self._refusal(bits)
         self.top = self._solve(cut)
         self._history.append((reach, self.top.leaks))
@@ -119,9 +133,9 @@ class Ladder(Generic[Solution]):
             raise self._refusal(bits)
 
     def _refusal(self, bits: int) -> Exception:
-        limit = f"the limit of {MAX_STATES} states, and {MAX_CROSS_SECTION} in a cross-section"
+        limit = _limit()
         if not self._history:
-            return InputError(f"even the smallest cut is past {limit}; no digits are within reach")
+            return TooLargeError(f"even the smallest cut is past {limit}; no digits are within reach")
         side = max(self.top.leaks, key=self.top.leaks.__getitem__)
         digits = 0
         while bits_for(digits + 1) < bits and self._fits(self._needed_reach(bits_for(digits + 1) + 8)):
@@ -134,7 +148,13 @@ class Ladder(Generic[Solution]):
                 f"the values do not settle as the cut grows: the chain still reaches its edge {edge}, "
                 f"at {limit}; it may be unstable"
             )
-        return InputError(f"the cut for these digits is past {limit}; about {digits} digits are within reach")
+        return TooLargeError(
+            f"the cut for these digits is past {limit}; about {digits} digits are within reach"
+        )
+
+
+def _limit() -> str:
+    return f"the limit of {MAX_STATES} states, and {MAX_CROSS_SECTION} in a cross-section"
 
 
 def _depth(solution: Law) -> float:
@@ -145,5 +165,5 @@ def _extents(cut: Cut) -> np.ndarray:
     return np.ptp(np.asarray(cut.rates.points), axis=0) + 1
 
 
-def _cross_section(cut: Cut) -> float:
+def cross_section(cut: Cut) -> float:
     return len(cut.states) / _extents(cut).max()

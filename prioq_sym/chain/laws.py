@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import arb
+from flint import arb, fmpq
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from prioq_sym.chain.cuts import Cut
@@ -36,6 +36,8 @@ class Law(ABC):
     root: State
     leaks: dict[int, float]
     total: Any = 1
+    # How many values each function has: one, or one for each time.
+    rows = 1
     # How far down a probability is sought before it is reported as not told from zero.
     smallest_bits = 16_000
 
@@ -54,6 +56,13 @@ class KilledLaw(Law):
     def lost(self) -> arb:
         """A bound on what the cut takes from any probability."""
 
+    @abstractmethod
+    def later_moment(self, size: int, degree: int, rate: fmpq, is_exponential: bool) -> arb:
+        """A bound on the mean of size**degree over what was lost, which left the cut with at most `size`.
+
+        Q size**degree is at most `rate` * size**(degree - 1), or if `is_exponential`, `rate` * size**degree.
+        """
+
 
 class Stationary(Law):
     """The law on the chain's closed class. A step out of the cut restarts the chain from `root`."""
@@ -69,11 +78,31 @@ class Stationary(Law):
         self._law = sparse.StationaryLaw(self._rates, self._position[root])
         self.leaks = self._leaks() if cut.exits else {}
 
+    def log2_sizes(self) -> np.ndarray:
+        """The logarithms of the probabilities, roughly and cheaply."""
+        sizes = np.full(self.cut.rates.size, -math.inf)
+        sizes[self._kept] = self._law.log2_sizes()
+        return sizes
+
+    def likeliest(self) -> State:
+        """By the proved weights, since the rough ones can be far off where the chain has several modes."""
+        return self.cut.states[np.flatnonzero(self._kept)[np.argmax(self._law.weights(32).log2_sizes())]]
+
+    def outflow(self) -> arb:
+        """The rate at which the chain steps out of the cut."""
+        rates = self.cut.rates
+        leaving = (rates.targets == OUTSIDE) & self._kept[rates.sources]
+        law = self._law.weights(32)
+        flow = law[self._position[rates.sources[leaving]]].dot(rates.numerators[leaving].tolist())
+        return flow / (law.total() * rates.denominator)
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.leaks and self._rates.size <= MAX_EXACT_STATES
+
     def _leaks(self) -> dict[int, float]:
         """The most of: the mass at a side, its flow for each visit to a likely state, early escapes."""
-        rates = self.cut.rates
-        sizes = np.full(rates.size, -math.inf)
-        sizes[self._kept] = self._law.log2_sizes()
+        rates, sizes = self.cut.rates, self.log2_sizes()
         visits = 0.0
         if self._rates.size > 1:
             likeliest = int(np.argmax(sizes))
@@ -100,7 +129,7 @@ class Stationary(Law):
             {self._position[k]: value for k, value in weights.items() if self._kept[k]}
             for weights in functions
         ]
-        if not self.leaks and self._rates.size <= MAX_EXACT_STATES:
+        if self.is_exact:
             return [
                 sum(self._exact_law[k] * to_fmpq(value) for k, value in weights.items()) for weights in kept
             ]
@@ -136,6 +165,12 @@ class Transform(KilledLaw):
         leaving = rates.targets == OUTSIDE
         flow = law[rates.sources[leaving]].dot(rates.numerators[leaving].tolist()) / rates.denominator
         return flow / to_ball(self._s.real)
+
+    def later_moment(self, size: int, degree: int, rate: fmpq, is_exponential: bool) -> arb:
+        share = rate / to_fmpq(self._s.real)
+        if is_exponential:
+            return arb(size**degree / (1 - share)) if share < 1 else arb("inf")
+        return arb(size + share) ** degree
 
 
 def _weighted(law: ScaledVector, weights: Weights) -> Any:

@@ -8,7 +8,7 @@ from flint import arb, arb_mat, fmpq
 
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.laws import KilledLaw, Weights
-from prioq_sym.errors import InputError
+from prioq_sym.errors import TooLargeError
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.exact import brief
 from prioq_sym.solvers import uniformization
@@ -28,7 +28,7 @@ class Transient(KilledLaw):
 
     def __init__(self, cut: Cut, times: Sequence[Fraction], bits: int) -> None:
         self.cut, self.root, self._times = cut, cut.states[0], times
-        rates = cut.rates
+        rates, self.rows = cut.rates, len(times)
         self._size, self._targets = rates.size + len(cut.exits), rates.targets.copy()
         for sink, crossing in enumerate(cut.exits.values(), rates.size):
             self._targets[crossing] = sink
@@ -49,6 +49,10 @@ class Transient(KilledLaw):
     def lost(self) -> arb:
         return self._lost
 
+    def later_moment(self, size: int, degree: int, rate: fmpq, is_exponential: bool) -> arb:
+        gain = rate * to_ball(max(self._times))
+        return size**degree * gain.exp() if is_exponential else (size + gain / max(degree, 1)) ** degree
+
     def _means(self, functions: Sequence[Weights], times: Sequence[Fraction], bits: int) -> list[list[arb]]:
         rates = self.cut.rates
         steps = Fraction(int(rates.exits.max()), rates.denominator) * max(times)
@@ -58,7 +62,7 @@ class Transient(KilledLaw):
         if is_small and (is_long or steps > len(times) * (200 + self._size**3 // 10)):
             return [self._by_matrix_exponential(functions, t, bits + int(steps).bit_length()) for t in times]
         if is_long:
-            raise InputError(
+            raise TooLargeError(
                 f"t={brief(max(times))} takes {brief(Fraction(int(steps)))} steps on {rates.size} states, "
                 f"past the limit of {MAX_STEPS} steps, and {MAX_STEPS_TIMES_STATES} steps times states"
             )

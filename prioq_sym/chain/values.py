@@ -1,24 +1,34 @@
 """From laws on cuts to digits of the whole chain."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import cycle
 from typing import Any
 
 import sympy as sp
 from flint import arb
 
+from prioq_sym.chain.beyond import Beyond
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.growth import Ladder
-from prioq_sym.chain.laws import KilledLaw, Law, Weights
+from prioq_sym.chain.laws import KilledLaw, Law, Stationary, Weights
 from prioq_sym.chain.rules import State, StateFunction, compiled, fraction
-from prioq_sym.errors import PrecisionError
-from prioq_sym.numeric.balls import to_ball, widened
-from prioq_sym.numeric.precision import bits_for, settle
-from prioq_sym.numeric.result import Result
+from prioq_sym.contract import bound_demanded
+from prioq_sym.errors import PrecisionError, TooLargeError
+from prioq_sym.numeric.balls import to_ball, widened, working_bits
+from prioq_sym.numeric.precision import bits_for, exact_result, settle
+from prioq_sym.numeric.result import ErrorKind, Result
 
 # However few the digits, a cut must leak this little: a chain with no stationary law never does.
 _LEAST_BITS = 40
+# Of the bits that `settle` adds to decide the rounding, a bound may use up these.
+_SPARE_BITS = 10
+# Unless a bound is demanded, it may cost twice the bits of the digits, and these.
+_AFFORDABLE_BITS = 400
 
 
 @dataclass(frozen=True)
@@ -43,67 +53,129 @@ class Observable:
         return {k: fraction(value) for k, value in values if value}
 
 
-def expectations(
-    ladder_for: Callable[[int], Ladder],
-    observables: Sequence[Observable],
-    digits: int,
-    route: str,
-    never: Callable[[State, Observable], bool],
-) -> list[Result]:
-    """Each observable's mean, for each time if there are times.
+@dataclass(frozen=True)
+class Question:
+    """`never(root, observable)` may prove it zero wherever the chain can go from `root`."""
 
-    `never(root, observable)` may prove that the observable is zero wherever the chain can go from `root`.
-    """
-    first = ladder_for(max(bits_for(digits), _LEAST_BITS)).top
-    zero = [
-        bool(first.leaks) and not first.reaches(f.weights(first.cut)) and never(first.root, f)
-        for f in observables
-    ]
-    are_indicators = all(observable.formula is None for observable in observables)
-    spreads: list[arb] = []
-    # What a chain does after it leaves the cut can only add what it lost to a probability.
-    by_loss = isinstance(first, KilledLaw) and are_indicators
+    ladder_for: Callable[[int], Ladder]
+    beyond: Beyond
+    never: Callable[[State, Observable], bool]
+    digits: int
+    route: str
 
-    def on_cut(law: Law, bits: int) -> tuple[list[Any], list[Weights]]:
-        functions = [observable.weights(law.cut) for observable in observables]
-        values = law.expectations(functions, bits)
-        return values, functions * (len(values) // len(functions))
+    def means(self, observables: Sequence[Observable]) -> list[Result]:
+        """Each observable's mean, for each time if there are times."""
+        ladder = self.ladder_for(self._bits)
+        if not ladder.top.leaks:
+            return self._settled(observables, self._on_whole)
+        with working_bits(64):
+            formulas = dict.fromkeys(f.formula for f in observables)
+            bounds = {formula: self.beyond.error_bound(ladder, formula) for formula in formulas}
+        groups: dict[Any, list[int]] = defaultdict(list)
+        for k, f in enumerate(observables):
+            is_zero = not ladder.top.reaches(f.weights(ladder.top.cut)) and self.never(ladder.top.root, f)
+            groups["zero" if is_zero else "bound" if bounds[f.formula] else "estimate"].append(k)
+        columns: dict[int, list[Result]] = {}
+        for kind, members in groups.items():
+            chosen = [observables[k] for k in members]
+            if kind == "zero":
+                results = [exact_result(0, self.digits, self.route)] * (len(chosen) * ladder.top.rows)
+            elif kind == "bound":
+                results = self._proved(chosen, bounds)
+            else:
+                results = self._estimated(chosen)
+            columns |= {k: results[place :: len(members)] for place, k in enumerate(members)}
+        return [columns[k][row] for row in range(ladder.top.rows) for k in range(len(observables))]
 
-    def compute(bits: int) -> list[Any]:
-        bits = max(bits, _LEAST_BITS)
-        ladder = ladder_for(bits)
-        if all(zero):
-            coarse = fine = ladder.top
-        else:
-            coarse, fine = (ladder.reaching(bits),) * 2 if by_loss else ladder.pair(bits)
-        values, functions = on_cut(fine, bits)
-        if not fine.leaks:
+    @property
+    def _bits(self) -> int:
+        return max(bits_for(self.digits), _LEAST_BITS)
+
+    def _on_whole(self, observables: Sequence[Observable], bits: int) -> list[Any]:
+        return _on_cut(self.ladder_for(bits).reaching(bits), observables, bits)
+
+    def _proved(self, observables: Sequence[Observable], bounds: Mapping[Any, Any]) -> list[Result]:
+        """If the cut that the proof needs is past a limit, a smaller one may still give an estimate."""
+
+        def compute(chosen: Sequence[Observable], bits: int) -> list[Any]:
+            law = self.ladder_for(bits).reaching(bits)
+            values = _on_cut(law, chosen, bits)
+            if not law.leaks:
+                return values
+            errors = {formula: bounds[formula](law) for formula in {f.formula for f in chosen}}
             return [
-                value if fine.reaches(weights) else 0
-                for value, weights in zip(values, functions, strict=True)
+                errors[f.formula].around(to_ball(value))
+                for f, value in zip(cycle(chosen), values, strict=False)
             ]
-        if by_loss:
-            errors = [fine.lost()] * len(values)
-        else:
-            leak = arb(2) ** max(fine.leaks.values()) * fine.total
-            errors = [
-                abs(to_ball(value) - earlier)
-                + leak * to_ball(Fraction(max(map(abs, weights.values()), default=1)))
-                for value, earlier, weights in zip(values, on_cut(coarse, bits)[0], functions, strict=True)
-            ]
-        spreads.append(max(error.upper() for error in errors))
-        if not are_indicators and len(spreads) > 2 and spreads[-1] > spreads[-2] > spreads[-3]:
-            raise PrecisionError("the values do not settle as the cut grows; the mean may be infinite")
-        return [
-            0 if zero[k % len(zero)] else widened(to_ball(value), errors[k]) for k, value in enumerate(values)
-        ]
 
-    # A probability may be tiny, but a mean that stays hidden is most likely zero by symmetry.
-    most_bits = 4 * bits_for(digits) + (first.smallest_bits if are_indicators else 1024)
-    return settle(
-        compute,
-        digits,
-        route,
-        error="bound" if by_loss or not first.leaks else "estimate",
-        max_bits=most_bits,
-    )
+        top = self.ladder_for(self._bits).top
+        if isinstance(top, KilledLaw) and all(f.formula is None for f in observables):
+            return self._settled(observables, compute)
+        with working_bits(64):
+            lost_bits = max(
+                bounds[formula](top).lost_bits(top) for formula in {f.formula for f in observables}
+            )
+        is_affordable = lost_bits < (math.inf if bound_demanded() else 2 * self._bits + _AFFORDABLE_BITS)
+        if is_affordable:
+            with suppress(TooLargeError):
+                return self._settled(observables, compute, max(0, math.ceil(lost_bits) - _SPARE_BITS))
+        return self._estimated(observables)
+
+    def _estimated(self, observables: Sequence[Observable]) -> list[Result]:
+        """Two cuts must agree."""
+        spreads: list[arb] = []
+
+        def compute(chosen: Sequence[Observable], bits: int) -> list[Any]:
+            coarse, fine = self.ladder_for(bits).pair(bits)
+            values = _on_cut(fine, chosen, bits)
+            if not fine.leaks:
+                return values
+            leak = arb(2) ** max(fine.leaks.values()) * fine.total
+            sizes = [Fraction(max(map(abs, f.weights(fine.cut).values()), default=1)) for f in chosen]
+            errors = [
+                abs(to_ball(value) - earlier) + leak * to_ball(size)
+                for value, earlier, size in zip(
+                    values, _on_cut(coarse, chosen, bits), cycle(sizes), strict=False
+                )
+            ]
+            spreads.append(max(error.upper() for error in errors))
+            has_means = any(f.formula is not None for f in chosen)
+            if has_means and len(spreads) > 2 and spreads[-1] > spreads[-2] > spreads[-3]:
+                raise PrecisionError("the values do not settle as the cut grows; the mean may be infinite")
+            return [widened(to_ball(value), error) for value, error in zip(values, errors, strict=True)]
+
+        ladder, valley = self.ladder_for(self._bits), 0
+        if isinstance(ladder.top, Stationary):
+            functions = {f.formula: f.at for f in observables}
+            valley = self.beyond.look(ladder, list(functions.values()), self._bits)
+        if bound_demanded():
+            raise PrecisionError(
+                "the digits cannot be certified: no bound on what lies beyond the cut was proved within the "
+                "limits; without certify, you may get an estimate"
+            )
+        return self._settled(observables, compute, valley, "estimate")
+
+    def _settled(
+        self,
+        observables: Sequence[Observable],
+        compute: Callable[[Sequence[Observable], int], list[Any]],
+        guard_bits: int = 0,
+        error: ErrorKind = "bound",
+    ) -> list[Result]:
+        # A probability may be tiny, but a mean that stays hidden is most likely zero by symmetry.
+        are_indicators = all(f.formula is None for f in observables)
+        depth = self.ladder_for(self._bits).top.smallest_bits if are_indicators else 1024
+        return settle(
+            lambda bits: compute(observables, max(bits, _LEAST_BITS)),
+            self.digits,
+            self.route,
+            error=error,
+            guard_bits=guard_bits,
+            max_bits=4 * bits_for(self.digits) + depth + guard_bits,
+        )
+
+
+def _on_cut(law: Law, observables: Sequence[Observable], bits: int) -> list[Any]:
+    functions = [observable.weights(law.cut) for observable in observables]
+    pairs = zip(law.expectations(functions, bits), cycle(functions), strict=False)
+    return [value if law.leaks or law.reaches(weights) else 0 for value, weights in pairs]

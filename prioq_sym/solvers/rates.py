@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from prioq_sym.solvers.scaled_vector import group_sums
 from prioq_sym.solvers.sparse_lu import dissection_order
@@ -66,10 +67,24 @@ class Rates:
             else dissection_order(self.points, self.sources[inner], self.targets[inner])
         )
 
+    def reached_from(self, starts: np.ndarray) -> np.ndarray:
+        """The mask of the states to which the chain can get from those of a mask."""
+        return _reached(self.graph(), np.flatnonzero(starts))
+
+    def always_ends(self) -> bool:
+        """Whether every state leads to OUTSIDE."""
+        return bool(_reached(self.graph().T, np.unique(self.sources[self.targets == OUTSIDE])).all())
+
     def graph(self) -> csr_array:
         inner = self.targets != OUTSIDE
         edges = (self.sources[inner], self.targets[inner])
         return csr_array((np.ones(len(edges[0])), edges), shape=(self.size, self.size))
+
+
+def _reached(graph: Any, starts: np.ndarray) -> np.ndarray:
+    if not len(starts):
+        return np.zeros(graph.shape[0], dtype=bool)
+    return np.isfinite(dijkstra(graph, indices=starts, unweighted=True, min_only=True))
 
 
 def _shortened(integers: np.ndarray) -> np.ndarray:

@@ -58,6 +58,10 @@ class ScaledVector:
         ]
         return np.fromiter(parts[0] if len(parts) == 1 else map(acb, *parts), dtype=object)
 
+    def log2_sizes(self) -> np.ndarray:
+        """The logarithms of the midpoints of a real vector with positive entries."""
+        return self.exponents + [math.log2(max(mantissa, 1)) for mantissa in self.parts[0]]
+
     def total(self) -> arb | acb:
         return self.sums(np.zeros(len(self.exponents), dtype=int), 1)[0]
 

@@ -1,12 +1,13 @@
 """Stationary laws and resolvents of sparse chains, with relative digits in every entry and a proved error.
 
 A sparse LU in doubles is refined with exact integer residuals. A system too stiff for doubles is
-eliminated in ball arithmetic instead.
+eliminated in ball arithmetic instead; or, if it is large, solved around the states that trap the chain.
 """
 
 import math
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ from prioq_sym.solvers.sparse_lu import Factors, TooStiffError
 
 _RARE_BITS = 22
 _MAX_ELIMINATION_STEPS = 20_000_000
+_CHEAP_ELIMINATION_STEPS = 300_000
+_MAX_TRAPS = 2
 _ZERO = ExactComplex(Fraction(0), Fraction(0))
 
 
@@ -36,8 +39,8 @@ class Resolvent:
     0.75
     """
 
-    def __init__(self, rates: Rates, source: Any, s: ExactComplex = _ZERO) -> None:
-        self._rates, self._source, self._s = rates, np.asarray(source), s
+    def __init__(self, rates: Rates, source: Any, s: ExactComplex = _ZERO, traps: int = _MAX_TRAPS) -> None:
+        self._rates, self._source, self._s, self._traps = rates, np.asarray(source), s, traps
         self._best: tuple[int, ScaledVector] | None = None
         self._refinement: Refinement | None = None
         with suppress(TooStiffError, OverflowError):
@@ -51,8 +54,9 @@ class Resolvent:
         """The logarithms of the entries at the real part of s, roughly and cheaply."""
         if self._refinement is not None:
             return self._refinement.log2_sizes
-        row = _eliminated(self._rates, self._source, ExactComplex(self._s.real, Fraction(0)), 16)
-        return row.exponents + [math.log2(mantissa) for mantissa in row.parts[0]]
+        real = ExactComplex(self._s.real, Fraction(0))
+        row = _eliminated(self._rates, self._source, real, 16) if self._s.imag else self.row(16)
+        return row.log2_sizes()
 
     def row(self, bits: int) -> ScaledVector:
         """An enclosure of x. Each entry is off by about 2**-bits of its size at the real part of s."""
@@ -65,7 +69,44 @@ class Resolvent:
             with suppress(TooStiffError, OverflowError):
                 return self._refinement.refined(bits)
             self._refinement = None
+        if self._s == _ZERO and _banded(self._rates)[1] > _CHEAP_ELIMINATION_STEPS:
+            with suppress(TooStiffError, OverflowError):
+                if self._traps:
+                    return self._around_trap(bits)
+            if self._traps < _MAX_TRAPS:
+                raise TooStiffError  # the whole is eliminated, rather than each of its parts
         return _eliminated(self._rates, self._source, self._s, bits)
+
+    @cached_property
+    def _trap(self) -> tuple[int, list[tuple[np.ndarray, "Resolvent | None"]]]:
+        """The likeliest state, and the chain that ends there too: from the source, and from that state."""
+        rates = self._rates
+        trap = likeliest_state(rates)
+        others, parts = np.arange(rates.size) != trap, []
+        onward = (rates.sources == trap) & (rates.targets != OUTSIDE)
+        for source in (self._source, group_sums(rates.targets[onward], rates.numerators[onward], rates.size)):
+            kept = np.insert(rates.within(others).reached_from(source[others] > 0), trap, False)
+            part = Resolvent(rates.within(kept), source[kept], traps=self._traps - 1) if kept.any() else None
+            parts.append((kept, part))
+        return trap, parts
+
+    def _around_trap(self, bits: int) -> ScaledVector:
+        """The time at the trap is the chance of getting there over the rate of leaving it for good."""
+        rates, (trap, parts) = self._rates, self._trap
+        with working_bits(bits + 32):
+            before, between = np.full((2, rates.size), arb(0), dtype=object)
+            for times, (kept, part) in zip((before, between), parts, strict=True):
+                if part:
+                    times[kept] = part.row(bits + 8).sums(np.arange(kept.sum()), int(kept.sum()))
+            between[trap] = arb(rates.denominator)
+
+            def flow(times: np.ndarray, target: int) -> arb:
+                into = rates.targets == target
+                flows = times[rates.sources[into]] * rates.numerators[into].astype(object)
+                return sum(flows, arb(0)) / rates.denominator
+
+            visits = (int(self._source[trap]) + flow(before, trap)) / flow(between, OUTSIDE)
+            return ScaledVector.enclosing((before + between * visits).tolist(), bits)
 
 
 class StationaryLaw:
@@ -125,8 +166,8 @@ def exact_stationary_law(rates: Rates) -> np.ndarray:
     )
 
 
-def likeliest_state(rates: Rates, start: int) -> int:
-    """Where the chain spends most time in a very long run from `start`."""
+def likeliest_state(rates: Rates, start: int | None = None) -> int:
+    """Where the chain spends most time in a very long run from `start`, or from everywhere."""
     inner = rates.targets != OUTSIDE
     exits = np.maximum(rates.exits, 1)
     chances = (rates.numerators[inner] / exits[rates.sources[inner]]).astype(float)
@@ -137,7 +178,8 @@ def likeliest_state(rates: Rates, start: int) -> int:
         chances,
         rates.elimination_order(),
     )
-    visits = factors.solve((np.arange(rates.size) == start).astype(float))
+    starts = np.ones(rates.size) if start is None else np.arange(rates.size) == start
+    visits = factors.solve(starts.astype(float))
     with np.errstate(divide="ignore"):
         return int(np.argmax(np.log2(np.abs(visits)) - [math.log2(rate) for rate in exits]))
 
@@ -152,13 +194,19 @@ def _eliminated(rates: Rates, source: np.ndarray, s: ExactComplex, bits: int) ->
     raise PrecisionError(f"a stiff chain of {rates.size} states could not be solved in ball arithmetic")
 
 
-def _eliminate(rates: Rates, source: np.ndarray, s: ExactComplex) -> np.ndarray:
-    """Remove one state after another. A pivot is the sum of the rates out, so nothing is subtracted."""
+def _banded(rates: Rates) -> tuple[list[int], int]:
+    """An order of elimination, and the steps that it takes at most."""
     order = reverse_cuthill_mckee(rates.graph()).tolist()
     rank = np.argsort(order)
     inner = rates.targets != OUTSIDE
     band = int(np.abs(rank[rates.sources[inner]] - rank[rates.targets[inner]]).max(initial=0))
-    if rates.size * band**2 > _MAX_ELIMINATION_STEPS:
+    return order, rates.size * band**2
+
+
+def _eliminate(rates: Rates, source: np.ndarray, s: ExactComplex) -> np.ndarray:
+    """Remove one state after another. A pivot is the sum of the rates out, so nothing is subtracted."""
+    order, steps = _banded(rates)
+    if steps > _MAX_ELIMINATION_STEPS:
         raise PrecisionError(
             f"the chain's time scales lie too far apart for a solve of {rates.size} states in doubles, "
             "and it is too large to eliminate in ball arithmetic"

@@ -51,24 +51,20 @@ def test_the_published_table_of_queues_with_priority_switching():
 @pytest.mark.parametrize("load", [Rational(1, 1000), Rational(7, 10)])
 def test_mm1_in_the_long_run(load, digits):
     queue = mm1(load)
-    assert_digits(queue.mean(n**2, digits=digits), load * (1 + load) / (1 - load) ** 2, "estimate")
-    assert_digits(queue.pmf(300, digits=digits), (1 - load) * load**300, "estimate")
-    assert_digits(queue.probability(sp.Mod(n, 2) > 0, digits=digits), load / (1 + load), "estimate")
+    assert_digits(queue.mean(n**2, digits=digits), load * (1 + load) / (1 - load) ** 2, "bound")
+    assert_digits(queue.pmf(300, digits=digits), (1 - load) * load**300, "bound")
+    assert_digits(queue.probability(sp.Mod(n, 2) > 0, digits=digits), load / (1 + load), "bound")
 
 
 def test_a_law_far_from_the_start():
-    assert_digits(Chain(n, [(1, 750), (-1, n)]).pmf(0), sp.exp(-750), "estimate")
-    assert_digits(Chain(n, [(1, 3), (-1, n)], start=500).mean(n), 3, "estimate")
+    assert_digits(Chain(n, [(1, 750), (-1, n)]).pmf(0), sp.exp(-750), "bound")
+    assert_digits(Chain(n, [(1, 3), (-1, n)], start=500).mean(n), 3, "bound")
 
 
 def test_rates_may_be_any_rational_function_of_the_state():
-    assert_digits(
-        Chain(n, [(1, 2 / (n + 1)), (-1, 1, n > 0)]).pmf(3), sp.exp(-2) * Rational(8, 6), "estimate"
-    )
+    assert_digits(Chain(n, [(1, 2 / (n + 1)), (-1, 1, n > 0)]).pmf(3), sp.exp(-2) * Rational(8, 6), "bound")
     halving = Chain(n, [(1, 2**-n), (-1, sp.sign(n))])
-    assert_digits(
-        halving.pmf(0), 1 / sum(Rational(1, 2) ** (m * (m - 1) // 2) for m in range(40)), "estimate"
-    )
+    assert_digits(halving.pmf(0), 1 / sum(Rational(1, 2) ** (m * (m - 1) // 2) for m in range(40)), "bound")
 
 
 def test_irrational_rates_and_expressions_give_estimates():
@@ -84,14 +80,14 @@ def test_irrational_rates_and_expressions_give_estimates():
 
 def test_a_chain_on_all_the_integers():
     pulled = Chain(n, [(1, Piecewise((2, n < 0), (1, True))), (-1, Piecewise((2, n > 0), (1, True)))])
-    assert_digits(pulled.pmf(-3), Rational(1, 24), "estimate")
+    assert_digits(pulled.pmf(-3), Rational(1, 24), "bound")
     assert_digits(Chain(n, [(1, 1), (-1, 1)]).pmf(-2, t=3), sp.exp(-6) * sp.besseli(2, 6), "bound")
 
 
 def test_a_tandem_has_its_product_form():
     tandem = Chain((i, j), [((1, 0), 1), ((-1, 1), 3, i > 0), ((0, -1), 7, j > 0)])
-    assert_digits(tandem.pmf((2, 3)), Rational(2, 27) * Rational(6, 7**4), "estimate")
-    assert_digits(tandem.mean(i * j), Rational(1, 12), "estimate")
+    assert_digits(tandem.pmf((2, 3)), Rational(2, 27) * Rational(6, 7**4), "bound")
+    assert_digits(tandem.mean(i * j), Rational(1, 12), "bound")
 
 
 def test_finite_chains_are_exact_or_bounded():
@@ -122,9 +118,9 @@ def test_a_closed_network_in_many_dimensions():
 
 def test_states_that_are_left_for_ever_have_no_mass():
     warming_up = Chain((i, n), [((1, 0), 1, Eq(i, 0)), ((0, 1), 1), ((0, -1), 1 + 2 * i, n > 0)])
-    assert_digits(warming_up.pmf((1, 2), digits=15), Rational(2, 27), "estimate")
+    assert_digits(warming_up.pmf((1, 2), digits=15), Rational(2, 27), "bound")
     assert warming_up.probability(Eq(i, 0), digits=15).exact == 0
-    assert_digits(Chain(n, [(1, n), (-1, 2 * n)], start=1).pmf(0), 1, "estimate")
+    assert_digits(Chain(n, [(1, n), (-1, 2 * n)], start=1).pmf(0), 1, "bound")
 
 
 def test_states_that_cannot_be_reached_are_exactly_zero():
@@ -143,12 +139,12 @@ def test_a_curve_of_means_with_unbounded_rates():
     means = Chain(n, [(1, 5), (-1, n)]).mean(n, t=[2, 0, "1/3"], start=9)
     assert Chain(n, [(1, 5)]).mean(n**2 / 2, t=0, start=3).exact == Fraction(9, 2)
     assert means[1].exact == 9
-    assert_digits(means[0], 5 + 4 * sp.exp(-2), "estimate")
-    assert_digits(means[2], 5 + 4 * sp.exp(Rational(-1, 3)), "estimate")
+    assert_digits(means[0], 5 + 4 * sp.exp(-2), "bound")
+    assert_digits(means[2], 5 + 4 * sp.exp(Rational(-1, 3)), "bound")
 
 
 def test_an_unstable_chain_has_transient_values():
-    assert_digits(Chain(n, [(1, n)], start=1).mean(n, t=1, digits=15), sp.E, "estimate")
+    assert_digits(Chain(n, [(1, n)], start=1).mean(n, t=1, digits=15), sp.E, "bound")
 
 
 @pytest.mark.parametrize("s", [Rational(1, 50), 1 - 3 * sp.I / 2])
@@ -172,7 +168,7 @@ def test_questions_share_their_solves(monkeypatch):
     queue = mm1("1/2")
     queue.pmf(20, digits=40)
     monkeypatch.setattr(Stationary, "__init__", None)
-    assert_digits(queue.mean(n), 1, "estimate")
+    assert_digits(queue.mean(n), 1, "bound")
     assert [len(queue.pmf(range(5))), len(queue.probability([n > 1, n > 2]))] == [5, 2]
 
 
@@ -189,7 +185,7 @@ def test_a_chain_can_be_sent_to_another_process():
 
 
 def test_floats_are_decimals_and_rounded_ones_get_a_warning():
-    assert_digits(Chain(n, [(1, 0.1), (-1, 0.3 * n)]).mean(n), Rational(1, 3), "estimate")
+    assert_digits(Chain(n, [(1, 0.1), (-1, 0.3 * n)]).mean(n), Rational(1, 3), "bound")
     with pytest.warns(RoundedInputWarning):
         mm1(1 / 3).pmf(0)
 
