@@ -42,8 +42,13 @@ def quantiles(
     return [_quantile(cdf, p, digits, route, scale, error) for p in ps]
 
 
+def extra_bits(p: Fraction) -> int:
+    """The bits that the CDF needs beyond those of the quantile."""
+    return 8 + math.ceil(-log2(p * (1 - p))) if p else 0
+
+
 def _quantile(cdf: Cdf, p: Fraction, digits: int, route: str, scale: Fraction, error: ErrorKind) -> Result:
-    guard_bits = 8 + math.ceil(-log2(p * (1 - p))) if p else 0
+    guard_bits = extra_bits(p)
 
     def enclose(bits: int) -> list[arb | int]:
         if not p:

@@ -15,10 +15,10 @@ from prioq_sym.models.parameters import require_stable
 from prioq_sym.models.processes import MAP, PhaseType
 from prioq_sym.models.query import Query
 from prioq_sym.numeric import exact
-from prioq_sym.numeric.balls import working_bits
 from prioq_sym.numeric.precision import bits_for, exact_result, settle
 from prioq_sym.numeric.result import Result
-from prioq_sym.solvers.laplace import DEEPEST_TAIL_BITS
+from prioq_sym.solvers.absorption import AbsorptionTime
+from prioq_sym.solvers.laplace import DEEPEST_TAIL_BITS, settle_proved_first
 from prioq_sym.solvers.quantile import quantiles
 
 if TYPE_CHECKING:
@@ -132,9 +132,12 @@ class Discretionary(Model):
             lambda _: route.stay_and_service(level)[:1], 3, route.name, guard_bits=route.guard_bits
         )
 
+        if isinstance(route, TransformRoute):
+            law = route.sojourn(level)
+            return [law.quantile(p, query.digits, route.name, Fraction(str(mean))) for p in query.ps]
+
         def cdf(x: Fraction, bits: int) -> Any:
-            with working_bits(bits + route.guard_bits):
-                return 1 - route.survival(level, [x])[0] if x else Fraction(0)
+            return 1 - route.survival(level, [x])[0] if x else Fraction(0)
 
         return quantiles(cdf, query.ps, query.digits, route.name, scale=Fraction(str(mean)), error="estimate")
 
@@ -164,19 +167,26 @@ class Discretionary(Model):
         answers = {Fraction(0): exact_result(shape(1), query.digits, route.name)}
         xs = sorted(set(query.xs) - {0})
 
-        def settled(batch: list[Fraction]) -> list[Result]:
-            return settle(
-                lambda _: [shape(value) for value in route.survival(level, batch)],
+        most_bits = bits_for(query.digits) + DEEPEST_TAIL_BITS
+
+        def inverted(law: AbsorptionTime, x: Fraction) -> Result:
+            def compute(bits: int, prove: bool) -> list[Any]:
+                return [shape(law.survival(x, bits, prove))]
+
+            return settle_proved_first(compute, query.digits, route.name, max_bits=most_bits)[0]
+
+        # Inversions share nothing, and each finds its own precision; one uniformization serves every x.
+        if isinstance(route, TransformRoute):
+            answers |= {x: inverted(route.sojourn(level), x) for x in xs}
+        elif xs:
+            results = settle(
+                lambda _: [shape(value) for value in route.survival(level, xs)],
                 query.digits,
                 route.name,
                 error="estimate",
-                guard_bits=route.guard_bits,
-                max_bits=bits_for(query.digits) + route.guard_bits + DEEPEST_TAIL_BITS,
+                max_bits=most_bits,
             )
-
-        # One uniformization serves every x; inversions share nothing, and each finds its own precision.
-        for batch in [xs] if route.name == "qbd" and xs else [[x] for x in xs]:
-            answers.update(zip(batch, settled(batch), strict=True))
+            answers.update(zip(xs, results, strict=True))
         return [answers[x] for x in query.xs]
 
 

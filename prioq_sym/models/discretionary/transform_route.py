@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
+from flint import acb, acb_mat, ctx, fmpq, fmpq_mat
 
 from prioq_sym.models.discretionary import coefficients
 from prioq_sym.models.discretionary.cycle import Boundary
@@ -17,9 +17,12 @@ from prioq_sym.models.discretionary.system import System
 from prioq_sym.numeric.balls import to_fmpq, working_bits
 from prioq_sym.numeric.result import ErrorKind
 from prioq_sym.solvers import dense
-from prioq_sym.solvers.laplace import inverse_balls
+from prioq_sym.solvers.absorption import AbsorptionTime
 
 _MOST_EXACT_COUNTS = 64
+# What a proved inversion may take unless a bound is demanded: about half a minute, or so many values.
+_PROOF_WORK = 200_000
+_LEAST_PROOF_TERMS = 1_500
 
 
 class TransformRoute:
@@ -79,15 +82,23 @@ class TransformRoute:
         table[0][0] = self._empty()
         return table
 
-    def survival(self, level: int, xs: Sequence[Fraction]) -> list[arb]:
-        """P(sojourn > x) for x > 0. The inversion's error is an estimate."""
+    def sojourn(self, level: int) -> AbsorptionTime:
+        """A stay is the life of a chain that follows the work ahead, and level 1 if it can overtake."""
+        system = self.system
+        laws = [system.second_stage, system.service] + [system.first_stage] * (level == 2)
+        speed = max(_fastest(law.generator) for law in laws) + (_fastest(system.high.D0) if level == 2 else 0)
+        phases = sum(law.order for law in laws)
+        # The cost of a value of the transform, against that of the simplest queue.
+        cost = 1 + phases / 16
+        if level == 2:
+            cost *= 2 * system.high.order**2 * (3 * system.low.order if system.low.order > 1 else 1)
 
-        def transform(s: acb) -> list[acb]:
+        def transform(s: acb) -> acb:
             solution = self._solution(level)
-            return [(1 - (solution.high_sojourn(s) if level == 1 else solution.low_sojourn(s))) / s]
+            return solution.high_sojourn(s) if level == 1 else solution.low_sojourn(s)
 
-        bits = ctx.prec - self.guard_bits
-        return [inverse_balls(transform, x, bits, guard_bits=self.guard_bits)[0] for x in xs]
+        most_terms = max(int(_PROOF_WORK / cost), _LEAST_PROOF_TERMS)
+        return AbsorptionTime(transform, speed, phases, most_terms, self.guard_bits)
 
     def _empty(self) -> Any:
         system = self.system
@@ -134,3 +145,7 @@ class TransformRoute:
         fresh, delayed = self._rational_solution.expansion.fresh, self._rational_solution.expansion.delayed
         cleared = system.D1 * (2 if fresh[0, 1] > delayed[0, 1] else 0)
         return [self._rational_solution, Solution(system, unscaled=Boundary(fmpq_mat([[1]]), cleared))]
+
+
+def _fastest(generator: Sequence[Sequence[Fraction]]) -> Fraction:
+    return max(-row[phase] for phase, row in enumerate(generator))

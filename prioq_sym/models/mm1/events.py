@@ -27,6 +27,10 @@ class Event:
     def restricted(self) -> bool:
         return self != Event(self.start)
 
+    @property
+    def period(self) -> int | None:
+        return self.idle_period if self.busy_period is None else self.busy_period
+
     def transforms(self, queue: Queue, counts: Iterable[int]) -> list[Transform]:
         """The transform of the probability of this event and each count."""
         if self.visit is None:

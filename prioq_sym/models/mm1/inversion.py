@@ -5,22 +5,20 @@ from fractions import Fraction
 
 from flint import acb, arb, fmpq
 
-from prioq_sym.evaluator.quadrature import Mode, integrate
+from prioq_sym.models.mm1.growth import Reach, sector_growths
 from prioq_sym.models.mm1.laws import Queue
-from prioq_sym.models.mm1.transform import Shape, Substitution, Transform
+from prioq_sym.models.mm1.transform import BallProgram, Shape, Substitution, Transform
 from prioq_sym.numeric.arithmetic import (
     ZERO,
-    Undecided,
     Value,
-    as_ball,
     divide,
-    narrowed,
     power,
     product,
     size,
 )
 from prioq_sym.numeric.balls import to_ball, to_fmpq, working_bits
-from prioq_sym.solvers.laplace import inverse_balls
+from prioq_sym.solvers.inversion_rule import Growth
+from prioq_sym.solvers.laplace import inverse_balls, oscillating_terms, proved_inverse
 
 
 def values_at(queue: Queue, transforms: Sequence[Transform], s: Value) -> list[Value]:
@@ -38,35 +36,32 @@ def values_at(queue: Queue, transforms: Sequence[Transform], s: Value) -> list[V
     return [value_of(transform.terms) for transform in transforms]
 
 
-def inverted(queue: Queue, transforms: Sequence[Transform], t: Fraction, bits: int) -> list[Value]:
-    """Estimates at t > 0 of the means of nonnegative functions of the state."""
+def inverted(
+    queue: Queue,
+    transforms: Sequence[Transform],
+    reach: Reach,
+    t: Fraction,
+    bits: int,
+    most_terms: int | None,
+) -> list[Value]:
+    """The means of nonnegative functions of the state at t > 0; estimates if there are no `most_terms`."""
     present = [transform for transform in transforms if transform]
-    # Such a mean falls no faster than the chain moves, so f(k t) <= exp(k) * scale. Dividing by the scale
-    # brings a far tail into the range of the inversion.
+    # Such a mean has Growth(scale, speed). Dividing by the scale brings a far tail into range.
     with working_bits(2 * bits):
-        speed = to_ball(queue.arrival + queue.service + 1 / t)
+        speed = to_ball(queue.speed + 1 / t)
         scales = [size(speed * value) for value in values_at(queue, present, to_ball(1 / t))]
-    if not all(scale.is_finite() for scale in scales):
+    if not all(scale.is_finite() and scale > 0 for scale in scales):
         return [arb("nan")] * len(transforms)
+    program = BallProgram(queue.arrival, queue.service, present)
 
     def scaled(s: acb) -> list[Value]:
-        return [value / scale for value, scale in zip(values_at(queue, present, s), scales, strict=True)]
+        return [value / scale for value, scale in zip(program(s), scales, strict=True)]
 
-    spare_bits = int(t * (queue.arrival + queue.service)).bit_length()
-    found = iter(map(arb.__mul__, inverse_balls(scaled, t, bits + spare_bits), scales))
+    bits += int(t * queue.speed).bit_length()
+    if most_terms is None:
+        values = inverse_balls(scaled, t, bits, head=oscillating_terms(2 * queue.threshold, bits))
+    else:
+        sectors = [each._replace(size=each.size / min(scales)) for each in sector_growths(queue, reach, t)]
+        values = proved_inverse(scaled, t, bits, [Growth(1, queue.speed), *sectors], most_terms)
+    found = iter(map(arb.__mul__, values, scales))
     return [next(found) if transform else ZERO for transform in transforms]
-
-
-def square_at(queue: Queue, transform: Transform, s: Value) -> Value:
-    """An estimate of the transform of the square of a function, by Parseval's theorem."""
-    middle = as_ball(s) / 2
-
-    def integrand(y: Value, mode: Mode) -> Value:
-        points = [middle + acb(0, direction) * y * middle.real for direction in (1, -1)]
-        if not all(point.real > 0 for point in points):
-            raise Undecided
-        return as_ball(product([values_at(queue, [transform], point)[0] for point in points]))
-
-    reach = 4 * (size(s) + to_ball(queue.arrival + queue.service)) / middle.real
-    total = integrate(integrand, ZERO, None, reach.upper())[0] * middle.real / arb.pi()
-    return total.real if isinstance(narrowed(middle), arb) else total

@@ -26,6 +26,11 @@ class Queue:
     def load(self) -> Fraction:
         return self.arrival / self.service
 
+    @property
+    def speed(self) -> Fraction:
+        """The largest rate at which any state is left."""
+        return self.arrival + self.service
+
 
 class StationaryLaw:
     """The count is an ordinary M/M/1 count plus an independent uniform one on 0, ..., N - 1."""

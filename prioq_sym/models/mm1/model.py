@@ -8,13 +8,13 @@ from prioq_sym.errors import InputError
 from prioq_sym.models.base import Model, quantity
 from prioq_sym.models.mm1 import routes
 from prioq_sym.models.mm1.events import Event, read_event
-from prioq_sym.models.mm1.inversion import square_at, values_at
+from prioq_sym.models.mm1.growth import Reach
 from prioq_sym.models.mm1.laws import Queue, StationaryLaw, TransientLaw
 from prioq_sym.models.mm1.waiting import Passage
 from prioq_sym.models.parameters import require_stable
 from prioq_sym.models.query import MAX_COUNT, Query
 from prioq_sym.numeric import exact
-from prioq_sym.numeric.arithmetic import ONE, Value, divide, from_number, is_zero
+from prioq_sym.numeric.arithmetic import ONE, Value, divide, is_zero
 from prioq_sym.numeric.balls import to_fmpq
 from prioq_sym.numeric.precision import settle
 from prioq_sym.numeric.result import Result
@@ -105,14 +105,7 @@ class MM1(Model):
             return self._answer(
                 query, lambda law: [law.second_moment(), law.mean()], lambda m: [m[0] - m[1] * m[1]]
             )
-        s = from_number(query.s)
-
-        def compute(bits: int) -> list[Value]:
-            return [
-                values_at(self._queue, [law.second_moment()], s)[0] - square_at(self._queue, law.mean(), s)
-            ]
-
-        return settle(compute, query.digits, "quadrature", error="estimate")
+        return routes.variance_transformed(law, query.s, query.digits)
 
     @quantity(*_WHEN, routes=_ROUTES)
     def delay(self, query: Query) -> list[Result]:
@@ -174,7 +167,8 @@ class MM1(Model):
             raise InputError(f"start and to are both {start}: that passage takes no time and has no density")
         rate, last = (self.service, target + 1) if target < start else (self.arrival, target - 1)
         (before,) = Event(start, avoid=target).transforms(self._queue, [last])
-        return routes.at_times(self._queue, [rate * before], query.xs, query.digits, query.route)
+        reach = Reach(start, last)
+        return routes.at_times(self._queue, [rate * before], reach, query.xs, query.digits, query.route)
 
     def formula(self, *, n: Any, start: Any = 0, **event: Any) -> "sp.Expr":
         """`pmf` as a SymPy expression in the symbol t. It takes the same options, except `slots`.
@@ -205,8 +199,10 @@ class MM1(Model):
         transforms = functions(law)
         if query.s is not None:
             return routes.transformed(self._queue, transforms, query.s, query.digits)
+        event = read_event(query.options, law.start)
+        reach = Reach(law.start, max(query.counts, default=0) + 1, event.period)
         return routes.at_times(
-            self._queue, transforms, query.times, query.digits, query.route, combine, slots
+            self._queue, transforms, reach, query.times, query.digits, query.route, combine, slots
         )
 
     def _waiting(

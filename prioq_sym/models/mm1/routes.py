@@ -1,22 +1,27 @@
 """From a law's probabilities and moments to results: stationary, at times, in slots or at s."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq
+from flint import acb, fmpq
 
+from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import PrecisionError
 from prioq_sym.models.mm1.extraction import Extraction
+from prioq_sym.models.mm1.growth import Reach
 from prioq_sym.models.mm1.inversion import inverted, values_at
 from prioq_sym.models.mm1.laws import Queue, TransientLaw
-from prioq_sym.models.mm1.transform import Transform
+from prioq_sym.models.mm1.transform import BallProgram, Transform
 from prioq_sym.models.mm1.walks import Walk
 from prioq_sym.numeric.arithmetic import ONE, Value, as_ball, from_number
+from prioq_sym.numeric.balls import to_ball
 from prioq_sym.numeric.exact import ExactComplex
 from prioq_sym.numeric.precision import bits_for, settle
 from prioq_sym.numeric.result import Result
-from prioq_sym.solvers.laplace import DEEPEST_TAIL_BITS
+from prioq_sym.solvers.laplace import DEEPEST_TAIL_BITS, LongProofError, settle_proved_first
+from prioq_sym.solvers.parseval import variance_transform
 
 # Turns the values of the functions into the values asked for, as a variance from two moments.
 Combine = Callable[[list[Value]], list[Value]]
@@ -24,6 +29,10 @@ Combine = Callable[[list[Value]], list[Value]]
 # In terms of a series: where inversion takes over, and where the series is refused.
 QUICK_WORK = 100_000
 MAX_WORK = 2_000_000
+# In values of a transform: where a proved inversion gives way to an estimate, and where it is refused.
+_USUAL_TERMS = 500_000
+_MOST_TERMS = 10_000_000
+_WORK_PER_TERM = 25
 
 
 def transformed(queue: Queue, transforms: Sequence[Transform], s: ExactComplex, digits: int) -> list[Result]:
@@ -34,9 +43,25 @@ def transformed(queue: Queue, transforms: Sequence[Transform], s: ExactComplex, 
     return settle(compute, digits, "closed-form")
 
 
+def variance_transformed(law: TransientLaw, s: ExactComplex, digits: int) -> list[Result]:
+    queue = law.queue
+    mean, square = (
+        BallProgram(queue.arrival, queue.service, [moment]) for moment in (law.mean(), law.second_moment())
+    )
+
+    def compute(bits: int, prove: bool) -> list[Any]:
+        (second,), most = square(acb(to_ball(s))), _most_terms() if prove else None
+        return [
+            variance_transform(lambda p: mean(acb(p))[0], second, law.start, s, queue.speed, bits - 24, most)
+        ]
+
+    return settle_proved_first(compute, digits, "quadrature", guard_bits=32)
+
+
 def at_times(
     queue: Queue,
     transforms: Sequence[Transform],
+    reach: Reach,
     times: Sequence[Fraction],
     digits: int,
     route: str | None,
@@ -56,14 +81,18 @@ def at_times(
         name = "bessel" if slots is None else "trinomial"
         return settle(lambda bits: completed(extraction.values(walk, bits)), digits, name)
 
-    def by_inversion(t: Fraction) -> list[Result]:
-        return settle(
-            lambda bits: completed(inverted(queue, open_ones, t, bits)),
-            digits,
-            "inversion",
-            error="estimate",
-            max_bits=bits + DEEPEST_TAIL_BITS,
-        )
+    def by_inversion(t: Fraction, series_work: int | None = None) -> list[Result]:
+        """Given `series_work`, it gives up where the series is the shorter way to a bound."""
+        most = series_work // _WORK_PER_TERM if series_work else _most_terms()
+
+        def compute(working: int, prove: bool) -> list[Value]:
+            if series_work and not prove:
+                raise LongProofError("the series is shorter")
+            # Deep in a tail, each value costs more.
+            allowed = most * min(bits + 256, working) // working if prove else None
+            return completed(inverted(queue, open_ones, reach, t, working, allowed))
+
+        return settle_proved_first(compute, digits, "inversion", max_bits=bits + DEEPEST_TAIL_BITS)
 
     def at(t: Fraction) -> list[Result]:
         walk = Walk(queue, t, slots)
@@ -71,13 +100,16 @@ def at_times(
             return by_inversion(t)
         work = extraction.work(walk, bits)
         if work > QUICK_WORK and route is None and slots is None:
-            try:
+            if work > MAX_WORK:
                 return by_inversion(t)
-            except PrecisionError:
-                if work > MAX_WORK:
-                    raise
+            with suppress(PrecisionError):
+                return by_inversion(t, work)
         if work > MAX_WORK:
             raise PrecisionError(f"at t = {t} the series is past its limit of {MAX_WORK} terms")
         return by_series(walk)
 
     return [result for t in times for result in at(t)]
+
+
+def _most_terms() -> int:
+    return _MOST_TERMS if bound_demanded() else _USUAL_TERMS

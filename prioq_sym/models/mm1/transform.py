@@ -7,9 +7,13 @@ such a sum again and vanishes at v = 0. The exponents are only stored, so a coun
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
+
+from flint import acb, ctx
+
+from prioq_sym.numeric.balls import to_ball
 
 # The terms of X, for the factor 1 - X.
 Factor = frozenset[tuple["Shape", Fraction]]
@@ -126,3 +130,65 @@ class Substitution:
         if pair not in self._known:
             self._known[pair] = self._factor(self(pair[0]), pair[1])
         return self._known[pair]
+
+
+class BallProgram:
+    """The values of transforms at many balls s with Re s > 0. Their shared parts are listed once."""
+
+    def __init__(self, arrival: Fraction, service: Fraction, transforms: Sequence[Transform]) -> None:
+        self._arrival, self._service, self._bits = arrival, service, 0
+        # A step is a power of v; a power of an earlier step's complement; or a sum of products of steps.
+        self._steps: list[tuple[int | None, int] | list[tuple[Shape, Fraction, list[int]]]] = []
+        self._places: dict[Any, int] = {}
+        self._outputs = [self._sum(transform.terms) for transform in transforms]
+
+    def __call__(self, s: acb) -> list[acb]:
+        if self._bits < ctx.prec:
+            self._round()
+        total = s + self._speed
+        v = self._twice_service / (total * (1 + (1 - self._product / (total * total)).sqrt()))
+        values: list[acb] = []
+        for step in self._rounded:
+            if isinstance(step, tuple):
+                place, exponent = step
+                values.append((v if place is None else 1 - values[place]) ** exponent)
+                continue
+            value = acb(0)
+            for term, places in step:
+                for place in places:
+                    term = term * values[place]
+                value += term
+            values.append(value)
+        return [values[place] for place in self._outputs]
+
+    def _round(self) -> None:
+        arrival, service = acb(to_ball(self._arrival)), acb(to_ball(self._service))
+        self._bits, rho = ctx.prec, arrival / service
+        self._speed, self._twice_service, self._product = (
+            arrival + service,
+            2 * service,
+            4 * arrival * service,
+        )
+        self._rounded = [
+            step
+            if isinstance(step, tuple)
+            else [(to_ball(c) * rho**shape.rho_power, places) for shape, c, places in step]
+            for step in self._steps
+        ]
+
+    def _sum(self, terms: Iterable[tuple[Shape, Fraction]]) -> int:
+        def places(shape: Shape) -> list[int]:
+            powers = [*shape.factors, (None, shape.v_power)] if shape.v_power else shape.factors
+            return [self._power(*pair) for pair in powers]
+
+        step = [(shape, coefficient, places(shape)) for shape, coefficient in terms]
+        self._steps.append(step)
+        return len(self._steps) - 1
+
+    def _power(self, factor: Factor | None, exponent: int) -> int:
+        if factor is not None and factor not in self._places:
+            self._places[factor] = self._sum(factor)
+        if (factor, exponent) not in self._places:
+            self._steps.append((self._places.get(factor), exponent))
+            self._places[factor, exponent] = len(self._steps) - 1
+        return self._places[factor, exponent]

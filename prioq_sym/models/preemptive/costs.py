@@ -4,23 +4,29 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import InputError, PrecisionError
-from prioq_sym.models.preemptive import cauchy, chernoff, finite
+from prioq_sym.models.preemptive import cauchy, chernoff, finite, long_run
+from prioq_sym.models.preemptive.growth import growths
 from prioq_sym.models.preemptive.system import Measure, Moment, System
 from prioq_sym.models.preemptive.transforms import far_strips
 from prioq_sym.solvers import laplace
+from prioq_sym.solvers.inversion_rule import Method, shortest_rule
 
 # Work that is forecast to take longer is refused.
 _MOST_SECONDS = 3600.0
 # A later pass, which seeks a far tail's digits, may take this long, or ten times the first pass.
 RETRY_SECONDS = 120.0
+# Unless a bound is demanded, a proof may take this long, or a few times as long as the estimate.
+_PROOF_SECONDS = 30.0
+_LONG_RUN_VALUES = 6
 _MOST_CIRCLE_BITS = 15 * 10**8
 _MOST_WORDS = 10**8
 
 Work = Mapping[System, Sequence[Measure]]
 
 
-def inversion_method(route: str) -> laplace.Method:
+def inversion_method(route: str) -> Method:
     """The paper inverts its matrix route by Euler summation."""
     return "cohen" if route == "finite" else "euler"
 
@@ -43,18 +49,49 @@ def guard_bits(work: Work, route: str, bits: int) -> int:
     return max(losses, default=16)
 
 
-def curve_seconds(work: Work, route: str, times: Sequence[Fraction], bits: int) -> float:
-    """For times in rising order."""
+def curve_seconds(work: Work, route: str, times: Sequence[Fraction], bits: int, prove: bool = True) -> float:
+    """For times in rising order. An inversion whose proof is too long counts as the longest allowed."""
     total = 0.0
     for system, measures in work.items():
         absolute = absolute_bits(system, measures, times[0], bits)
         if route == "uniformization":
             total += _uniformization_seconds(system, len(measures), times, absolute)
             continue
-        part, working = {system: measures}, 3 * absolute // 2 + 32
-        value = transform_seconds(part, route, working + guard_bits(part, route, working))
-        total += len(times) * laplace.term_count(absolute + 12, inversion_method(route)) * value
+        value, count = _inversion_costs(system, measures, route, absolute)
+        if prove and route != "matrix":
+            most = math.inf if bound_demanded() else max(most_terms(value, count), count)
+            sample = times[len(times) // 8 :: len(times) // 4 + 1]
+            counts = [min(_proved_count(system, measures, route, t, absolute), most) for t in sample]
+            count = sum(counts) / len(counts)
+        total += len(times) * count * value
     return total
+
+
+def most_terms(value_seconds: float, estimate_count: float) -> float:
+    """How many values of the transforms a proved error may take, if an estimate takes so many."""
+    estimate = value_seconds * estimate_count
+    usual = max(_PROOF_SECONDS, min(8 * estimate, 2 * estimate + RETRY_SECONDS))
+    return (_MOST_SECONDS if bound_demanded() else min(usual, _MOST_SECONDS)) / value_seconds
+
+
+def most_inversion_terms(system: System, measures: Sequence[Measure], route: str, bits: int) -> float:
+    return most_terms(*_inversion_costs(system, measures, route, bits))
+
+
+def _inversion_costs(
+    system: System, measures: Sequence[Measure], route: str, bits: int
+) -> tuple[float, float]:
+    """The seconds for one value of the transforms, and the values that an estimate takes."""
+    part, working = {system: measures}, 3 * bits // 2 + 32
+    value = transform_seconds(part, route, working + guard_bits(part, route, working))
+    return min(value, 2 * _MOST_SECONDS), laplace.term_count(bits + 12, inversion_method(route))
+
+
+def _proved_count(system: System, measures: Sequence[Measure], route: str, t: Fraction, bits: int) -> float:
+    if long_run.approach(system, measures, t, bits):
+        return _LONG_RUN_VALUES
+    rule = shortest_rule(growths(system, measures, t), t, bits, "euler" if route == "euler" else None)
+    return rule.count if rule else math.inf
 
 
 def _uniformization_seconds(system: System, rewards: int, times: Sequence[Fraction], bits: int) -> float:

@@ -163,8 +163,10 @@ def _sharpened(F: Determinant, kappa: Any) -> Any:
             attainable = widened(kappa, step.rad()).rel_accuracy_bits()
             spare += max(4 * correct - attainable, 0)
             correct = min(4 * widened(kappa, step).rel_accuracy_bits(), attainable, ctx.prec)
-            if not 0 < 2 * correct < bits:
+            if 2 * correct >= bits or not kappa.is_finite():
                 break
+            # At a tiny alpha one root is far below what floats saw, and at first has no right bit.
+            correct = correct if correct > 0 else _FLOAT_BITS
     finally:
         ctx.prec = bits
     return kappa

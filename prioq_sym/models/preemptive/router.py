@@ -9,22 +9,22 @@ from typing import Any
 from flint import acb, arb
 
 from prioq_sym.errors import PrecisionError
-from prioq_sym.models.preemptive import closed_forms, costs, transforms
+from prioq_sym.models.preemptive import closed_forms, costs, long_run, transforms
+from prioq_sym.models.preemptive.growth import growths
 from prioq_sym.models.preemptive.reduction import Question
 from prioq_sym.models.preemptive.system import Measure, Moment, System
-from prioq_sym.models.preemptive.variance import transform_of_square
 from prioq_sym.numeric.balls import to_ball
 from prioq_sym.numeric.exact import ExactComplex
-from prioq_sym.numeric.precision import Computation, bits_for, settle
-from prioq_sym.numeric.result import ErrorKind, Result
+from prioq_sym.numeric.precision import bits_for, settle
+from prioq_sym.numeric.result import Result
 from prioq_sym.solvers import laplace
+from prioq_sym.solvers.inversion_rule import Method
+from prioq_sym.solvers.parseval import variance_transform
 
 TIMELESS_ROUTES = ("finite", "matrix")
 ROUTES = (*TIMELESS_ROUTES, "euler", "uniformization")
 CLOSED_FORM = "closed-form"
 
-# Uniformization gives a bound and inversion an estimate, which is worth some time.
-_PRICE_OF_A_BOUND = 1.5
 _NOT_WORTH_PLANNING_SECONDS = 0.05
 _DEEPEST_BITS = 1 << 16
 _REAL_SHARE_OF_COMPLEX_COST = 0.4
@@ -32,6 +32,8 @@ _QUADRATURE_NODES_PER_BIT = 10
 
 # From the values of the questions to the quantity's values.
 Finish = Callable[[list[Any]], list[Any]]
+# A computation at so many bits, which may be told that it need not prove its error.
+Provable = Callable[[int, bool], Sequence[Any]]
 # A route, and the times that it answers together.
 Batch = tuple[str, Sequence[Fraction]]
 
@@ -52,7 +54,7 @@ class Router:
                 return closed_forms.decoupled_values(system, self.work[system])
             return self.values_at(system, self.work[system], arb(0))
 
-        def compute(bits: int) -> list[Any]:
+        def compute(bits: int, prove: bool = True) -> list[Any]:
             return self._finished(list(map(values, self.work)))
 
         if all(map(closed_forms.decouples, self.work)):
@@ -63,7 +65,7 @@ class Router:
         def of_constant(value: Fraction) -> Any:
             return to_ball(value) / to_ball(s) if value and s.imag else value / s.real
 
-        def compute(bits: int) -> list[Any]:
+        def compute(bits: int, prove: bool = True) -> list[Any]:
             found = [self.values_at(system, measures, to_ball(s)) for system, measures in self.work.items()]
             return self._finished(found, of_constant)
 
@@ -79,17 +81,18 @@ class Router:
         start = system.i0 if mean.sees_low else system.j0
         guard = costs.guard_bits(self.work, self.route, self.bits)
 
-        def moved(p: acb) -> Any:
-            return self.values_at(system, [mean], p)[0] - start / p
+        estimate_count = _QUADRATURE_NODES_PER_BIT * self.bits
 
-        def compute(bits: int) -> list[Any]:
-            alpha = to_ball(s)
-            first, second = self.values_at(system, [mean, square], alpha)
-            squared_mean = transform_of_square(moved, acb(alpha), bits - guard - 8)
-            variance = second - 2 * start * first + start**2 / alpha - squared_mean
-            return [variance if s.imag else variance.real]
+        def first(p: arb | acb) -> Any:
+            return self.values_at(system, [mean], p)[0]
 
-        return self._timeless(compute, _QUADRATURE_NODES_PER_BIT * self.bits, "estimate")
+        def compute(bits: int, prove: bool) -> list[Any]:
+            (second,) = self.values_at(system, [square], to_ball(s))
+            value_seconds = costs.transform_seconds(self.work, self.route, bits)
+            most = costs.most_terms(value_seconds, estimate_count) if prove else None
+            return [variance_transform(first, second, start, s, system.speed, bits - guard - 8, most)]
+
+        return self._timeless(compute, estimate_count)
 
     def at_times(self, times: Sequence[Fraction]) -> dict[Fraction, list[Result]]:
         """For distinct positive times in rising order."""
@@ -99,32 +102,37 @@ class Router:
         costs.refuse_if_long(seconds)
         return {t: row for batch in batches for t, row in self._with_second_choice(*batch).items()}
 
-    def _timeless(self, compute: Computation, values: float, error: ErrorKind = "bound") -> list[Result]:
+    def _timeless(self, compute: Provable, values: float) -> list[Result]:
         """Settle a computation that costs as much as so many `values` of the transforms."""
         guard = costs.guard_bits(self.work, self.route, self.bits)
         first_seconds = values * costs.transform_seconds(self.work, self.route, self.bits + guard)
         costs.refuse_if_long(first_seconds)
 
-        def limited(bits: int) -> Sequence[Any]:
+        def limited(bits: int, prove: bool) -> Sequence[Any]:
             seconds = values * costs.transform_seconds(self.work, self.route, bits)
             costs.give_up_if_long(seconds, first_seconds, bits)
-            return compute(bits)
+            return compute(bits, prove)
 
-        error = "estimate" if self.route == "matrix" else error
-        ceiling = self.bits + guard + _DEEPEST_BITS
-        return settle(limited, self.digits, self.route, error=error, guard_bits=guard, max_bits=ceiling)
+        return self._settled(limited, self.route, guard)
+
+    def _settled(self, compute: Provable, route: str, guard: int = 0) -> list[Result]:
+        limits: dict[str, Any] = {"guard_bits": guard, "max_bits": self.bits + guard + _DEEPEST_BITS}
+        if route == "matrix":
+            return settle(lambda bits: compute(bits, False), self.digits, route, error="estimate", **limits)
+        return laplace.settle_proved_first(compute, self.digits, route, **limits)
 
     def _plan(self, times: Sequence[Fraction]) -> tuple[float, list[Batch]]:
         """The forecast and the batches. Uniformization serves many times in one pass, but that pass must
         be as precise as the first time needs and as long as the last."""
 
-        def forecast(route: str, some: Sequence[Fraction]) -> float:
+        def forecast(route: str, some: Sequence[Fraction], prove: bool = True) -> float:
             allowed = self.is_free or route == self.route
-            return costs.curve_seconds(self.work, route, some, self.bits) if allowed else math.inf
+            return costs.curve_seconds(self.work, route, some, self.bits, prove) if allowed else math.inf
 
         inversion = "finite" if self.route == "uniformization" else self.route
-        inverted = _PRICE_OF_A_BOUND * forecast(inversion, times)
-        uniformized = forecast("uniformization", times)
+        inverted, uniformized = forecast(inversion, times, prove=False), forecast("uniformization", times)
+        if inverted < uniformized:  # otherwise the length of the proof cannot matter
+            inverted = forecast(inversion, times)
         plans: list[tuple[float, list[Batch]]] = [
             (uniformized, [("uniformization", times)]),
             (inverted, [(inversion, [t]) for t in times]),
@@ -140,50 +148,65 @@ class Router:
     def _with_second_choice(self, route: str, times: Sequence[Fraction]) -> dict[Fraction, list[Result]]:
         """A far tail needs more bits than were forecast, and at those the other route may be the better."""
         other = "finite" if route == "uniformization" else "uniformization"
-        if not self.is_free or costs.curve_seconds(self.work, other, times, self.bits) > costs.RETRY_SECONDS:
+        if not self.is_free or self._least_seconds(other, times, self.bits) > costs.RETRY_SECONDS:
             return self._transient(route, times)
         try:
             return self._transient(route, times, rival=other)
         except PrecisionError:
             return self._transient(other, times)
 
+    def _least_seconds(self, route: str, times: Sequence[Fraction], bits: int) -> float:
+        return costs.curve_seconds(self.work, route, times, bits, prove=False)
+
     def _transient(
         self, route: str, times: Sequence[Fraction], rival: str | None = None
     ) -> dict[Fraction, list[Result]]:
-        def compute(bits: int) -> list[Any]:
+        def compute(bits: int, prove: bool) -> list[Any]:
             if bits > self.bits:
-                seconds = costs.curve_seconds(self.work, route, times, bits)
-                if rival and seconds > max(1, 3 * costs.curve_seconds(self.work, rival, times, bits)):
-                    raise PrecisionError(f"route {rival!r} is faster")
-                costs.give_up_if_long(seconds, costs.curve_seconds(self.work, route, times, self.bits), bits)
-            curves = [self._curve(route, system, times, bits) for system in self.work]
+                if rival:
+                    ours, theirs = (costs.curve_seconds(self.work, r, times, bits) for r in (route, rival))
+                    if ours > max(1, 3 * theirs):
+                        raise PrecisionError(f"route {rival!r} is faster")
+                seconds, first_seconds = (self._least_seconds(route, times, b) for b in (bits, self.bits))
+                costs.give_up_if_long(seconds, first_seconds, bits)
+            curves = [self._curve(route, system, times, bits, prove) for system in self.work]
             return [value for found in zip(*curves, strict=True) for value in self._finished(found)]
 
-        error: ErrorKind = "bound" if route == "uniformization" else "estimate"
-        results = settle(compute, self.digits, route, error=error, max_bits=self.bits + _DEEPEST_BITS)
+        results = self._settled(compute, route)
         width = len(results) // len(times)
         return {t: results[k * width : (k + 1) * width] for k, t in enumerate(times)}
 
-    def _curve(self, route: str, system: System, times: Sequence[Fraction], bits: int) -> list[list[arb]]:
+    def _curve(
+        self, route: str, system: System, times: Sequence[Fraction], bits: int, prove: bool
+    ) -> list[list[arb]]:
         measures = self.work[system]
         bits = costs.absolute_bits(system, measures, times[0], bits)
         if route == "uniformization":
             from prioq_sym.models.preemptive import short_horizon  # SciPy is slow to import
 
             return short_horizon.values(system, measures, times, bits)
+        guard = costs.guard_bits(self.work, route, 3 * bits // 2)
 
-        def inverse(t: Fraction) -> list[arb]:
-            moments = [measure for measure in measures if isinstance(measure, Moment)]
-            return laplace.inverse_balls(
-                lambda alpha: self.values_at(system, measures, alpha),
-                t,
-                bits,
-                size=max((system.count_ceiling(m.sees_low, t) ** m.power for m in moments), default=1),
-                guard_bits=costs.guard_bits(self.work, route, 3 * bits // 2),
-                method=costs.inversion_method(route),
+        def transform(alpha: arb | acb) -> list[Any]:
+            return self.values_at(system, measures, alpha)
+
+        def proved(t: Fraction) -> list[arb]:
+            if approach := long_run.approach(system, measures, t, bits):
+                return long_run.values(transform, approach, t, bits, guard)
+            facts, most = (
+                growths(system, measures, t),
+                costs.most_inversion_terms(system, measures, route, bits),
             )
+            method: Method | None = "euler" if route == "euler" else None
+            return laplace.proved_inverse(transform, t, bits, facts, most, guard_bits=guard, method=method)
 
-        return [inverse(t) for t in times]
+        def estimated(t: Fraction) -> list[arb]:
+            moments = [measure for measure in measures if isinstance(measure, Moment)]
+            size = max((system.count_ceiling(m.sees_low, t) ** m.power for m in moments), default=1)
+            method = costs.inversion_method(route)
+            return laplace.inverse_balls(transform, t, bits, size=size, guard_bits=guard, method=method)
+
+        return list(map(proved if prove else estimated, times))
 
     def _finished(
         self, found: Sequence[Sequence[Any]], of_constant: Callable[[Fraction], Any] = Fraction
