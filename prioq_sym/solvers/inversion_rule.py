@@ -52,7 +52,7 @@ class Rule(NamedTuple):
     slope: Fraction | None
 
     @property
-    def count(self) -> int:
+    def length(self) -> int:
         return self.head + self.degree
 
     def weights(self) -> list[arb]:
@@ -88,12 +88,12 @@ def shortest_rule(
             rules.append(Rule(head, math.ceil(nats / _COHEN_RATE), growth, None))
         if growth.slope or method == "euler" or jumps > nats:
             rules += _euler_rules(growth, jumps, a, nats)
-    return min(rules, key=lambda rule: rule.count, default=None)
+    return min(rules, key=lambda rule: rule.length, default=None)
 
 
 def truncation_error(rule: Rule, t: Fraction, damping: int) -> arb:
     """A bound on the integral along the rule's ray, for a = damping log(2)/2."""
-    with working_bits(_BOUNDING_BITS + rule.count.bit_length()):
+    with working_bits(_BOUNDING_BITS + rule.length.bit_length()):
         a, jumps = arb.const_log2() * damping / 2, to_ball(rule.growth.speed * t)
         scale = to_ball(rule.growth.size) * a.exp()
         if rule.slope is None:
@@ -132,7 +132,7 @@ def _euler_rules(growth: Growth, jumps: float, a: float, nats: float) -> Iterato
     """`truncation_error` solved for the head, in floats, for a few slopes and degrees."""
     # With a steeper ray the head damps more, but the function grows more.
     best = math.sqrt(2 * (1.4 * nats - a) / (jumps + a))
-    slopes = {min(Fraction(best * factor), growth.slope or 2, Fraction(2)) for factor in (1, 1.4)}
+    slopes = {min(Fraction(best * factor), growth.slope or Fraction(2), Fraction(2)) for factor in (1, 1.4)}
     for exact_slope in sorted(slopes):
         slope = float(exact_slope)
         if slope < 1 / _MOST_JUMPS:

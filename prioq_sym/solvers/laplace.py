@@ -74,13 +74,13 @@ def proved_inverse(
     '0.3678794412'
     """
     rule = shortest_rule(growths, t, bits, method)
-    if rule is None or rule.count > most_terms:
+    if rule is None or rule.length > most_terms:
         raise LongProofError(
             f"a proved error would take more than {int(most_terms)} values of the transform; "
             "ask for fewer digits or an earlier time, or do without certify"
         )
     damping = damping_bits(growths, bits)
-    series = _BromwichSeries(transform, t, damping, bits, guard_bits, rule.count)
+    series = _BromwichSeries(transform, t, damping, bits, guard_bits, rule.length)
     with working_bits(series.summing_bits):
         error = truncation_error(rule, t, damping) + arb(2) ** -bits
         sums: list[arb] = []

@@ -8,6 +8,7 @@ from prioq_sym.errors import InputError
 from prioq_sym.evaluator.evaluate import evaluate
 from prioq_sym.forms import boehm_mohanty as forms
 from prioq_sym.models.mm1.events import Event
+from prioq_sym.models.mm1.growth import Reach
 from prioq_sym.models.mm1.laws import Queue
 from prioq_sym.models.mm1.routes import at_times
 from prioq_sym.models.query import Query
@@ -32,7 +33,8 @@ def evaluated(queue: Queue, event: Event, query: Query) -> list[Result]:
         if t:
             results += [evaluate(expr, {forms.t: t}, digits=query.digits) for expr in formulas]
         else:  # an infinite sum of zeros cannot be seen to be exactly 0
-            results += at_times(queue, event.transforms(queue, query.counts), [t], query.digits, None)
+            reach = Reach(event.start, max(query.counts), event.period)
+            results += at_times(queue, event.transforms(queue, query.counts), reach, [t], query.digits, None)
     for result in results:
         result.route = "closed-form"
     return results

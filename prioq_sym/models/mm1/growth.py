@@ -39,7 +39,7 @@ def sector_growths(queue: Queue, reach: Reach, t: Fraction) -> list[Growth]:
     chance = (mass / at_start).sqrt().max(arb(1))
     # Tails are complements of such sets, and moments integrate them along their drifts at most twice.
     # A wait divides by a rate, and a density multiplies by one.
-    unit = max(1, queue.speed, 1 / queue.arrival, 1 / queue.service)
+    unit = max(Fraction(1), queue.speed, 1 / queue.arrival, 1 / queue.service)
     size = chance * to_ball(16 * unit * polynomial_size(1 + start + threshold, queue.speed * t, 2))
     if period is None:
         return [Growth(size, Fraction(0), _PI / (2 * threshold) if threshold > 1 else None)]

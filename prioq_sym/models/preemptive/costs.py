@@ -91,7 +91,7 @@ def _proved_count(system: System, measures: Sequence[Measure], route: str, t: Fr
     if long_run.approach(system, measures, t, bits):
         return _LONG_RUN_VALUES
     rule = shortest_rule(growths(system, measures, t), t, bits, "euler" if route == "euler" else None)
-    return rule.count if rule else math.inf
+    return rule.length if rule else math.inf
 
 
 def _uniformization_seconds(system: System, rewards: int, times: Sequence[Fraction], bits: int) -> float:

@@ -115,7 +115,7 @@ def _coupled(system: System, kappa: Fraction, power: int) -> Approach | None:
     if rate <= 0:
         return None
     step = 1 + 2 * max(system.mu1, system.mu2) / kappa if power > 1 else 1
-    displacement = max(system.mu1 / (system.mu2 - system.c * kappa), 1)
+    displacement = max(system.mu1 / (system.mu2 - system.c * kappa), Fraction(1))
     return Approach(to_ball(system.speed * step * displacement / rate) * z**system.i0 * y**system.j0, rate)
 
 

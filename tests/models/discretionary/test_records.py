@@ -6,4 +6,4 @@ from reference_values import assert_reproduced, records
 def test_record(record):
     got = assert_reproduced(record)
     assert got.route == "transform"
-    assert (got.error == "estimate") == record["quantity"].startswith("sojourn")
+    assert got.error != "estimate"

@@ -125,7 +125,7 @@ def test_the_chosen_route_agrees_with_the_chain(seed):
 def test_every_route_gives_the_same_mean(route):
     mean = Preemptive([2, "2/3"], [2, 1], 2).mean(level=2, t=10, digits=12, route=route)
     assert (str(mean), mean.route) == ("1.94479794347", route)
-    assert mean.error == ("bound" if route == "uniformization" else "estimate")
+    assert mean.error == ("estimate" if route == "matrix" else "bound")
 
 
 @pytest.mark.parametrize("s", ["2", "1+3j", "1-1/2j"])
