@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: check test lint bench lab book clean
+.PHONY: check test lint campaign bench lab book clean
 
 check: $(VENV)/.core
 	$(BIN)/prioq check
@@ -16,6 +16,12 @@ lint: $(VENV)/.all
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# A random search for wrong digits (see docs/campaign.md). WORKERS is all cores by default.
+SEED ?= 1
+COUNT ?= 10000
+campaign: $(VENV)/.core
+	$(BIN)/python -m campaign --seed $(SEED) --count $(COUNT) $(if $(WORKERS),--workers $(WORKERS))
 
 bench: $(VENV)/.core
 	$(BIN)/python -m benchmarks

@@ -1,0 +1,1 @@
+"""A seeded random search for wrong digits. `python -m campaign --help` tells how to run it."""
