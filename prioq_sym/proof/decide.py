@@ -35,6 +35,7 @@ _SHORT_SEARCH_SECONDS = 3.0
 _SHRINK_SECONDS = 3.0
 _REPAIR_PROOF_SECONDS = 2.5
 _EXPLAINING_SECONDS = 1.5
+_CONFIRMING_SECONDS = 6.0
 
 _LONGEST_REASON = 600
 _MAY_BE_EMPTY = "no point of the domain was found, so it may be empty"
@@ -67,11 +68,16 @@ def decide(
     def share(fraction: float) -> float:
         return fraction * (deadline - time.process_time())
 
+    def confirm() -> None:
+        with Budget(min(_CONFIRMING_SECONDS, share(0.4))):
+            refuter.confirm(_is_provable)
+
     require_integer_limits(goal)
     has_points = has_a_point(goal)
     refuter = Refuter(Sampler(with_premises_assumed(goal)))
     with Budget(min(_GLANCE_SECONDS, share(0.2))):
         refuter.glance()
+    confirm()
 
     attempt = _Attempt(goal)
     if not has_points:
@@ -94,6 +100,7 @@ def decide(
                 refuter.sweep()
         with Budget(allowed := min(seconds / 6, share(_HUNT_SHARE))):
             refuter.hunt(attempt.suspects, allowed)
+        confirm()
         if not refuter.failure:
             attempt.explain(min(_EXPLAINING_SECONDS, share(0.2)))
             yield attempt.noted(refuter.verdict(), search.ran_out)
@@ -104,6 +111,7 @@ def decide(
             refuter.hunt_further()
         with Budget(share(_HUNT_SHARE)):
             refuter.hunt_coarsely()
+        confirm()
     if not refuter.failure:
         yield attempt.noted(refuter.verdict(), search.ran_out)
         return

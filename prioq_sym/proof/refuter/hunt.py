@@ -1,7 +1,7 @@
 """The hunt for a counterexample."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy as sp
@@ -11,8 +11,10 @@ from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.limits import run_limited
+from prioq_sym.proof.reading.goal import Goal
 from prioq_sym.proof.reading.statement import parameters
 from prioq_sym.proof.refuter import places
+from prioq_sym.proof.refuter.closing import certain_failure
 from prioq_sym.proof.refuter.listed_cases import as_case, doubt, named, refutation
 from prioq_sym.proof.refuter.places import LARGE_INTEGERS, LARGEST_SCAN, in_turns, size
 from prioq_sym.proof.refuter.points import DIVERGES, TOO_SLOW, Finding, Judge
@@ -54,7 +56,10 @@ class Refuter:
         self._tried_before = 0  # the coarse hunt starts afresh, but needs no fewer cases
         self._held: list[Case] = []
         self._doubts: dict[str, str] = {}
-        self._suspicion = ""  # a sign of failure that is no counterexample, yet rules out `checked`
+        # Signs of failure that are no counterexample, yet rule out `checked`.
+        self._suspicion: tuple[Sampler, Point, Finding] | None = None
+        self._touching = ""
+        self._tried_to_confirm = False
         self._tightest: tuple[Any, Point] = arb("inf"), {}
 
     def glance(self) -> None:
@@ -118,6 +123,14 @@ class Refuter:
         for point in self._unseen(in_turns([draws])):
             self._try(point, _SECONDS_A_POINT * (1 if self._held else 5))
 
+    def confirm(self, is_provable: Callable[[Goal], bool]) -> None:
+        """Try to make a counterexample of the first point at which an estimate was far off."""
+        if self._suspicion and not self.failure and not self._tried_to_confirm:
+            self._tried_to_confirm = True
+            sampler, point, _ = self._suspicion
+            if finding := certain_failure(*self._suspicion, is_provable):
+                self.sampler, self.judge, self.failure = sampler, sampler.judge, (point, finding)
+
     def shrink(self) -> None:
         """Move the counterexample to the smallest integers, and then the simplest reals, that still fail."""
         assert self.failure
@@ -144,8 +157,8 @@ class Refuter:
         if self.failure:
             return refutation(self.judge, *self.failure)
         enough, notes = self._has_enough_cases(), tuple(self._doubts.values())
-        if self._suspicion:
-            enough, notes = False, (self._suspicion, *notes)
+        if sign := doubt(*self._suspicion[1:]) if self._suspicion else self._touching:
+            enough, notes = False, (sign, *notes)
         if not enough and not notes:
             notes = ("too few points could be evaluated in the time",)
         return Verdict("checked" if enough else "undecided", cases=tuple(self._held), notes=notes)
@@ -184,8 +197,8 @@ class Refuter:
         if finding.outcome == "fails":
             self.failure = point, finding
             self.judge = Judge(self.goal, max(judge.digits, _GLANCE_DIGITS), judge.choice)
-        elif finding.suspicious:
-            self._suspicion = self._suspicion or doubt(point, finding)
+        elif finding.suspicious and not self._suspicion:
+            self._suspicion = Sampler(self.goal, judge.choice), point, finding
         return finding
 
     def _descend(self) -> None:
@@ -208,7 +221,7 @@ class Refuter:
             is_a_dip = any(gap > _TOUCHING * margin for gap, _ in around(point, _SHORT_WAY))
             if is_a_dip and not places.is_beside_an_edge(self.sampler, point, _SHORT_WAY):
                 near = shown_point({name: value.evalf(6) for name, value in named(point).items()})
-                self._suspicion = self._suspicion or f"the sides seem to be equal at a point near {near}"
+                self._touching = f"the sides seem to be equal at a point near {near}"
 
     def _failures_far_out(self) -> Iterator[Point]:
         """Raise each index for as long as the sides are quick to evaluate."""

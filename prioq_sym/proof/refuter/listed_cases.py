@@ -97,6 +97,8 @@ def refutation(judge: Judge, point: Point, finding: Finding, listed: bool = Fals
     ]
     if finding.relation not in (None, judge.goal.statement):
         notes.append(f"the values are those of the part {shortened(finding.relation)}")
+    if finding.proved_form:
+        notes.append(f"the values rest on a proof of {finding.proved_form}")
     for letter, constant in _LOOKALIKES.items():
         symbol, domain = sp.Symbol(letter), judge.goal.domain
         if not listed and symbol in point and not sp.Tuple(*domain.conditions, *domain.integers).has(symbol):

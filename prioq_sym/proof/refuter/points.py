@@ -46,6 +46,7 @@ class Finding:
     suspicious: bool = False
     # The outcome is undefined because of a division by zero, or a pole of a function.
     at_pole: bool = False
+    proved_form: str = ""  # an equation that gave a side its value
 
 
 TOO_SLOW = Finding("unknown", reason="its evaluation takes too long")
@@ -185,15 +186,8 @@ class Judge:
         )
 
     def _may_miss_terms(self, side: sp.Expr, kind: str) -> bool:
-        """Whether an estimate rests on samples of an endless range or of an integrand.
-
-        Terms that a witness computes can have no bound, and whoever wrote it asked for such a comparison.
-        """
         clauses = [clause.value for clause in self.goal.given] if side.has(AppliedUndef) else []
-        return kind == "estimate" and any(
-            (isinstance(part, sp.Integral) or part.has(sp.oo, -sp.oo)) and not part.has(Witness)
-            for part in sp.Tuple(side, *clauses).atoms(ExprWithLimits)
-        )
+        return kind == "estimate" and holds_samples(sp.Tuple(side, *clauses))
 
     def _side(self, expr: sp.Expr, point: Point, bits: int) -> tuple[Any, str]:
         try:
@@ -214,6 +208,17 @@ class Judge:
         terms = [term for side in relation.args for term in sp.Add.make_args(side)]
         sizes = [to_ball(self.sequences.enclose(term, point, bits)[0]) for term in terms]
         return self._agree(gap, *([size for size in sizes if not size.contains(0)] or [1]))
+
+
+def holds_samples(expr: sp.Basic) -> bool:
+    """Whether an estimate of `expr` may rest on samples of an endless range or of an integrand.
+
+    Terms that a witness computes can have no bound, and whoever wrote it asked for such a comparison.
+    """
+    return any(
+        (isinstance(part, sp.Integral) or part.has(sp.oo, -sp.oo)) and not part.has(Witness)
+        for part in expr.atoms(ExprWithLimits)
+    )
 
 
 def _exactly_equal(relation: Relational, point: Point) -> bool:

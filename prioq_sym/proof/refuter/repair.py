@@ -35,9 +35,7 @@ _REVERSED = {sp.Lt: sp.Gt, sp.Gt: sp.Lt, sp.Le: sp.Ge, sp.Ge: sp.Le}
 def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal], bool]) -> Iterator[Shown]:
     """At most one hint that changes the statement, and one that narrows the domain."""
     goal, judge = sampler.goal, Judge(sampler.goal, _DIGITS, sampler.choice)
-    corners = itertools.islice(sampler.integer_points(), 8)
-    drawn = [*(sampler.draw() for _ in range(10)), *(sampler.draw(integers, True) for integers in corners)]
-    points = [counterexample, *(point for point in drawn if point)]
+    points = _points(sampler, counterexample)
     for candidates in (_changed(judge, points), _narrowed(judge, points)):
         hint = None
         with Budget(_SECONDS_A_KIND):
@@ -46,6 +44,18 @@ def repairs(sampler: Sampler, counterexample: Point, is_provable: Callable[[Goal
             )
         if hint:
             yield hint
+
+
+def variants_that_hold(sampler: Sampler, counterexample: Point) -> Iterator[Any]:
+    """The statements, one slip away, that hold at `counterexample` and fail at none of a few more points."""
+    judge = Judge(sampler.goal, _DIGITS, sampler.choice)
+    return (goal.statement for _, goal in _changed(judge, _points(sampler, counterexample)[:4]))
+
+
+def _points(sampler: Sampler, counterexample: Point) -> list[Point]:
+    corners = itertools.islice(sampler.integer_points(), 8)
+    drawn = [*(sampler.draw() for _ in range(10)), *(sampler.draw(integers, True) for integers in corners)]
+    return [counterexample, *(point for point in drawn if point)]
 
 
 def _hint(words: str, formula: Any) -> Shown:

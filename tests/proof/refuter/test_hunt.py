@@ -36,8 +36,8 @@ def test_a_true_claim_with_a_far_part_does_not_fail(statement):
         assert Judge(Claim("test", statement, NATURAL).goal, 10).at({n: sp.S(7)}).outcome != "fails"
 
 
-@pytest.mark.parametrize("cases", [(), [{"x": "1/2"}]])
-def test_an_estimate_that_is_far_off_neither_refutes_nor_checks(monkeypatch, cases):
+@pytest.fixture
+def series_are_estimated(monkeypatch):
     bounded = sequences.enclose
 
     def estimated(expr, *args, **keys):
@@ -45,9 +45,32 @@ def test_an_estimate_that_is_far_off_neither_refutes_nor_checks(monkeypatch, cas
         return value, "estimate" if expr.has(sp.Sum) else kind
 
     monkeypatch.setattr(sequences, "enclose", estimated)
+
+
+@pytest.mark.parametrize("cases", [(), [{"x": "1/2"}]])
+def test_an_estimate_that_is_far_off_neither_refutes_nor_checks(series_are_estimated, monkeypatch, cases):
+    monkeypatch.setattr(decide, "find_certificate", lambda *_: None)
     statement = "Sum(x^k, (k, 0, oo)) = 1/(1 - x) + Max(0, x - 1/4)"
-    found = next(Claim("test", statement, "0 < x < 3/4", cases=cases, conjecture=True).verdicts(600))
+    found = next(Claim("test", statement, "0 < x < 3/4", cases=cases).verdicts(600))
     assert found == "undecided" and "seems to fail" in found.notes[0] and "estimate" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    "statement, left",
+    [
+        ("Sum(x^k, (k, 0, oo)) = 1/(1 - x) + Max(0, x - 1/4)", "1/(1 - x)"),
+        ("2*Sum(x^k, (k, 0, oo)) < 3", "2/(1 - x)"),
+        ("Sum(fibonacci(k)*x^k, (k, 0, oo)) = x/(1 - x + x^2)", "x/(1 - x - x**2)"),
+    ],
+)
+def test_a_proved_closed_form_makes_a_counterexample_of_an_estimate(
+    series_are_estimated, monkeypatch, statement, left
+):
+    monkeypatch.setattr(decide, "_CONFIRMING_SECONDS", 120)
+    monkeypatch.setattr(decide, "_REPAIR_PROOF_SECONDS", 60)
+    found = verdict(statement, "0 < x < 1/2")
+    assert found == "refuted" and not found.by_estimate and "rest on a proof of" in found.notes[0]
+    assert sp.Rational(found.left) == sp.sympify(left).subs(found.counterexample)
 
 
 def test_the_estimate_of_a_witness_still_refutes():
