@@ -5,8 +5,7 @@ the level came back. That keeps the product form to which high levels tend (Theo
 falls with the next mode, much faster than the law itself, however near 1 the load is.
 """
 
-import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -16,14 +15,13 @@ import numpy as np
 from flint import arb, arb_mat
 from scipy.sparse.csgraph import breadth_first_order
 
+from prioq_sym.models.transfers.moves import Index, Steps, in_service, moves, rates_of
+from prioq_sym.models.transfers.residual import Residual
 from prioq_sym.models.transfers.top_level import GeometricTail, TopLevel
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.solvers import dense
-from prioq_sym.solvers.rates import Rates
+from prioq_sym.solvers.rates import OUTSIDE
 from prioq_sym.solvers.sparse import StationaryLaw
-
-# From these states, to these, at these multiples of a matrix of rates between the phases.
-_Move = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
 class CutLaw:
@@ -31,14 +29,15 @@ class CutLaw:
 
     def __init__(self, top: TopLevel, states: np.ndarray, bits: int) -> None:
         self._top, self.bits, self._last = top, bits, int(states[-1, 0])
-        with working_bits(bits + 32 + 2 * top.system.load.denominator.bit_length()):
+        self._precision = bits + 32 + 2 * top.system.load.denominator.bit_length()
+        with working_bits(self._precision):
             self._rate = top.rate_matrix()
-            rates = _rates(top, states, bits)
+            rates = rates_of(_steps(top, states, bits), states, top.order)
             kept = np.zeros(rates.size, dtype=bool)
             kept[breadth_first_order(rates.graph(), 0, return_predecessors=False)] = True
             self._masses = StationaryLaw(rates if kept.all() else rates.within(kept)).weights(bits)
             numbers, self._phases = np.divmod(np.flatnonzero(kept), top.order)
-            self._counts = states[numbers]
+            self._states, self._kept, self._counts = states, kept, states[numbers]
             self._whole = self._profile(slice(None))
             self._total = self._whole.tail(0)
         self._profiles: dict[tuple[str, tuple[int, ...]], GeometricTail] = {}
@@ -82,78 +81,49 @@ class CutLaw:
     def mean(self, level: int) -> arb:
         return sum(self._lower_marginals[level]["tail"][1:]) if level else self._whole.mean / self._total
 
-    def tail_constant(self) -> arb:
+    def tail_constant(self, widen: Callable[[arb], arb] = arb) -> arb:
+        """`widen` is applied to each of the means from which the constant is made."""
         system, rate = self._top.system, to_ball(self._top.decay_rate())
         boundary = np.flatnonzero(self._counts[:, 0] < system.servers)
         counts = self._counts[boundary]
-        departures = _in_service(counts, system.servers) @ np.array(system.service, dtype=object)
+        departures = in_service(counts, system.servers) @ np.array(system.service, dtype=object)
         idle = [arb(0)] * self._top.order
         masses = self._masses[boundary].sums(np.arange(len(boundary)), len(boundary))
         for mass, phase, present, leaving in zip(
             masses, self._phases[boundary], counts.sum(axis=1).tolist(), departures, strict=True
         ):
             idle[phase] += mass * to_ball(system.capacity - leaving) / rate**present
-        return self._top.tail_constant(idle) / self._total
+        return self._top.tail_constant([widen(mean / self._total) for mean in idle])
+
+    def by_likelihood(self) -> tuple[np.ndarray, np.ndarray]:
+        """The counts and the phases of the states, the likeliest first."""
+        order = np.argsort(-self._masses.log2_sizes())
+        return self._counts[order], self._phases[order]
+
+    @cached_property
+    def residual(self) -> Residual:
+        """That of the midpoints of the masses, whose means lie in the balls that the other methods give."""
+        unit = int(self._masses.exponents.min())
+        masses = np.zeros(len(self._kept), dtype=object)
+        masses[self._kept] = self._masses.parts[0] << (self._masses.exponents - unit).astype(object)
+        with working_bits(self._precision):
+            scale = arb(2) ** unit / self._total
+            return Residual(
+                self._top.system, self._states, masses.reshape(-1, self._top.order), self._rate, scale
+            )
 
 
-def _in_service(states: np.ndarray, servers: int) -> np.ndarray:
-    ahead = np.cumsum(states, axis=1) - states
-    return np.clip(servers - ahead, 0, states)
-
-
-def _rates(top: TopLevel, states: np.ndarray, bits: int) -> Rates:
-    moves = list(_moves(top, states, bits))
-    denominator = math.lcm(*(rate.denominator for *_, block in moves for rate in block.flat))
-    fastest = max(abs(rate) for *_, block in moves for rate in block.flat) * denominator
-    kind = np.int64 if fastest < 1 << 24 else object
-    sources, targets, numerators = [], [], []
-    for origins, destinations, multiples, block in moves:
-        for phase, next_phase in zip(*np.nonzero(block), strict=True):
-            real = (multiples > 0) & ((origins != destinations) | (phase != next_phase))
-            sources.append(origins[real] * top.order + phase)
-            targets.append(destinations[real] * top.order + next_phase)
-            numerators.append(multiples[real].astype(kind) * int(block[phase, next_phase] * denominator))
-    points = np.repeat(states, top.order, axis=0)
-    return Rates(
-        len(points),
-        np.concatenate(sources),
-        np.concatenate(targets),
-        np.concatenate(numerators),
-        denominator,
-        points,
-    )
-
-
-def _moves(top: TopLevel, states: np.ndarray, bits: int) -> Iterator[_Move]:
-    system, everyone = top.system, np.arange(len(states))
-    sizes = (states.max(axis=0) + 2).tolist()
-    strides = [math.prod(sizes[level + 1 :]) for level in range(system.levels)]
-    keys = states @ np.array(strides)
-
-    def neighbour(origins: np.ndarray, level: int, step: int) -> np.ndarray:
-        """The state with one more or one fewer in a level; the same state if that is not in the region."""
-        wanted = keys[origins] + step * strides[level]
-        found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-        return np.where(keys[found] == wanted, found, origins)
-
-    def joining(level: int, after: np.ndarray, multiples: np.ndarray, block: np.ndarray) -> Iterator[_Move]:
-        lost = (states[:, 0] == states[-1, 0]) & (level == 0)
-        yield everyone[~lost], neighbour(after[~lost], level, 1), multiples[~lost], block
+def _steps(top: TopLevel, states: np.ndarray, bits: int) -> Iterator[Steps]:
+    """A customer who would leave the region is lost."""
+    index, everyone = Index(states), np.arange(len(states))
+    returning = _rounded(top.first_passage(), bits + 16) if top.order > 1 else None
+    for jump, multiples, block in moves(top.system, states):
+        targets = index.after(jump)
+        targets = np.where(targets == OUTSIDE, index.after(np.minimum(jump, 0)), targets)
+        lost = (states[:, 0] == states[-1, 0]) & (jump[0] > 0) & (top.order > 1)
+        yield everyone[~lost], targets[~lost], multiples[~lost], block
         if lost.any():
-            yield everyone[lost], after[lost], multiples[lost], block @ returning
-
-    same_phase, once = np.identity(top.order, dtype=object), np.ones(len(states), dtype=int)
-    returning = same_phase if top.order == 1 else _rounded(top.first_passage(), bits + 16)
-    busy = _in_service(states, system.servers)
-    yield everyone, everyone, once, np.array(system.stream.D0)
-    for level in range(system.levels):
-        arrivals = system.arrival[level] * same_phase if level else np.array(system.stream.D1)
-        yield from joining(level, everyone, once, arrivals)
-        one_fewer = neighbour(everyone, level, -1)
-        yield everyone, one_fewer, busy[:, level], system.service[level] * same_phase
-        for higher, share in enumerate(system.routing[level]):
-            waiting = states[:, level] - busy[:, level]
-            yield from joining(higher, one_fewer, waiting, system.transfer[level] * share * same_phase)
+            yield everyone[lost], targets[lost], multiples[lost], block @ returning
 
 
 def _rounded(matrix: arb_mat, bits: int) -> np.ndarray:

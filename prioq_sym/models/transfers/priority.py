@@ -1,17 +1,22 @@
-"""Digits of the priority system: its law on two regions, one inside the other, must agree."""
+"""Digits of the priority system: a bound from one cut, or where that is too large, an estimate from two."""
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from flint import arb
 
-from prioq_sym.errors import InputError
+from prioq_sym.contract import bound_demanded
+from prioq_sym.errors import InputError, PrecisionError
+from prioq_sym.models.transfers.bounded_law import BoundedLaw
 from prioq_sym.models.transfers.cut_law import CutLaw
+from prioq_sym.models.transfers.drift import Drift, Harmonic, candidates
 from prioq_sym.models.transfers.region import MAX_STATES, Region, poisson_bits
 from prioq_sym.models.transfers.top_level import TopLevel
-from prioq_sym.numeric.balls import widened
+from prioq_sym.numeric.balls import widened, working_bits
 from prioq_sym.numeric.exact import log2
 from prioq_sym.numeric.precision import bits_for, settle
 from prioq_sym.numeric.result import Result
@@ -19,18 +24,32 @@ from prioq_sym.numeric.result import Result
 _INNER_BITS = 12
 _OUTER_BITS = 6
 _FIRST_CAP = 64
+_TRIAL_BITS = 24
+_DEEPEST = 100_000
+_MAX_DEEPENINGS = 6
+# The bits that a bound gives away grow a little with the cut.
+_DEEPENING = 1.08
+
+
+Reading = Callable[[Any], list[arb]]
+
+
+class _NoBoundError(Exception):
+    """The states that a proof needs are past the limits."""
 
 
 class PrioritySolver:
-    """Keeps its last pair of laws, for every question that they cover."""
+    """Keeps its last laws, for every question that they cover."""
 
     def __init__(self, top: TopLevel) -> None:
-        self._top = top
-        self._solved: tuple[Region, CutLaw, CutLaw] | None = None
+        self._top, self._cap = top, _FIRST_CAP
+        self._solved: tuple[Region, CutLaw] | None = None
+        self._compared: tuple[Region, CutLaw, CutLaw] | None = None
+        self._drifts: dict[bool, tuple[Drift, arb] | None] = {}
 
     def answer(
         self,
-        read: Callable[[CutLaw], list[arb]],
+        read: Reading,
         digits: int,
         route: str,
         states: Sequence[Sequence[int]] = (),
@@ -41,15 +60,93 @@ class PrioritySolver:
         height = max((state[0] - servers for state in states if state[0] > servers), default=0)
         rarity = self._rarity(states)
 
-        def compute(bits: int) -> list[arb]:
-            inner, outer = self._laws(Region(bits - _INNER_BITS + rarity, height, tilted), bits, digits)
+        def estimate(bits: int) -> list[arb]:
+            inner, outer = self._pair(Region(bits - _INNER_BITS + rarity, height, tilted), bits, digits)
             # Two zeros mean that neither region reaches the state, not that they agree.
             return [
                 arb(0, 1) if value.is_zero() else widened(value, value.mid() - rougher.mid())
                 for value, rougher in zip(read(outer), read(inner), strict=True)
             ]
 
-        return settle(compute, digits, route, error="estimate")
+        with suppress(_NoBoundError):
+            return settle(
+                lambda bits: self._proved(read, bits - _INNER_BITS, rarity, height, tilted), digits, route
+            )
+        if bound_demanded():
+            raise PrecisionError(
+                "the digits cannot be certified: the cut that a bound needs is past the limit on states; "
+                "with fewer digits it may not be, and without certify you may get an estimate"
+            )
+        return settle(estimate, digits, route, error="estimate")
+
+    def _proved(self, read: Reading, bits: int, rarity: float, height: int, tilted: bool) -> list[arb]:
+        """A shallow cut shows how many bits the bound gives away, and the next is that much deeper."""
+        goal = self._shape(bits + rarity, height, tilted)
+        if self._solved is not None and self._solved[0].covers(replace(goal, depth=0)):
+            region, law = self._solved
+        else:
+            region, law = self._inner(replace(goal, depth=goal.depth - bits + min(bits, _TRIAL_BITS)))
+        drift, time = self._drift(goal, law)
+        for _ in range(_MAX_DEEPENINGS):
+            with working_bits(max(law.bits, bits) + 64 + 2 * self._top.system.load.denominator.bit_length()):
+                bounded = BoundedLaw(law, drift, time, goal.tilted)
+                values = read(bounded)
+                missing = bits + max(map(_log2_relative_error, values))
+            if missing <= 0 and bounded.is_close:
+                return values
+            depth = max(goal.depth, region.depth + _DEEPENING * missing + _OUTER_BITS)
+            self._solved = None
+            region, law = self._inner(replace(goal, depth=depth))
+        raise _NoBoundError
+
+    def _shape(self, depth: float, height: int, tilted: bool) -> Region:
+        """For a crowded top level: a cut that is deeper by its rarity, or one that serves every count."""
+        near, far = Region(depth + height * self._top.decay_bits, 0, tilted), Region(depth, math.inf, True)
+        choices = [near, far] if height * self._top.decay_bits > _TRIAL_BITS else [near]
+        if len(choices) > 1 and self._solved is not None and self._solved[0].height:
+            return far
+        best = min(choices, key=self._volume)
+        if replace(best, cap=_FIRST_CAP).states(self._top) is None:
+            raise _NoBoundError
+        return best
+
+    def _volume(self, region: Region) -> float:
+        if region.depth > _DEEPEST:
+            return math.inf
+        lengths = [len(costs) for costs in region.costs(self._top)]
+        return math.prod(map(float, lengths)) / (1 if region.height else 2)
+
+    def _inner(self, wanted: Region) -> tuple[Region, CutLaw]:
+        _, law = self._capped(wanted, math.ceil(wanted.depth) + _INNER_BITS)
+        if law is None:
+            raise _NoBoundError
+        self._solved = wanted, law
+        return self._solved
+
+    def _drift(self, region: Region, law: CutLaw) -> tuple[Drift, arb]:
+        """The candidate for which the exceptions and the deeper cut together seem to be least work."""
+        top, lengths = (
+            self._top,
+            [len(costs) for costs in replace(region, cap=4 * _FIRST_CAP).costs(self._top)],
+        )
+
+        def work(drift: Drift) -> float:
+            # A tilted region allows for the growth of H, and its errors count in units of `share`.
+            allowed, unit = (drift.harmonic.step, drift.share) if region.tilted else (0, drift.floor)
+            edge = max(lengths[k] * (log - allowed) for k, log in drift.logs.items())
+            lost = max(float((max(edge, drift.excess.log()) - unit.log()) / arb.const_log2()), 0)
+            return drift.volume + math.prod(lengths) * min(1 + lost / region.depth, 1e3) ** len(lengths)
+
+        if region.tilted not in self._drifts:
+            self._drifts[region.tilted] = None
+            with working_bits(128 + 4 * top.system.load.denominator.bit_length()):
+                if (harmonic := Harmonic(top)).is_valid:
+                    drift = min(candidates(harmonic, region.tilted), key=work)
+                    time = drift.time_in_exceptions(law)
+                    self._drifts[region.tilted] = None if time is None else (drift, time)
+        if (found := self._drifts[region.tilted]) is None:
+            raise _NoBoundError
+        return found
 
     def _rarity(self, states: Sequence[Sequence[int]]) -> float:
         """The bits by which the rarest of these states is rare for its lower levels."""
@@ -58,30 +155,36 @@ class PrioritySolver:
         columns = zip(self._top.system.offered, np.array(states).T, strict=True)
         return float(np.max(sum(poisson_bits(log2(mean), counts) for mean, counts in columns if mean)))
 
-    def _laws(self, wanted: Region, bits: int, digits: int) -> tuple[CutLaw, CutLaw]:
-        if self._solved is None or not self._solved[0].covers(wanted) or self._solved[1].bits < bits:
-            self._solved = None
-            self._solved = self._solve(wanted, bits, digits)
-        return self._solved[1:]
+    def _pair(self, wanted: Region, bits: int, digits: int) -> tuple[CutLaw, CutLaw]:
+        if self._compared is None or not self._compared[0].covers(wanted) or self._compared[1].bits < bits:
+            self._compared = self._solved = None
+            region, inner = self._capped(wanted, bits, _outer)
+            states = None if inner is None else _outer(region).states(self._top)
+            if inner is None or states is None:
+                raise self._refusal(region, digits)
+            self._compared = wanted, inner, CutLaw(self._top, states, bits)
+        return self._compared[1:]
 
-    def _solve(self, wanted: Region, bits: int, digits: int) -> tuple[Region, CutLaw, CutLaw]:
-        """Served levels can be far shorter than the designated system says, so a long one is first capped."""
-        top, cap = self._top, _FIRST_CAP
+    def _capped(
+        self, wanted: Region, bits: int, largest: Callable[[Region], Region] | None = None
+    ) -> tuple[Region, CutLaw | None]:
+        """Served levels can be far shorter than the designated system says, so a long one is first capped.
+
+        There is no law if the region, or the `largest` that will be made of it, is past the limits.
+        """
+        top, cap = self._top, self._cap
         longest = max(len(costs) for costs in wanted.costs(top)[1:]) - top.system.servers
         while True:
             is_capped = 3 * cap < longest and cap < 2 * max(top.system.offered) and not wanted.tilted
             region = replace(wanted, cap=cap) if is_capped else wanted
-            inner_states, outer_states = region.states(top), _outer(region).states(top)
-            if inner_states is None or outer_states is None:
-                raise self._refusal(region, digits)
-            inner = CutLaw(top, inner_states, bits)
-            edges = [
-                inner.marginal("tail", level, top.system.servers + cap)
-                for level in range(1, top.system.levels)
-            ]
+            states = region.states(top)
+            if states is None or (largest and largest(region).states(top) is None):
+                return region, None
+            law = CutLaw(top, states, bits)
+            edges = [law.marginal("tail", k, top.system.servers + cap) for k in range(1, top.system.levels)]
             if not is_capped or sum(edges) < arb(2) ** -(region.depth + region.height * top.decay_bits):
-                return wanted, inner, CutLaw(top, outer_states, bits)
-            cap *= 2
+                return region, law
+            self._cap = cap = 2 * cap
 
     def _refusal(self, region: Region, digits: int) -> InputError:
         def fits(fewer: int) -> bool:
@@ -99,3 +202,10 @@ class PrioritySolver:
 
 def _outer(region: Region) -> Region:
     return replace(region, depth=region.depth + _OUTER_BITS, cap=math.ceil(1.1 * region.cap), margin=1)
+
+
+def _log2_relative_error(value: arb) -> float:
+    """A value of 0 means that the cut does not reach the state."""
+    if value.mid().is_zero() or not value.is_finite():
+        return 0
+    return float((value.rad() / abs(value.mid())).log_base(2))

@@ -1,11 +1,11 @@
 """The states that matter to a given depth, told by the designated system, which bounds the other.
 
 A state costs the bits by which it is rare: a Poisson tail for each lower level, a geometric one for the
-top. The region holds the states that cost at most its depth. It only sizes the cut: the digits are
-confirmed by comparing two regions.
+top. The region holds the states that cost at most its depth. It only sizes the cut, and proves nothing.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -66,17 +66,22 @@ class Region:
 
     def states(self, top: TopLevel) -> np.ndarray | None:
         """The counts of each state, in lexicographic order; None if they are past the limits."""
-        states, spent = np.zeros((1, 0), dtype=np.int32), np.zeros(1)
-        for costs in self.costs(top):
-            choices = np.maximum(np.searchsorted(costs, self.depth - spent, side="right"), 1)
-            if int(choices.sum()) * top.order > MAX_STATES:
-                return None
-            parent = np.repeat(np.arange(len(states)), choices)
-            counts = np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
-            states, spent = np.column_stack([states[parent], counts]), spent[parent] + costs[counts]
-        across = top.order * int(min(np.bincount(column).max() for column in states.T if column.any()))
-        fits = across <= min(MAX_CROSS_SECTION, MAX_STATES_TIMES_CROSS_SECTION / (top.order * len(states)))
-        return states if fits else None
+        return affordable_states(self.costs(top), self.depth, top.order)
+
+
+def affordable_states(level_costs: Sequence[np.ndarray], depth: float, order: int) -> np.ndarray | None:
+    """Those whose levels' costs, which rise with the count, add up to at most `depth`."""
+    states, spent = np.zeros((1, 0), dtype=np.int32), np.zeros(1)
+    for costs in level_costs:
+        choices = np.maximum(np.searchsorted(costs, depth - spent, side="right"), 1)
+        if int(choices.sum()) * order > MAX_STATES:
+            return None
+        parent = np.repeat(np.arange(len(states)), choices)
+        counts = np.arange(len(parent)) - (np.cumsum(choices) - choices)[parent]
+        states, spent = np.column_stack([states[parent], counts]), spent[parent] + costs[counts]
+    across = order * int(min(np.bincount(column).max() for column in states.T if column.any()))
+    fits = across <= min(MAX_CROSS_SECTION, MAX_STATES_TIMES_CROSS_SECTION / (order * len(states)))
+    return states if fits else None
 
 
 def poisson_bits(log2_mean: float, counts: np.ndarray) -> np.ndarray:

@@ -57,14 +57,18 @@ class TopLevel:
             return arb("nan")
         return to_fraction(-factor[0] / factor[1]) if factor.degree() == 1 else largest
 
+    def null_vectors(self, rate: arb) -> tuple[arb_mat, arb_mat]:
+        """The row and the column, each of sum 1, that the decay rate's quadratic matrix takes to zero."""
+        kernel = arb_mat(self.up) + arb_mat(self.hidden - self.down) * rate + arb_mat(self.down) * rate**2
+        return dense.stationary_row(kernel), dense.stationary_row(kernel.transpose()).transpose()
+
     def tail_constant(self, idle_capacity: Sequence[arb]) -> arb:
         """The c of P(top level holds n) ~ c r^(n - s), from the states in which it leaves a server free.
 
         `idle_capacity[i]` sums pi(q, i) r^-|q| (s mu - d(q)) over them, where d(q) is the rate of departures.
         """
         system, rate = self.system, to_ball(self.decay_rate())
-        kernel = arb_mat(self.up) + arb_mat(self.hidden - self.down) * rate + arb_mat(self.down) * rate**2
-        left, right = dense.stationary_row(kernel), dense.stationary_row(kernel.transpose()).transpose()
+        left, right = self.null_vectors(rate)
         drift = (left * (arb_mat(self.up) / rate - arb_mat(self.down) * rate) * right)[0, 0]
         tilt = ((1 / rate - 1) * to_ball(sum(system.offered, Fraction(0)))).exp()
         return (1 - rate) * rate**system.servers * (arb_mat([idle_capacity]) * right)[0, 0] / (tilt * drift)

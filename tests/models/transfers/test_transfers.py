@@ -119,7 +119,7 @@ def test_the_far_tail_has_the_decay_rate_and_the_constant(first, servers, design
 def test_the_two_routes_to_the_constant_agree():
     queue = Transfers(["1/2", 1], 2, 2, "3/2")
     closed, cut = queue.tail_constant(), queue.tail_constant(route="cut-chain")
-    assert str(closed) == str(cut) and (closed.error, cut.error) == ("bound", "estimate")
+    assert str(closed) == str(cut) and closed.error == cut.error == "bound"
 
 
 @pytest.mark.parametrize("designated", [False, True])
