@@ -8,8 +8,7 @@ from itertools import groupby
 
 import sympy as sp
 
-from prioq_sym.proof.claim import Claim
-from prioq_sym.proof.verdict import Verdict
+from prioq_sym import Claim, Verdict
 from prioq_sym.proof.writing.description import Line
 from prioq_sym.proof.writing.formulas import Shown, shown
 from prioq_sym.symbolic.named import Form

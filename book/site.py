@@ -10,7 +10,7 @@ from pygments.formatters import HtmlFormatter
 
 from book.claims import by_paper, errata_html, paper_html, paper_title, tally
 from book.lectures import lecture_html, lecture_title
-from prioq_sym.proof.verdict import Verdict
+from prioq_sym import Verdict
 
 _HERE = Path(__file__).parent
 _FRAME = """<!doctype html>

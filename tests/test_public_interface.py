@@ -13,7 +13,7 @@ from pathlib import Path
 import sympy as sp
 
 import prioq_sym
-from prioq_sym import forms, lecture
+from prioq_sym import certificates, forms, lecture
 from prioq_sym.cli.main import COMMANDS
 from prioq_sym.proof.kernel.check import RULES
 from prioq_sym.proof.search import find
@@ -56,6 +56,9 @@ def python_names():
     for module, names in [(lecture, ("use_style", "equation", "explore")), (find, ("by", "steps", "fill"))]:
         for name in names:
             yield from arguments(f"{module.__name__}.{name}", getattr(module, name))
+    for name in certificates.__all__:
+        value, label = getattr(certificates, name), f"certificates.{name}"
+        yield from arguments(label, value) if inspect.isfunction(value) or inspect.isclass(value) else [label]
 
 
 def formulas():

@@ -11,8 +11,8 @@ from flint import arb_mat, fmpq, fmpq_mat
 
 from prioq_sym import MM1, Chain, InputError, witness
 from prioq_sym.forms.boehm_mohanty import N, alpha, gamma, lam, mu
-from prioq_sym.numeric.balls import to_fmpq
-from prioq_sym.numeric.exact import integer, nonnegative, rational
+
+from .._numbers import exact, whole
 
 DIGITS = 30
 WITNESS_DIGITS = DIGITS + 6
@@ -58,7 +58,7 @@ def chain_avoiding(m: Any, k: Any, j: Any, t: Any, lam: Any = lam, mu: Any = mu)
 
 
 def _in_policy(event: Any, last: int, m: int, t: Any, threshold: int, lam: Any, mu: Any) -> Any:
-    queue = _policy(lam, mu, integer(threshold, "N", 1), last)
+    queue = _policy(lam, mu, whole(threshold, "N", 1), last)
     return queue.probability(event, t=t, start=(m, int(m == 0)), digits=WITNESS_DIGITS)
 
 
@@ -85,7 +85,7 @@ Law = dict[Any, fmpq]
 
 def _stepped(laws: list[Law], slots: Any, moves: Callable[[Any], Iterator[tuple[Any, fmpq]]]) -> Law:
     """The law after so many slots, extending the list of those already known."""
-    while len(laws) <= integer(slots, "the number of slots", 0, MAX_SLOTS):
+    while len(laws) <= whole(slots, "the number of slots", 0, MAX_SLOTS):
         following: Law = defaultdict(fmpq)
         for state, mass in laws[-1].items():
             for target, chance in moves(state):
@@ -102,7 +102,7 @@ def _history(start: Any, *_setting: Any) -> list[Law]:
 @witness(r"{}_{<j>}\left(V^{<r>}\right)_{<m>, <k>}")
 @cache
 def slots_avoiding(m: Any, k: Any, j: Any, r: Any, alpha: Any = alpha, gamma: Any = gamma) -> fmpq:
-    up, down = to_fmpq(alpha), to_fmpq(gamma)
+    up, down = exact(alpha), exact(gamma)
 
     def moves(state: int) -> Iterator[tuple[int, fmpq]]:
         steps = (state + 1, up), (state, 1 - up - down), (max(state - 1, 0), down)
@@ -119,7 +119,7 @@ def slots(m: Any, k: Any, r: Any, alpha: Any = alpha, gamma: Any = gamma) -> fmp
 @witness(r"{}_{BB}^{<i>}P_{<m>, <k>}\left[<r>\right]")
 def slots_busy(i: Any, m: Any, k: Any, r: Any, N: Any = N, alpha: Any = alpha, gamma: Any = gamma) -> fmpq:
     """After r slots under the N-policy, k customers in busy period i; phases as in `_policy`."""
-    up, down = to_fmpq(alpha), to_fmpq(gamma)
+    up, down = exact(alpha), exact(gamma)
 
     def moves(state: tuple[int, int]) -> Iterator[tuple[tuple[int, int], fmpq]]:
         number, stage = state
@@ -145,18 +145,20 @@ def _entry(matrix: Any, row: Any, column: Any) -> Any:
 
 @witness(r"\left(W^{<r>}\right)_{<m>, <k>}")
 def generator_power(m: Any, k: Any, r: Any) -> fmpq:
-    return _entry(fmpq_mat(_GENERATOR) ** integer(r, "r", 0, MAX_SLOTS), m, k)
+    return _entry(fmpq_mat(_GENERATOR) ** whole(r, "r", 0, MAX_SLOTS), m, k)
 
 
 @witness(r"\left(\left(I + <h> W\right)^{<r>}\right)_{<m>, <k>}")
 def slot_power(m: Any, k: Any, h: Any, r: Any) -> fmpq:
     generator = fmpq_mat(_GENERATOR)
-    return _entry((generator**0 + generator * to_fmpq(rational(h, "h"))) ** integer(r, "r", 0, 10**4), m, k)
+    return _entry((generator**0 + generator * exact(h)) ** whole(r, "r", 0, 10**4), m, k)
 
 
 @witness(r"\left(e^{<t> W}\right)_{<m>, <k>}")
 def exponential(m: Any, k: Any, t: Any) -> Any:
-    return _entry(arb_mat(fmpq_mat(_GENERATOR) * to_fmpq(nonnegative(t, "t"))).exp(), m, k)
+    if exact(t) < 0:
+        raise InputError(f"t must not be negative, but is {t}")
+    return _entry(arb_mat(fmpq_mat(_GENERATOR) * exact(t)).exp(), m, k)
 
 
 @witness(r"\texttt{MM1.pmf}\left(<m>, <k>, <t>\right)")

@@ -7,21 +7,17 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import sympy as sp
-from flint import acb, acb_mat, arb
+from flint import acb_mat, ctx
 
 from prioq_sym import Chain, InputError, Preemptive, witness
 from prioq_sym.forms.selen_fralix import alpha, c, lam1, lam2, mu1, mu2
-from prioq_sym.models.preemptive.matrix import MatrixSolution, arrival_weights
-from prioq_sym.models.preemptive.roots import Determinant, characteristic_roots
-from prioq_sym.models.preemptive.system import System
-from prioq_sym.numeric.balls import to_ball, widened, working_bits
-from prioq_sym.numeric.exact import integer, positive, rational
-from prioq_sym.numeric.precision import bits_for
+
+from .._numbers import ball
 
 # Claims compare at DIGITS. Witnesses carry more, since some statements subtract.
 DIGITS = 25
 WITNESS_DIGITS = DIGITS + 10
-WITNESS_BITS = bits_for(WITNESS_DIGITS) + 64
+WITNESS_BITS = 192
 
 _R = sp.Rational
 # One, two and three servers; real and complex alpha; the last queue is overloaded.
@@ -84,7 +80,7 @@ def queue_witness(notation: str) -> Callable[[Callable[..., Any]], Any]:
 
         @cache
         def spread(*arguments: Any) -> Any:
-            with working_bits(WITNESS_BITS):
+            with ctx.workprec(WITNESS_BITS):
                 return body(*arguments[: len(own)], Point(*arguments[len(own) :]))
 
         wraps(body)(spread).__dict__["__signature__"] = inspect.Signature([*own, *shared])
@@ -148,7 +144,7 @@ def full_chance(i0: int, j0: int, a: int, point: Point) -> Any:
 @queue_witness(r"G_{<i>, <k>}\left[<row>, <column>\right]")
 def passage(i: int, k: int, row: int, column: int, point: Point) -> Any:
     """The transform of the first passage from (i, row) to level k < i, on entering it at (k, column)."""
-    return to_ball(point.alpha) * to_ball(_time_in((k, column), point, (i, row), low > k))
+    return ball(point.alpha) * ball(_time_in((k, column), point, (i, row), low > k))
 
 
 @queue_witness(r"N_{<i>}\left[<row>, <column>\right]")
@@ -180,7 +176,7 @@ def reversed_paths(room: int, i: int, j: int, point: Point) -> Any:
     states = list(product(range(room + 1), range(room + 1)))
     values = dict(zip(_SYMBOLS, map(sp.S, point[:5]), strict=False))
     rates = {
-        (state, target): to_ball(rational(rate.xreplace(values | {low: state[0], high: state[1]}), "a rate"))
+        (state, target): ball(rate.xreplace(values | {low: state[0], high: state[1]}))
         for state in states
         for jump, rate in _RULES
         if (target := (state[0] + jump[0], state[1] + jump[1])) in states
@@ -191,75 +187,9 @@ def reversed_paths(room: int, i: int, j: int, point: Point) -> Any:
         sources = [source for (source, target), rate in rates.items() if target == state and rate > 0]
         for source in sources:
             auxiliary = holding / len(sources)
-            discounted_jump = auxiliary / (holding + to_ball(point.alpha))
+            discounted_jump = auxiliary / (holding + ball(point.alpha))
             equations[row, states.index(source)] -= discounted_jump * rates[source, state] / auxiliary
     return equations.inv()[states.index((i, j)), 0] if (i, j) in states else 0
-
-
-def _system(point: Point) -> System:
-    lam1, lam2, mu1, mu2 = (positive(rate, "a rate") for rate in point[:4])
-    return System(lam1, lam2, mu1, mu2, integer(point.c, "c", 1))
-
-
-def _entry(matrix: acb_mat, row: int, column: int) -> acb:
-    """With the error that an iteration at WITNESS_BITS is allowed."""
-    if not (0 <= row < matrix.nrows() and 0 <= column < matrix.ncols()):
-        raise InputError(f"the matrix has no entry {row, column}")
-    return widened(matrix[row, column], abs(matrix[row, column]) * arb(10) ** -WITNESS_DIGITS)
-
-
-@cache
-def _solution(point: Point) -> MatrixSolution:
-    if point.alpha.real <= 0:
-        raise InputError("alpha must have a positive real part")
-    return MatrixSolution(_system(point), to_ball(point.alpha))
-
-
-@cache
-def _passages(i: int, k: int, point: Point) -> acb_mat:
-    if not 0 <= k <= i:
-        raise InputError(f"there is no passage from level {i} down to level {k}")
-    solution = _solution(point)
-    return solution.identity if i == k else solution.passage(i) * _passages(i - 1, k, point)
-
-
-@queue_witness(r"\hat G_{<i>, <k>}\left[<row>, <column>\right]")
-def route_passage(i: int, k: int, row: int, column: int, point: Point) -> Any:
-    """`passage` as the matrix route computes it."""
-    return _entry(_passages(i, k, point), row, column), "estimate"
-
-
-@queue_witness(r"\hat N_{<i>}\left[<row>, <column>\right]")
-def route_sojourn(i: int, row: int, column: int, point: Point) -> Any:
-    """`sojourn`, for i >= 1, as the matrix route computes it."""
-    return _entry(_solution(point).N(integer(i, "the level", 1)), row, column), "estimate"
-
-
-@queue_witness(r"\lim_n G^{(n)}\left[<row>, <column>\right]")
-def iterated_passage(row: int, column: int, point: Point) -> Any:
-    """Proposition 3 to the letter: (5.13) iterated from the zero matrix, its series cut where it is nil."""
-    solution = _solution(point)
-    weights, corner = (
-        arrival_weights(solution, 1),
-        solution.last.transpose() * solution.last * solution.rates.lam2,
-    )
-    inverse = (solution.staying(point.c) - corner * weights[0]).inv()
-    G, earlier = solution.identity * 0, solution.identity
-    while not all(abs(change) < arb(10) ** -(WITNESS_DIGITS + 5) for change in (G - earlier).entries()):
-        series = corner * 0
-        for weight in reversed(weights[1:]):
-            series = (series + corner * weight) * G
-        G, earlier = (inverse * (solution.down(point.c) + (G * solution.rates.lam1 + series) * G)).mid(), G
-    return _entry(G, row, column), "estimate"
-
-
-@queue_witness(r"z_{<k>}")
-def root(k: int, point: Point) -> Any:
-    """The finite route's certified roots, for k = 1, ..., c."""
-    rates = _solution(point).rates
-    kappas = characteristic_roots(Determinant(rates, to_ball(point.alpha)))
-    assert kappas is not None
-    return rates.mu1 / (rates.mu1 + kappas[integer(k, "k", 1, point.c) - 1])
 
 
 def _model_pmf(route: str, start: tuple[int, int], state: tuple[int, int], point: Point) -> Any:

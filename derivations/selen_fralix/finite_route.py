@@ -14,6 +14,7 @@ from prioq_sym import Claim
 from prioq_sym.forms.selen_fralix import alpha, c, g, lam1, lam2, mu1, mu2, y
 from prioq_sym.forms.selen_fralix_finite import d, f, u, z
 
+from ._matrices import root
 from ._witnesses import (
     CASES,
     DIGITS,
@@ -25,7 +26,6 @@ from ._witnesses import (
     passage,
     pi,
     pi_from,
-    root,
     row_function,
     row_mean,
 )

@@ -15,21 +15,19 @@ from prioq_sym import Claim
 from prioq_sym.forms.selen_fralix import alpha, c, lam1, lam2, mu2, w
 from prioq_sym.forms.selen_fralix_finite import A_down, A_local
 
+from ._matrices import iterated_passage, route_passage, route_sojourn
 from ._witnesses import (
     CASES,
     DIGITS,
     STATIONARY_CASES,
     cases,
     finite_pi,
-    iterated_passage,
     matrix_pi,
     passage,
     pi,
     pi_from,
     pi_small,
     reversed_paths,
-    route_passage,
-    route_sojourn,
     sojourn,
     time_outside,
 )

@@ -11,13 +11,13 @@ from flint import acb_poly, arb, ctx
 from sympy import Abs, Eq, Sum
 
 from prioq_sym import Claim, witness
+from prioq_sym.certificates import equation
 from prioq_sym.forms import selen_fralix as paper
 from prioq_sym.forms import selen_fralix_one_server as one
 from prioq_sym.forms.selen_fralix import alpha, c, k, l, lam1, lam2, mu1, mu2
 from prioq_sym.forms.selen_fralix_one_server import G, N, discount, s, y_at_G
-from prioq_sym.numeric.balls import to_ball
 
-from ._script import equal
+from .._numbers import ball
 from ._witnesses import CASES, DIGITS, cases, passage, pi, sojourn
 
 i = sp.Symbol("i")
@@ -32,7 +32,7 @@ total = lam1 + lam2
 @witness("s")
 def root(lam1: Any = lam1, lam2: Any = lam2, mu1: Any = mu1, mu2: Any = mu2, alpha: Any = alpha) -> Any:
     """The cubic's root with a positive real part, in a ball."""
-    lam1, lam2, mu1, mu2, alpha = map(to_ball, (lam1, lam2, mu1, mu2, alpha))
+    lam1, lam2, mu1, mu2, alpha = map(ball, (lam1, lam2, mu1, mu2, alpha))
     x = acb_poly([0, 1])
     cubic = (x - alpha) * (x + mu1) * (x + mu2) - lam1 * x * (x + mu2) - lam2 * x * (x + mu1)
     roots = cubic.roots(tol=arb(2) ** (16 - ctx.prec), maxprec=4 * ctx.prec)
@@ -54,7 +54,7 @@ def tail_weight(n: sp.Expr) -> sp.Expr:
 CLAIMS = [
     Claim(
         "selen-fralix/equation-6.3",
-        on_cubic(equal(one.f(), one.busy_step(one.f()))),
+        on_cubic(equation(one.f(), one.busy_step(one.f()))),
         ANY_ROOT,
         says="f = 1 - (s - alpha)/lambda solves the busy period's equation.",
         source=f"{PAPER}, (6.3)",
@@ -63,7 +63,7 @@ CLAIMS = [
     ),
     Claim(
         "selen-fralix/equation-6.5",
-        [equal(one.empty() * (total + alpha) * (1 - one.R()), 1), equal(one.empty(), 1 / s)],
+        [equation(one.empty() * (total + alpha) * (1 - one.R()), 1), equation(one.empty(), 1 / s)],
         f"{ANY_ROOT}, alpha complex, re(alpha) > 0",
         says="The renewal formula (6.1), with the return time (6.4), is (6.5), and that is 1/s.",
         source=f"{PAPER}, (6.1), (6.4) and (6.5)",
@@ -71,7 +71,7 @@ CLAIMS = [
     ),
     Claim(
         "selen-fralix/one-server-high-busy-period",
-        on_cubic(equal(lam2 * y_at_G() ** 2 + mu2, (lam2 + mu2 + alpha + lam1 * (1 - G())) * y_at_G())),
+        on_cubic(equation(lam2 * y_at_G() ** 2 + mu2, (lam2 + mu2 + alpha + lam1 * (1 - G())) * y_at_G())),
         ANY_ROOT,
         says="mu2/(mu2 + s) solves the quadratic that defines y(G).",
         remark=BY_THE_CUBIC,
@@ -84,7 +84,7 @@ CLAIMS = [
     ),
     Claim(
         "selen-fralix/proposition-7",
-        on_cubic(equal((total + mu1 + alpha) * G(), mu1 + lam1 * G() ** 2 + lam2 * G() * y_at_G())),
+        on_cubic(equation((total + mu1 + alpha) * G(), mu1 + lam1 * G() ** 2 + lam2 * G() * y_at_G())),
         ANY_ROOT,
         says="G = mu1/(mu1 + s) solves the first-passage equation.",
         source=f"{PAPER}, Proposition 7, (6.7)",
@@ -93,7 +93,7 @@ CLAIMS = [
     ),
     Claim(
         "selen-fralix/proposition-8",
-        on_cubic(equal(N() * (alpha + total + mu1 - lam1 * G() - lam2 * y_at_G()), 1)),
+        on_cubic(equation(N() * (alpha + total + mu1 - lam1 * G() - lam2 * y_at_G()), 1)),
         ANY_ROOT,
         says="The paper's N is 1/(mu1 + s).",
         source=f"{PAPER}, Proposition 8, (6.9)",

@@ -5,22 +5,20 @@ A witness is told the system through hidden arguments, which default to the symb
 
 import inspect
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
 import sympy as sp
-from flint import arb_mat
+from flint import arb_mat, ctx
 
 from prioq_sym import Chain, Transfers, witness
 from prioq_sym.forms.xie_he_zhao import Classes
-from prioq_sym.numeric.balls import to_ball, working_bits
-from prioq_sym.numeric.exact import integer
-from prioq_sym.solvers import dense, qbd
+
+from .._numbers import ball, ball_matrix, identity, rate_matrix, whole
 
 DIGITS = 20
 _WITNESS_DIGITS = DIGITS + 4
-_MATRIX_BITS = 192
+_MATRIX_BITS = 384
 
 two, three = Classes(2), Classes(3)
 q1, q2, q3 = three.state
@@ -64,7 +62,7 @@ def _about(symbols: Sequence[sp.Symbol], notation: str, body: Callable[..., Any]
     @cache
     def value(*arguments: Any) -> Any:
         setting = frozenset(zip(symbols, map(sp.Rational, arguments[len(shown) :]), strict=True))
-        return body(setting, *(integer(index, "an index") for index in arguments[: len(shown)]))
+        return body(setting, *(whole(index, "an index") for index in arguments[: len(shown)]))
 
     value.__dict__.update(
         __signature__=inspect.Signature([*shown, *hidden]), __name__=body.__name__, __doc__=body.__doc__
@@ -258,16 +256,15 @@ def map_decay_rate(setting: Setting) -> Any:
 
 
 def _balls(setting: Setting, matrix: sp.MatrixBase) -> arb_mat:
-    rows = matrix.xreplace(dict(setting)).tolist()
-    return arb_mat([[to_ball(Fraction(entry)) for entry in row] for row in rows])
+    return ball_matrix(matrix.xreplace(dict(setting)))
 
 
 @about(WITH_MAP, r"\left(R_u\right)_{<i>, <j>}")
 def R_u(setting: Setting, i: int, j: int) -> Any:
     (B0, B1), down = two.B(C0, C1), two.capacity * sp.eye(2)
-    with working_bits(_MATRIX_BITS):
-        rate = qbd.rate_matrix(*(_balls(setting, block) for block in (B1, B0 - down, down)))
-    return rate[integer(i, "a phase", 0, 1), integer(j, "a phase", 0, 1)]
+    with ctx.workprec(_MATRIX_BITS):
+        rate = rate_matrix(*(_balls(setting, block) for block in (B1, B0 - down, down)))
+    return rate[whole(i, "a phase", 0, 1), whole(j, "a phase", 0, 1)]
 
 
 PHASES = 36
@@ -283,15 +280,11 @@ def _blocks(setting: Setting) -> dict[str, arb_mat]:
                 rate = rate.xreplace({q1: i, q2: dict(setting)[two.s]})
                 steps[up][i, i + across] += rate
                 steps[0][i, i] -= rate
-    with working_bits(_MATRIX_BITS):
+    with ctx.workprec(_MATRIX_BITS):
         up, local, down = (_balls(setting, block) for block in steps.values())
         D1 = _balls(setting, -sp.diag(*steps[0].diagonal()))
-        R, unit, rho = (
-            qbd.rate_matrix(up, local, down),
-            dense.identity(PHASES, arb_mat),
-            _balls(setting, sp.Matrix([two.rho]))[0, 0],
-        )
-        X, Ap, A0, Am = (dense.solve(D1, block) for block in (R * D1, up, local + D1, down))
+        R, unit, rho = rate_matrix(up, local, down), identity(PHASES), ball(two.rho.xreplace(dict(setting)))
+        X, Ap, A0, Am = (D1.solve(block) for block in (R * D1, up, local + D1, down))
         y = arb_mat([[rho**-i] for i in range(PHASES)])
         r = (unit - A0 - X * Am - rho * Am) * y
         return {"R": R, "X": X, "A_1": Ap, "X A_0": X * A0, "X^2 A_{-1}": X * X * Am, "r": r}
@@ -300,7 +293,7 @@ def _blocks(setting: Setting) -> dict[str, arb_mat]:
 def _entry_of(name: str) -> Any:
     def entry(setting: Setting, i: int, j: int) -> Any:
         block = _blocks(setting)[name]
-        return block[integer(i, "a row", 0, block.nrows() - 1), integer(j, "a column", 0, block.ncols() - 1)]
+        return block[whole(i, "a row", 0, block.nrows() - 1), whole(j, "a column", 0, block.ncols() - 1)]
 
     entry.__name__ = "".join(filter(str.isalnum, name))
     return _about(TWO, rf"\left({name}\right)_{{<i>, <j>}}", entry)
@@ -311,13 +304,13 @@ R, X, A1, XA0, XXAm = map(_entry_of, ("R", "X", "A_1", "X A_0", "X^2 A_{-1}"))
 
 @about(TWO, r"r_{<i>}")
 def r(setting: Setting, i: int) -> Any:
-    return _blocks(setting)["r"][integer(i, "a row", 0, PHASES - 1), 0]
+    return _blocks(setting)["r"][whole(i, "a row", 0, PHASES - 1), 0]
 
 
 @about(TWO, r"\pi\left(<i>, <j>\right)")
 def boundary_pi(setting: Setting, i: int, j: int) -> Any:
     """The model's law on the lowest levels, all from one solve."""
-    return _lowest_levels(setting)[integer(j, "a level", 0, 2)][integer(i, "a phase", 0, PHASES - 1)]
+    return _lowest_levels(setting)[whole(j, "a level", 0, 2)][whole(i, "a phase", 0, PHASES - 1)]
 
 
 @cache

@@ -1,8 +1,13 @@
 """Sections 2 and 3: the generator, stability, the designated system and the bounds that it gives."""
 
 import sympy as sp
-from prioq_sym.derivations.xie_he_zhao import _witnesses as w
-from prioq_sym.derivations.xie_he_zhao._witnesses import (
+from sympy import Eq, Max, Min, Sum, oo
+
+from prioq_sym import Chain, Claim
+from prioq_sym.forms.xie_he_zhao import Classes, Z, c_u, poisson, s
+
+from . import _witnesses as w
+from ._witnesses import (
     LIGHT,
     LIGHT_THREE,
     TWO,
@@ -14,10 +19,6 @@ from prioq_sym.derivations.xie_he_zhao._witnesses import (
     three,
     two,
 )
-from sympy import Eq, Max, Min, Sum, oo
-
-from prioq_sym import Chain, Claim
-from prioq_sym.forms.xie_he_zhao import Classes, Z, c_u, poisson, s
 
 n, a, rho, room = sp.symbols("n a rho room")
 five = Classes(5)

@@ -1,8 +1,15 @@
 """Sections 4 and 6: the geometric tail of the top queue, its constant, and the tail of a low queue."""
 
+from typing import Any
+
 import sympy as sp
-from prioq_sym.derivations.xie_he_zhao import _witnesses as w
-from prioq_sym.derivations.xie_he_zhao._witnesses import (
+from sympy import Abs, Eq, Rational, Sum, oo
+
+from prioq_sym import Chain, Claim
+from prioq_sym.forms.xie_he_zhao import Classes, c_u, poisson, psi, s
+
+from . import _witnesses as w
+from ._witnesses import (
     EXAMPLE_4_1,
     LIGHT,
     TWO,
@@ -13,10 +20,6 @@ from prioq_sym.derivations.xie_he_zhao._witnesses import (
     three,
     two,
 )
-from sympy import Abs, Eq, Rational, Sum, oo
-
-from prioq_sym import Chain, Claim
-from prioq_sym.forms.xie_he_zhao import Classes, c_u, poisson, psi, s
 
 i, j, n = sp.symbols("i j n")
 four = Classes(4)
@@ -61,7 +64,7 @@ LEMMA_4_1 = Claim(
 )
 
 _quadratic = w.A1(i, j) + w.XA0(i, j) + w.XXAm(i, j)
-_entries = {
+_entries: dict[str, Any] = {
     "assume": STABLE,
     "cases": at(LIGHT[:1], "i j", (1, 0), (2, 3)),
     "digits": 12,
@@ -134,7 +137,7 @@ THEOREM_4_3 = Claim(
 )
 
 _xD1r = Sum(two.x() * _D1 * w.r(q1), LOW_QUEUE)
-_projection = {"assume": STABLE, "cases": [EXAMPLE_4_1[0]], "digits": 10, "source": "(4.11), (4.14)"}
+_projection: dict[str, Any] = {"assume": STABLE, "cases": [EXAMPLE_4_1[0]], "digits": 10, "source": "(4.11), (4.14)"}
 CONSTANT = [
     Claim(
         "xie-he-zhao/tail-constant-printed",
@@ -226,7 +229,7 @@ SECOND_MODE = Claim(
 
 def _example_4_1(name: str, case: dict[str, str], printed: str, true: str) -> list[Claim]:
     ratio, id = w.constant() / c_u(rho), f"xie-he-zhao/example-4-1-{name}"
-    shared = {"assume": STABLE, "cases": [case], "source": "Example 4.1"}
+    shared: dict[str, Any] = {"assume": STABLE, "cases": [case], "source": "Example 4.1"}
     return [
         Claim(
             f"{id}-printed",

@@ -3,12 +3,13 @@
 from typing import Any
 
 import sympy as sp
-from prioq_sym.derivations.xie_he_zhao import _witnesses as w
-from prioq_sym.derivations.xie_he_zhao._witnesses import C0, C1, EXAMPLE_5_2, LIGHT_MAP, at, q1, q2, two
 from sympy import Abs, Eq, Matrix, Rational, Sum
 
 from prioq_sym import Claim
 from prioq_sym.forms.xie_he_zhao import s
+
+from . import _witnesses as w
+from ._witnesses import C0, C1, EXAMPLE_5_2, LIGHT_MAP, at, q1, q2, two
 
 m, n, z, beta = sp.symbols("m n z beta")
 lam1, lam2, mu2, theta1 = two.lam[1], two.lam[2], two.mu[2], two.theta[1]
@@ -30,7 +31,7 @@ def _row_1(sign: int) -> list[Eq]:
     return _entrywise(_psi(0) * B1 + 2 * mu2 * _psi(2), -_psi(1) * (B0 + sign * mu2 * I2))
 
 
-_row = {"assume": [RATES, s >= 2], "cases": [LIGHT_MAP], "digits": w.DIGITS, "source": "Lemma 5.1, (5.2)"}
+_row: dict[str, Any] = {"assume": [RATES, s >= 2], "cases": [LIGHT_MAP], "digits": w.DIGITS, "source": "Lemma 5.1, (5.2)"}
 LEMMA_5_1 = [
     Claim(
         "xie-he-zhao/lemma-5-1-boundary-printed",

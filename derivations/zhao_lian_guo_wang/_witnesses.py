@@ -6,30 +6,27 @@ from functools import cache, wraps
 from typing import Any
 
 import sympy as sp
-from flint import arb, arb_mat, fmpq_mat
+from flint import arb, ctx
 
 from prioq_sym import Chain, Result, witness
-from prioq_sym.models.discretionary import auxiliary
-from prioq_sym.models.discretionary.capped import CappedQueue, paper_queue, to_flint
-from prioq_sym.models.discretionary.system import System
-from prioq_sym.numeric.balls import to_ball, to_fmpq, working_bits
-from prioq_sym.solvers import dense
 
+from .._numbers import ball, ball_matrix, exact_matrix, row, whole
 from . import _chains
 from ._chains import high, low, stage
 from ._examples import PRINTED, RESUME, queue
+from ._matrix_geometric import CappedQueue, GeometricLaw, matrices, total
 
 # Claims ask for DIGITS, and witnesses give a few more.
 DIGITS = 12
 _GIVEN = DIGITS + 3
-_BITS = 96
+_BITS = 192
 
 
 def _computed(notation: str) -> Callable[[Callable[..., Any]], Any]:
     def declare(body: Callable[..., Any]) -> Any:
         @wraps(body)
         def at_fixed_precision(*arguments: Any) -> Any:
-            with working_bits(_BITS):
+            with ctx.workprec(_BITS):
                 return body(*arguments)
 
         return witness(notation)(cache(at_fixed_precision))
@@ -42,15 +39,9 @@ def _chain(example: int, rule: int, cap: int | None = None, saturated: bool = Fa
     return _chains.queue_chain(queue(example, rule), cap, saturated)
 
 
-def _system(example: int, rule: int = RESUME) -> System:
-    model = queue(example, rule)
-    high_arrivals, low_arrivals, laws = _chains.parts(model)
-    return System(high_arrivals, low_arrivals, laws[1], laws[2], laws[3], model.restart)
-
-
 @cache
 def _capped(example: int, rule: int, cap: int) -> CappedQueue:
-    return CappedQueue(_system(example, rule), cap)
+    return CappedQueue(queue(example, rule), whole(cap, "the cap", 1))
 
 
 @_computed(r"E[N_{<level>}]^{\mathrm{chain}}_{<example>, <rule>}")
@@ -91,55 +82,59 @@ def auxiliary_chain_tail(n: int, example: int) -> Result:
 
 @_computed(r"\left(\hat\pi_1 \hat R^{<n>} (I - \hat R)^{-1} e\right)_{<example>}")
 def auxiliary_tail(n: int, example: int) -> arb:
-    return auxiliary.exceeding(auxiliary.auxiliary_law(_system(example)), n)
+    return GeometricLaw(matrices(queue(example)).auxiliary_blocks()).exceeding(whole(n, "n"))
 
 
 @_computed(r"\dim \ker \hat Q_{<example>, <printed>}")
 def auxiliary_nullity(example: int, printed: int) -> int:
     """The number of independent stationary laws. A cut after level 2 keeps each closed class closed."""
-    A0, A1, A2, B0, B1, B2 = map(to_flint, paper_queue(_system(example)).auxiliary_blocks(bool(printed)))
-    corner = fmpq_mat(B0.nrows(), B0.ncols())
-    generator = dense.block([[B1, B0, corner], [B2, A1, A0], [corner.transpose(), A2, A1 + A0]])
+    A0, A1, A2, B0, B1, B2 = matrices(queue(example)).auxiliary_blocks(bool(printed))
+    corner = sp.zeros(*B0.shape)
+    generator = exact_matrix(
+        sp.Matrix(sp.BlockMatrix([[B1, B0, corner], [B2, A1, A0], [corner.T, A2, A1 + A0]]))
+    )
     return generator.nrows() - generator.rank()
 
 
 @_computed(r"\left(x_{<j>}(<i>)\, e\right)^{<cap>}_{<example>, <rule>}")
 def qbd_pmf(i: int, j: int, cap: int, example: int, rule: int) -> arb:
-    return _capped(example, rule, cap).joint(i, j)[i][j]
+    return _capped(example, rule, cap).pmf(whole(i, "i", 0, cap), whole(j, "j"))
 
 
 @_computed(r"\left(x_1 (I - R)^{-2} e\right)^{<cap>}_{<example>, <rule>}")
 def qbd_mean(cap: int, example: int, rule: int) -> arb:
-    return _capped(example, rule, cap).law.mean_level()
+    return _capped(example, rule, cap).law.mean()
 
 
 @_computed(r"\bar W_{<level>}(<x>)^{\mathrm{RIA}, <cap>}_{<example>, <rule>}")
 def qbd_survival(level: int, x: Fraction, cap: int, example: int, rule: int, tolerance: Fraction) -> arb:
-    return _capped(example, rule, cap).survival(level, [Fraction(x)], to_ball(tolerance))[0]
+    return _capped(example, rule, cap).survival(whole(level, "level", 1, 2), ball(x), ball(tolerance))
 
 
 @_computed(r"\left(\alpha\, e^{T_H <x>} e\right)^{<cap>}_{<example>}")
 def high_survival_by_exponential(x: Fraction, cap: int, example: int) -> arb:
     capped = _capped(example, PRINTED, cap)
-    local, down = map(to_flint, capped.queue.high_sojourn_blocks())
-    below = fmpq_mat([[int(i == j + 1) for j in range(cap + 1)] for i in range(cap + 1)])
-    generator = dense.kron(dense.identity(cap + 1), local) + dense.kron(below, down)
-    return dense.total(dense.block([list(capped.starts(1))]) * arb_mat(generator * to_fmpq(x)).exp())
+    local, down = map(sp.Matrix, capped.sojourn_blocks(1))
+    places = sp.Matrix(cap + 1, cap + 1, lambda i, j: int(i == j + 1))
+    generator = sp.kronecker_product(sp.eye(cap + 1), local) + sp.kronecker_product(places, down)
+    start = row(entry for place in capped.starts(1) for entry in place.entries())
+    return total(start * (ball_matrix(generator) * ball(x)).exp())
 
 
 @_computed(r"\left(\alpha' (-T_L)^{-1} e\right)^{<cap>}_{<example>, <rule>}")
 def qbd_low_sojourn_mean(cap: int, example: int, rule: int) -> arb:
     """Level by level, until the terms, which fall geometrically, no longer count."""
     capped = _capped(example, rule, cap)
-    stay = arb_mat((-to_flint(capped.queue.low_sojourn_diagonal(cap))).inv())
-    down, total, time = arb_mat(to_flint(capped.blocks.A2)), arb(0), arb_mat(stay.nrows(), 1)
+    local, down = map(ball_matrix, capped.sojourn_blocks(2))
+    stay, ones = (-local).inv(), row([1] * local.nrows()).transpose()
+    mean, time = arb(0), ones * 0
     for start in capped.starts(2):
-        time = stay * (dense.ones(stay.nrows()) + down * time)
-        term = dense.total(start * time)
-        total += term
-        if term < 10.0 ** -(_GIVEN + 3):
+        time = stay * (ones + down * time)
+        term = total(start * time)
+        mean += term
+        if not term > 10.0 ** -(_GIVEN + 3):
             break
-    return total
+    return mean
 
 
 @_computed(r"E[N_{<level>}]^{\mathrm{model}}_{<example>, <rule>}")

@@ -10,7 +10,8 @@ from sympy import Rational
 
 from prioq_sym import Chain, InputError, NonPreemptive, witness
 from prioq_sym.forms.zuk_kirszenblat import h, l
-from prioq_sym.numeric.exact import integer, positive
+
+from .._numbers import exact, whole
 
 PAPER = "zuk-kirszenblat"
 CHAIN_DIGITS = 14
@@ -43,8 +44,8 @@ def at(loads: Sequence[dict[Any, Any]], **values: Any) -> list[dict[Any, Any]]:
 @cache
 def _chain(servers: int, loads: tuple[Fraction, ...]) -> tuple[Chain, sp.Symbol, list[sp.Symbol]]:
     """The state is the number of busy servers, then the number waiting at each level; c mu is 1."""
-    if sum(positive(load, "load") for load in loads) > Fraction(1, 2) or integer(servers, "c", 1) > 10:
-        raise InputError("the brute force is kept to light loads and few servers")
+    if min(map(exact, loads)) <= 0 or sum(loads) > Fraction(1, 2) or whole(servers, "c", 1) > 10:
+        raise InputError("the brute force is kept to light, positive loads and few servers")
     busy, *waiting = sp.symbols(f"busy q1:{len(loads) + 1}")
     none = [0] * len(loads)
     rules: list[Any] = [
@@ -88,7 +89,7 @@ THREE_LIGHT = {r1: Rational(1, 90), r2: Rational(1, 70), r3: Rational(1, 60)}
 @witness(r"\Pr\left(Q_{<level>} = <n>\right)")
 def chain_level(level: Any, n: Any, r1: Any = r1, r2: Any = r2, r3: Any = r3) -> Any:
     """A marginal of three levels at one server."""
-    level = integer(level, "level", 1, 3)
+    level = whole(level, "level", 1, 3)
     return _waiting(1, (r1, r2, r3), tuple(n if other == level else None for other in (1, 2, 3)))
 
 
@@ -99,7 +100,7 @@ def chain_three(n1: Any, n2: Any, n3: Any, r1: Any = r1, r2: Any = r2, r3: Any =
 
 @cache
 def _model(quantity: str, loads: tuple[Fraction, ...], servers: int = 1, **question: Any) -> Any:
-    queue = NonPreemptive(loads, Fraction(1, integer(servers, "c", 1)), servers)
+    queue = NonPreemptive(loads, Fraction(1, whole(servers, "c", 1)), servers)
     return queue.evaluate(quantity, digits=MODEL_DIGITS, **question)
 
 

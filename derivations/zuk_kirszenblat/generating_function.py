@@ -3,16 +3,19 @@
 from functools import partial
 
 import sympy as sp
-from prioq_sym.derivations.zuk_kirszenblat import _witnesses as w
-from prioq_sym.derivations.zuk_kirszenblat._certificates import equation, m, n
-from prioq_sym.derivations.zuk_kirszenblat._witnesses import LIGHT, LOADS, PAPER, at, r1, r2, r3
 from sympy import Derivative, Subs, Sum, factorial
 
 from prioq_sym import Claim
+from prioq_sym.certificates import (
+    equation,
+)
 from prioq_sym.forms import zuk_kirszenblat as zk
 from prioq_sym.forms.zuk_kirszenblat import G, gm, h, l, y
 
-A, c, j, z, z1, z2, z3, n1, n2, n3 = sp.symbols("A c j z z1 z2 z3 n1 n2 n3")
+from . import _witnesses as w
+from ._witnesses import LIGHT, LOADS, PAPER, at, r1, r2, r3
+
+A, c, j, m, n, z, z1, z2, z3, n1, n2, n3 = sp.symbols("A c j m n z z1 z2 z3 n1 n2 n3")
 r, B = zk.r(), zk.B()
 DISC = f"{LOADS}, -1 <= z <= 1"
 claim = partial(Claim, source="Section 2", origin="rebuilt")

@@ -4,11 +4,32 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
-from prioq_sym.derivations.zuk_kirszenblat import _lemmas as lemmas
-from prioq_sym.derivations.zuk_kirszenblat import _witnesses as w
-from prioq_sym.derivations.zuk_kirszenblat._certificates import equation, having, integrate, m, n
-from prioq_sym.derivations.zuk_kirszenblat._lemmas import in_each_regime
-from prioq_sym.derivations.zuk_kirszenblat._witnesses import (
+from sympy import Abs, Eq, KroneckerDelta, Rational, Sum, pi
+
+from prioq_sym import Claim
+from prioq_sym.certificates import (
+    Lemma,
+    Step,
+    at_value,
+    equation,
+    have,
+    steps,
+    subtract,
+    telescope,
+)
+from prioq_sym.forms import zuk_kirszenblat as zk
+from prioq_sym.forms.zuk_kirszenblat import Flo, Plo, average, f, flo, h, l, on, theta
+
+from . import _witnesses as w
+from ._lemmas import (
+    by_euler_integral,
+    by_integrands,
+    by_partial_fractions,
+    have_waves,
+    in_each_regime,
+    wave_over_cut,
+)
+from ._witnesses import (
     COUNTS,
     CRITICAL,
     LIGHT,
@@ -19,14 +40,9 @@ from prioq_sym.derivations.zuk_kirszenblat._witnesses import (
     REGIMES,
     at,
 )
-from sympy import Abs, Eq, KroneckerDelta, Rational, Sum, pi
 
-from prioq_sym import Claim
-from prioq_sym.forms import zuk_kirszenblat as zk
-from prioq_sym.forms.zuk_kirszenblat import Flo, Plo, average, f, flo, h, l, on, theta
-
-c, j, k, z, L, load = sp.symbols("c j k z L r")
-r, g = zk.r(), zk.g()
+c, j, k, m, n, z, L, load = sp.symbols("c j k m n z L r")
+r, g, y0 = zk.r(), zk.g(), zk.y0()
 LOW_COUNT = f"n integer, n >= 0, {LOADS}"
 claim = partial(Claim, source="Section 3", origin="rebuilt")
 _none_high, _none_low = KroneckerDelta(m, 0), KroneckerDelta(n, 0)
@@ -51,6 +67,39 @@ MARGINAL = claim(
     says="The pole plus the cut integral is the law of the low queue, in each regime.",
 )
 
+XHI = claim(
+    f"{PAPER}/only-high",
+    equation(f(0, m), (1 - r) * y0**m),
+    f"m integer, m >= 0, {LOADS}",
+    proof=lambda: in_each_regime(lambda regime: [have_waves(regime), by_partial_fractions(regime, 0, y0)]),
+    says="With no low customer waiting, the law is geometric in the high ones.",
+    source="Section 7, the Xhi test",
+)
+
+
+def no_low(regime: str) -> Lemma:
+    """That claim as a lemma, for a proof that has the waves."""
+    return Lemma(
+        "no low",
+        XHI.statement,
+        integers=(m,),
+        given=(m >= 0,),
+        proof=lambda: by_partial_fractions(regime, 0, y0),
+    )
+
+
+def balance_proof(regime: str) -> Step:
+    """For n >= 1 the integrands and the pole balance by themselves; at n = 0 the values are known."""
+    known = no_low(regime)
+    origin = steps(subtract((-1, known(m=1)), wave_over_cut(y0, (1 - r) * h, 1)), by_integrands())
+    edge = steps(subtract((zk.B(), known), (-h, known(m=m - 1)), (-1, known(m=m + 1))), by_integrands())
+    return steps(
+        at_value(n, 0, have_waves(regime), have(known), at_value(m, 0, origin), edge),
+        at_value(m, 0, by_integrands()),
+        by_integrands(),
+    )
+
+
 BALANCE = claim(
     f"{PAPER}/integrals-balance",
     equation(
@@ -61,38 +110,43 @@ BALANCE = claim(
         + _none_high * (f(n + 1, m) + _none_low * f(n, m)),
     ),
     COUNTS,
-    proof=lambda: in_each_regime(lemmas.balance),
+    proof=lambda: in_each_regime(balance_proof),
     says="The pole plus the cut integral solves every balance equation, in all three regimes.",
     source="Sections 2 and 5",
     remark="The last term folds in the periods in which a server is idle.",
 )
 
+
+def remainder(order: sp.Expr) -> sp.Expr:
+    """What the generating function holds from z**order on."""
+    cut = average(zk.Fj(order, m, theta) * zk.D(theta) / (zk.D(theta) - l * z))
+    return z**order * (on() * zk.Pj(order, m) / (1 - r * z) + cut)
+
+
+def taylor_proof(regime: str) -> Step:
+    """The terms of the series are the differences of `remainder`, and that of order 0 is the whole."""
+    return steps(
+        have_waves(regime),
+        telescope((j, 0, n - 1), by_integrands(), antidifference=remainder(j)),
+        by_partial_fractions(regime, z, zk.y(z), sign=-1),
+    )
+
+
 TAYLOR = claim(
     f"{PAPER}/integrals-are-coefficients",
-    equation(zk.gm(z, m), Sum(f(k, m) * z**k, (k, 0, n - 1)) + lemmas.remainder(n, z)),
+    equation(zk.gm(z, m), Sum(f(k, m) * z**k, (k, 0, n - 1)) + remainder(n)),
     f"{COUNTS}, 0 < z < 1",
-    proof=lambda: in_each_regime(lambda regime: lemmas.taylor(regime, z)),
+    proof=lambda: in_each_regime(taylor_proof),
     says="The integrals are the Taylor coefficients of Cohen's generating function: the rest is z^n times a "
     "function that is bounded near 0.",
     source="Section 5",
-)
-
-XHI = claim(
-    f"{PAPER}/only-high",
-    equation(f(0, m), (1 - r) * zk.y0() ** m),
-    f"m integer, m >= 0, {LOADS}",
-    proof=lambda: in_each_regime(
-        lambda regime: having(*lemmas.waves(regime), then=lemmas.no_low(regime).proof)
-    ),
-    says="With no low customer waiting, the law is geometric in the high ones.",
-    source="Section 7, the Xhi test",
 )
 
 XLO = claim(
     f"{PAPER}/only-low",
     equation(f(n + 1, 0), l * flo(n)),
     LOW_COUNT,
-    proof=lambda: in_each_regime(lambda regime: integrate()),
+    proof=lambda: in_each_regime(lambda regime: by_integrands()),
     says="With no high customer waiting, the law is the low marginal, one step on.",
     source="Section 7, the Xlo test",
 )
@@ -123,7 +177,9 @@ APPELL = claim(
     f"{PAPER}/appell",
     equation(average(Flo(n, theta)), zk.cut_appell(n)),
     f"{LOW_COUNT}, {NOT_CRITICAL}",
-    proof=lemmas.appell,
+    proof=lambda: by_euler_integral(
+        zk.cut_appell(n), lambda u, a, b, d, c, x, y: (1 - x * u) ** -b * (1 - y * u) ** -d, "a b d c x y"
+    ),
     says="The cut integral is Appell's F1, by Picard's integral.",
 )
 

@@ -1,54 +1,69 @@
-"""Section 6, the finite sums of Legendre functions; and the recurrences that they lead to."""
+"""The recurrences of the default route, which are not in the paper."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import sympy as sp
-from prioq_sym.derivations.zuk_kirszenblat import _lemmas as lemmas
-from prioq_sym.derivations.zuk_kirszenblat import _witnesses as w
-from prioq_sym.derivations.zuk_kirszenblat._certificates import equation, having, integrate, m, n, subtract
-from prioq_sym.derivations.zuk_kirszenblat._lemmas import in_each_regime
-from prioq_sym.derivations.zuk_kirszenblat._witnesses import COUNTS, LOADS, PAPER, REGIMES, at
-from sympy import Derivative, Rational, Sum, factorial, pi, sin, sqrt
+from sympy import Eq, Expr, cos, pi, sin
 
 from prioq_sym import Claim
+from prioq_sym.certificates import (
+    ALGEBRA,
+    Fact,
+    Lemma,
+    Step,
+    at_value,
+    by,
+    equation,
+    have,
+    steps,
+    subtract,
+)
 from prioq_sym.forms import zuk_kirszenblat as zk
 from prioq_sym.forms.zuk_kirszenblat import (
-    Q,
-    Q_integral,
-    S,
-    S_integral,
-    Y,
     Y_integral,
-    average,
     f,
     flo,
-    h,
     l,
     theta,
 )
 
-k, z = sp.symbols("k z")
-r, g, B, d, s, y0, xi = zk.r(), zk.g(), zk.B(), zk.d(), zk.s(), zk.y0(), zk.xi()
+from ._lemmas import (
+    POISSON,
+    by_integrands,
+    have_waves,
+    in_each_regime,
+    wave_over_cut,
+)
+from ._witnesses import COUNTS, LOADS, PAPER
+from .integrals import no_low
+
+m, n = sp.symbols("m n")
+r, g, B, d, s, y0 = zk.r(), zk.g(), zk.B(), zk.d(), zk.s(), zk.y0()
+D = zk.D(theta)
 LOW_COUNT = f"n integer, n >= 0, {LOADS}"
-# Far from the critical point, where the series converge quickly.
-_FAST = [{h: Rational(1, 50), l: Rational(4, 5)}, {h: Rational(1, 2), l: Rational(1, 1000)}]
-paper = partial(Claim, source="Section 6.3", origin="rebuilt")
 new = partial(Claim, source="Not in the paper", origin="new")
 
-RECURRENCE = new(
-    f"{PAPER}/linear-recurrence",
-    equation(lemmas.p(n, m), f(n, m)),
-    COUNTS,
-    given=lemmas.recurrences(),
-    proof=lambda: in_each_regime(lemmas.recurrence_is_integral),
-    says="The default route's two recurrences give the pole plus the cut integral, for all n and m.",
-)
+
+def power_recurrence(Y: Callable[..., Expr]) -> Eq:
+    """The three-term recurrence of the coefficients of y**m, solved for the last."""
+    earlier = B * l * n * (2 * n - 1) * Y(n, m) - l**2 * ((n - 1) ** 2 - m**2) * Y(n - 1, m)
+    return equation(Y(n + 1, m), earlier / (d * n * (n + 1)))
+
+
+def power_antiderivative(order: Any) -> Expr:
+    """What the integrands of `power_recurrence` add up to the derivative of."""
+    numerator = sin(order * theta) * (2 * g * n * sin(theta) ** 2 - D * cos(theta))
+    numerator += order * cos(order * theta) * sin(theta) * D
+    return 2 * (g ** (order + 1) * l ** (n + 1) / (pi * d * n * (n + 1))) * numerator / D ** (n + 1)
+
 
 POWER_RECURRENCE = new(
     f"{PAPER}/power-recurrence",
-    lemmas.power_recurrence(Y_integral),
+    power_recurrence(Y_integral),
     f"{COUNTS}, n >= 1",
-    proof=lambda: integrate(lemmas.power_antiderivative(m)),
+    proof=lambda: by_integrands(power_antiderivative(m)),
     says="The integrals for the coefficients of y^m obey the three-term recurrence.",
 )
 
@@ -62,182 +77,84 @@ MARGINAL_RECURRENCE = new(
     ),
     f"{LOW_COUNT}, n >= 2",
     proof=lambda: in_each_regime(
-        lambda regime: integrate((r - 1) * d * (n + 1) / l * lemmas.power_antiderivative(1))
+        lambda regime: by_integrands((r - 1) * d * (n + 1) / l * power_antiderivative(1))
     ),
     says="The low marginal obeys one recurrence of the third order, in all three regimes.",
 )
 
-POWERS = new(
-    f"{PAPER}/powers-by-jacobi",
-    equation(Y(n, m), Y_integral(n, m)),
-    f"{COUNTS}, n >= 1",
-    proof=lambda: lemmas.with_legendre(
+Y, p = sp.Function("Y"), sp.Function("p")
+# The default route, as defining equations with the indices for which they hold.
+ROUTE = [
+    (equation(Y(0, m), y0**m), [m >= 0]),
+    (equation(Y(1, m), m * l * y0**m / s), [m >= 0]),
+    (equation(p(0, m), (1 - r) * y0**m), [m >= 0]),
+    (power_recurrence(Y), [n >= 1, m >= 0]),
+    (equation(p(n, m), r * p(n - 1, m) + (1 - r) * (Y(n, m) - Y(n - 1, m + 1))), [n >= 1, m >= 0]),
+]
+_Y_0, _Y_1, _p_0, _Y_next, _p_next = (Fact(f"given {k}", clause) for k, (clause, _) in enumerate(ROUTE, 1))
+
+
+def powers_proof() -> Step:
+    """By induction on n, with the wave."""
+    hypothesis = Fact("hypothesis", POWERS.statement)
+    first, size = (1 + m) * g**m * l / pi, (n + m) / (d * (n - 1) * n)
+    return steps(
+        by("induction", on=n),
+        at_value(
+            n,
+            0,
+            at_value(m, 0, ALGEBRA),
+            subtract((m, _Y_0), wave_over_cut(y0, -m * g ** (m + 1), m)),
+            by_integrands(),
+        ),
+        at_value(
+            n,
+            1,
+            subtract((1 + m, _Y_1), (-first * m, POISSON(a=B, b=2 * g, m=m))),
+            by_integrands(first * sin(m * theta) / D),
+        ),
         subtract(
-            (m / n * g**m * (l / s) ** n, lemmas.legendre_is_integral()(n=n - 1, m=m)),
-            then=integrate(g**m * l**n * sin(m * theta) / (pi * n * zk.D(theta) ** n)),
-        )
-    ),
-    says="Those integrals are Jacobi polynomials.",
+            (n + m, _Y_next(n=n - 1)),
+            (size * B * l * (n - 1) * (2 * n - 3) / (n - 1 + m), hypothesis(n=n - 1)),
+            (-size * l**2 * (n - 2 - m), hypothesis(n=n - 2)),
+        ),
+        by_integrands(-(n + m) * power_antiderivative(m).xreplace({n: n - 1})),
+    )
+
+
+# The factor n + m excuses Y(0, 0), which is 1 and has no integral.
+POWERS = Lemma(
+    "powers",
+    equation((n + m) * Y(n, m), (n + m) * Y_integral(n, m)),
+    integers=(n, m),
+    given=(n >= 0, m >= 0),
+    proof=powers_proof,
 )
 
-TAYLOR = new(
-    f"{PAPER}/powers-are-coefficients",
-    equation(Derivative(zk.y(z) ** m, (z, n)), factorial(n) * Y(n, m)),
-    f"{COUNTS}, n >= 1, z = 0",
-    cases=at(REGIMES, n=[3, 1, 2], m=[2, 3, 5], z=0),
-    says="They are the Taylor coefficients of y^m.",
-)
 
-LEGENDRE = paper(
-    f"{PAPER}/generalised-legendre",
-    equation(Q(n, m), Q_integral(n, m)),
+def recurrence_proof(regime: str) -> Step:
+    start = no_low(regime)
+    return steps(
+        have_waves(regime),
+        have(POWERS),
+        have(start),
+        by("induction", on=n),
+        at_value(n, 0, subtract((1, _p_0), (-1, start)), ALGEBRA),
+        subtract(
+            (1, _p_next),
+            (r, Fact("hypothesis", RECURRENCE.statement)(n=n - 1)),
+            ((1 - r) / (n + m), POWERS),
+            (-(1 - r) / (n + m), POWERS(n=n - 1, m=m + 1)),
+        ),
+        by_integrands(),
+    )
+
+
+RECURRENCE = new(
+    f"{PAPER}/linear-recurrence",
+    equation(p(n, m), f(n, m)),
     COUNTS,
-    proof=lambda: having(lemmas.wave(), lemmas.jacobi_recurrence(), then=lemmas.legendre_is_integral().proof),
-    says="The generalised Legendre function is a Jacobi polynomial times a power, also for m > n.",
-    remark="The integral is the paper's; we could not see whether its explicit expansion is this one.",
-)
-
-LEGENDRE_RECURRENCES = [
-    paper(
-        f"{PAPER}/legendre-recurrence",
-        lemmas.legendre_recurrence(Q_integral),
-        f"{COUNTS}, n >= 1",
-        proof=lambda: integrate(lemmas.legendre_antiderivative()),
-        says="For each m, the generalised Legendre functions obey a three-term recurrence in the degree.",
-    ),
-    paper(
-        f"{PAPER}/legendre-neighbours",
-        equation(
-            Q_integral(n, m),
-            xi * Q_integral(n + 1, m)
-            - sqrt(xi**2 - 1) * (Q_integral(n + 1, m + 1) + Q_integral(n + 1, m - 1)) / 2,
-        ),
-        COUNTS,
-        says="A second recurrence joins neighbouring orders.",
-    ),
-]
-
-_gauss = sp.hyper([-n, n + 1], [1 + m], (1 - xi) / 2)
-ASSOCIATED = paper(
-    f"{PAPER}/associated-legendre",
-    [
-        equation(Q(n, 0), sp.legendre(n, xi)),
-        equation(Q(n, m), sp.binomial(n + m, m) * ((xi - 1) / (xi + 1)) ** (m / 2) * _gauss),
-    ],
-    COUNTS,
-    cases=at(REGIMES, n=[5, 2, 7], m=[2, 6, 7]),
-    says="Order 0 is Legendre's polynomial; order m is (n + m)!/n! times the associated one of order -m.",
-)
-
-LEGENDRE_SERIES = paper(
-    f"{PAPER}/legendre-generating-function",
-    equation(
-        Derivative(s * (zk.y(z) / g) ** m / sqrt((B - l * z) ** 2 - 4 * h), (z, n)),
-        factorial(n) * (l / s) ** n * Q(n, m),
-    ),
-    f"{COUNTS}, z = 0",
-    cases=at(REGIMES, n=[2, 0, 1], m=[3, 2, 0], z=0),
-    says="The generating function of the generalised Legendre functions, coefficient by coefficient.",
-)
-
-SERIES_AT_POLE = paper(
-    f"{PAPER}/legendre-series-at-pole",
-    sp.Abs(Sum(Q(k, m) * (l / (r * s)) ** k, (k, 0, 70)) - zk.tau() ** m * r * s / sp.Abs(r**2 - h))
-    < Rational(1, 10**10),
-    f"m integer, m >= 0, {LOADS}, {w.NOT_CRITICAL}",
-    cases=at(_FAST, m=[2, 0]),
-    says="At z = 1/r that generating function sums the terms of the joint integral; here 71 give 10 places.",
-    source="Section 6.4",
-)
-
-JOINT_INTEGRAL = paper(
-    f"{PAPER}/joint-integral-sum",
-    equation(S(n, m), S_integral(n, m)),
-    f"{COUNTS}, m >= 1",
-    proof=lambda: in_each_regime(lemmas.joint_integral_is_sum),
-    says="Partial fractions make the joint integral a finite sum of generalised Legendre functions.",
-    source="Sections 6.1 to 6.3",
-)
-
-_size = (1 - r) / r * (l / (2 * g)) ** n
-CUT_SUMS = [
-    paper(
-        f"{PAPER}/marginal-cut-sum",
-        equation(average(zk.Flo(n, theta)), _size / 2 * S_integral(n + 1, 1)),
-        LOW_COUNT,
-        proof=lambda: in_each_regime(lambda regime: integrate()),
-        says="The marginal's cut part is one joint integral, and so a finite sum of Legendre functions.",
-        source="Section 6.1",
-    ),
-    paper(
-        f"{PAPER}/joint-cut-sum",
-        equation(
-            average(zk.Fj(n, m, theta)),
-            _size * g**m * (g * S_integral(n, m + 1) - l / (2 * g) * S_integral(n + 1, m)),
-        ),
-        f"{COUNTS}, m >= 1",
-        proof=lambda: in_each_regime(lambda regime: integrate()),
-        says="For m >= 1, the joint law's cut part is a difference of two joint integrals.",
-        source="Section 6.2",
-    ),
-]
-
-ONE_FORM = new(
-    f"{PAPER}/one-sum-for-all-regimes",
-    [
-        equation(flo(n), (1 - r) / l * r**n * (r - y0 - Sum(Y(k, 1) / r**k, (k, 1, n)))),
-        equation(
-            f(n, m) / ((1 - r) * r**n),
-            y0**m * (1 - y0 / r)
-            + Sum(Y(k, m) / r**k, (k, 1, n))
-            - Sum(Y(k, m + 1) / r ** (k + 1), (k, 1, n - 1)),
-        ),
-    ],
-    f"{COUNTS}, n >= 1",
-    cases=at(REGIMES, n=[9, 4, 6], m=[2, 5, 3]),
-    says="Finite sums that need no switch for the pole.",
-)
-
-LEGENDRE_DIFFERENCE = new(
-    f"{PAPER}/root-by-legendre",
-    equation(Y(n, 1), s * (l / s) ** n * (sp.legendre(n, xi) - sp.legendre(n - 2, xi)) / (2 * (2 * n - 1))),
-    f"{LOW_COUNT}, n >= 2",
-    cases=at(REGIMES, n=[2, 9, 30]),
-    says="The coefficients of y itself are differences of Legendre polynomials.",
-)
-
-POSITIVE_SERIES = paper(
-    f"{PAPER}/series-without-subtraction",
-    equation(
-        w.model_low(n), zk.on() * zk.Plo(n) + (1 - r) / l * Sum(Y(k, 1) * r ** (n - k), (k, n + 1, n + 70))
-    ),
-    LOW_COUNT,
-    cases=at(_FAST, n=[2, 5]),
-    digits=15,
-    says="What the finite sum leaves out is a series of positive terms; here 70 of them give 15 digits.",
-    source="Section 6.4.1",
-)
-
-QUADRATIC = paper(
-    f"{PAPER}/quadratic-recurrence",
-    [
-        equation(s * Y(n, 1), l * Y(n - 1, 1) + Sum(Y(k, 1) * Y(n - k, 1), (k, 1, n - 1))),
-        equation(
-            ((B + s) / 2 - r) * w.model_low(n),
-            l * w.model_low(n - 1) + Sum(Y(k, 1) * w.model_low(n - k), (k, 1, n)),
-        ),
-    ],
-    f"{LOW_COUNT}, n >= 2",
-    cases=at(REGIMES, n=[2, 5, 8]),
-    says="The quadratic recurrence, all of whose terms are positive.",
-    source="Section 7",
-    remark="We did not have the earlier paper that prints it, so its form there may differ.",
-)
-
-EXACT_VALUES = new(
-    f"{PAPER}/exact-values",
-    equation(w.model_rational_part(n), zk.Plo(n) / 2),
-    f"{LOW_COUNT}, n >= 1",
-    cases=at([w.POLE, w.NO_POLE], n=[1, 12]),
-    says="Where d is no square, the low marginal is p + q sqrt(d) with p half the pole's formula.",
+    given=ROUTE,
+    proof=lambda: in_each_regime(recurrence_proof),
+    says="The default route's two recurrences give the pole plus the cut integral, for all n and m.",
 )

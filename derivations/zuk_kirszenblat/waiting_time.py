@@ -3,17 +3,28 @@
 from functools import partial
 
 import sympy as sp
-from prioq_sym.derivations.zuk_kirszenblat import _lemmas as lemmas
-from prioq_sym.derivations.zuk_kirszenblat import _witnesses as w
-from prioq_sym.derivations.zuk_kirszenblat._certificates import ALGEBRA, equation, n
-from prioq_sym.derivations.zuk_kirszenblat._witnesses import LOADS, NOT_CRITICAL, PAPER, REGIMES, at
 from sympy import Derivative, Integral, Rational, Sum, exp
 
 from prioq_sym import Claim
+from prioq_sym.certificates import (
+    ALGEBRA,
+    equation,
+    subtract,
+)
 from prioq_sym.forms import zuk_kirszenblat as zk
 from prioq_sym.forms.zuk_kirszenblat import average, h, l, theta
 
-c, k, p, t, u, load = sp.symbols("c k p t u r")
+from . import _witnesses as w
+from ._lemmas import (
+    by_euler_integral,
+    by_integrands,
+    have_waves,
+    in_each_regime,
+    wave_over_pole,
+)
+from ._witnesses import LOADS, NOT_CRITICAL, PAPER, REGIMES, at
+
+c, k, n, p, t, u, load = sp.symbols("c k n p t u r")
 r, g, gamma = zk.r(), zk.g(), zk.gamma()
 TIMES = f"t > 0, {LOADS}"
 claim = partial(Claim, source="Section 4", origin="rebuilt")
@@ -31,7 +42,7 @@ LITTLE = claim(
     f"{PAPER}/little-term-by-term",
     equation(zk.flo(n), _mixed(l**n / (u + l) ** (n + 1))),
     f"n integer, n >= 0, {LOADS}",
-    proof=lambda: lemmas.in_each_regime(lambda regime: ALGEBRA),
+    proof=lambda: in_each_regime(lambda regime: ALGEBRA),
     says="The low queue is what arrives during a wait: each exp(-u t) in the density, integrated against "
     "Poisson's probability of n, gives l^n/(u + l)^(n + 1).",
 )
@@ -58,7 +69,9 @@ AT_ZERO = claim(
     f"{PAPER}/wait-at-zero",
     equation(zk.w(0), 1 - r),
     LOADS,
-    proof=lambda: lemmas.in_each_regime(lemmas.wait_at_zero),
+    proof=lambda: in_each_regime(
+        lambda regime: [have_waves(regime), subtract(wave_over_pole(regime, (1 - r) * h, 1)), by_integrands()]
+    ),
     says="The density starts at 1 - r, in all three regimes.",
 )
 
@@ -93,7 +106,9 @@ HUMBERT = claim(
     f"{PAPER}/humbert",
     equation(average(zk.Fw(t, theta)), zk.cut_humbert(t)),
     f"{TIMES}, {NOT_CRITICAL}",
-    proof=lambda: lemmas.humbert(t),
+    proof=lambda: by_euler_integral(
+        zk.cut_humbert(t), lambda u, a, b, c, x, y: (1 - x * u) ** -b * exp(y * u), "a b c x y"
+    ),
     says="The density's cut part is Humbert's Phi1, by its Euler integral.",
 )
 

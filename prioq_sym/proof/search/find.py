@@ -11,6 +11,8 @@ from prioq_sym.proof.reading.goal import Goal
 from prioq_sym.proof.search.export import written
 from prioq_sym.proof.search.mending import ways_round
 from prioq_sym.proof.search.plan import Plan
+from prioq_sym.proof.search.script import by as by
+from prioq_sym.proof.search.script import steps as steps
 from prioq_sym.proof.search.strategy import Exhausted, Progress, Search
 
 
@@ -66,14 +68,3 @@ def _fill(task: Task, step: Step, new_search: Callable[[], Search]) -> Step:
         key: tuple(value.items()) if isinstance(value, dict) else value for key, value in step.data.items()
     }
     return Step(step.rule, data, tuple(filled))
-
-
-def steps(*chain: Step) -> Step:
-    """Each step, with the next as its last child. The search is left whatever goals remain."""
-    first, *rest = chain
-    return Step(first.rule, first.data, (*first.children, steps(*rest))) if rest else first
-
-
-def by(rule: str, *children: Step, **data: object) -> Step:
-    """A step for a certificate that a derivation supplies."""
-    return Step(rule, data, children)
