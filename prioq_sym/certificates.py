@@ -77,7 +77,7 @@ class Fact:
         variables = {symbol.name: symbol for symbol in self._variables()}
         for name in sorted(values.keys() - variables.keys()):
             raise InputError(unknown(f"variable of {quoted(self.name)}", name, sorted(variables)))
-        at = {variables[name]: sp.sympify(value, strict=True) for name, value in values.items()}
+        at = {variables[name]: _expression(value) for name, value in values.items()}
         instance = Fact(self.name, _put(at, self.statement))
         object.__setattr__(instance, "_values", at)
         return instance
@@ -145,7 +145,7 @@ def at_value(symbol: sp.Symbol, value: Any, *moves: Move, where: Boolean | None 
 
     `where` may give the case by another condition, from which the value follows.
     """
-    there = _with_value(steps(*moves), symbol, sp.sympify(value, strict=True))
+    there = _with_value(steps(*moves), symbol, _expression(value))
     condition = sp.Eq(symbol, value) if where is None else where
     return case(condition, by("substitute", symbol=symbol, value=value), there)
 
@@ -179,6 +179,13 @@ def _equation_of(known: Fact | sp.Eq) -> sp.Eq:
     if not isinstance(statement, sp.Eq):
         raise InputError(f"an equation is needed, not {quoted(statement)}; write equation(left, right)")
     return statement
+
+
+def _expression(value: Any) -> sp.Expr:
+    try:
+        return sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        raise InputError(f"a value must be a number or a SymPy expression, not {quoted(value)}") from None
 
 
 def _put(values: Mapping[sp.Symbol, sp.Expr], data: Any) -> Any:

@@ -137,7 +137,12 @@ THEOREM_4_3 = Claim(
 )
 
 _xD1r = Sum(two.x() * _D1 * w.r(q1), LOW_QUEUE)
-_projection: dict[str, Any] = {"assume": STABLE, "cases": [EXAMPLE_4_1[0]], "digits": 10, "source": "(4.11), (4.14)"}
+_projection: dict[str, Any] = {
+    "assume": STABLE,
+    "cases": [EXAMPLE_4_1[0]],
+    "digits": 10,
+    "source": "(4.11), (4.14)",
+}
 CONSTANT = [
     Claim(
         "xie-he-zhao/tail-constant-printed",

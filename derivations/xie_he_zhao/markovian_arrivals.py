@@ -31,7 +31,12 @@ def _row_1(sign: int) -> list[Eq]:
     return _entrywise(_psi(0) * B1 + 2 * mu2 * _psi(2), -_psi(1) * (B0 + sign * mu2 * I2))
 
 
-_row: dict[str, Any] = {"assume": [RATES, s >= 2], "cases": [LIGHT_MAP], "digits": w.DIGITS, "source": "Lemma 5.1, (5.2)"}
+_row: dict[str, Any] = {
+    "assume": [RATES, s >= 2],
+    "cases": [LIGHT_MAP],
+    "digits": w.DIGITS,
+    "source": "Lemma 5.1, (5.2)",
+}
 LEMMA_5_1 = [
     Claim(
         "xie-he-zhao/lemma-5-1-boundary-printed",
