@@ -45,7 +45,7 @@ def write(term: Any) -> Any:
         case "list":
             return tuple(parts)
         case "if":
-            return sp.Piecewise((parts[1], parts[0]), (parts[2], True), evaluate=False)
+            return construct(sp.Piecewise, [(parts[1], parts[0]), (parts[2], sp.true)])
         case "rgamma":
             return sp.Pow(sp.gamma(*parts, evaluate=False), -1, evaluate=False)
         case "hyper" | "and" | "or" | "implies":
