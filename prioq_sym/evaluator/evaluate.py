@@ -14,6 +14,8 @@ from prioq_sym.evaluator import (
     calls,  # noqa: F401  (they register their nodes)
     derivatives,  # noqa: F401
     integrals,  # noqa: F401
+    inverse_laplace,  # noqa: F401
+    limits,  # noqa: F401
     special,  # noqa: F401
     sums,  # noqa: F401
 )

@@ -15,7 +15,7 @@ _MAX_FIT_BITS = 260
 _LOGARITHMS = 3
 
 
-def estimated_sum(term: Term, start: int, patience: int) -> Value:
+def estimated_sum(term: Term, start: int, patience: int, *, may_extrapolate: bool = True) -> Value:
     """The sum from `start` on, with a radius that is an estimate.
 
     No term is taken as a sign of the end before `patience` terms have been seen.
@@ -33,7 +33,11 @@ def estimated_sum(term: Term, start: int, patience: int) -> Value:
         older, old, new = masses[-3:]
         if new <= old and old <= size(total) * unit + 4 * total.rad():
             return widened(total, old + size(total) * unit)
-        if count >= 128 + patience and not (older.is_zero() or old.is_zero() or new.is_zero()):
+        if (
+            may_extrapolate
+            and count >= 128 + patience
+            and not (older.is_zero() or old.is_zero() or new.is_zero())
+        ):
             # Blocks grow in proportion, so terms like a power of k give them a steady ratio.
             if abs((new * older / old**2).log()) < 0.002:
                 alternates = (block[-1] / block[-2]).real < 0 and new < old * 1.22
@@ -82,6 +86,7 @@ def _fitted(term: Term, start: int, seen: int, bits: int) -> tuple[Value, Value,
     def limit(counts: list[int]) -> Value:
         shapes = [(p, q) for p in range(1, powers + 1) for q in range(_LOGARITHMS)]
         rows = [[1, *((arb(seen) / n) ** p * arb(n).log() ** q for p, q in shapes)] for n in counts]
-        return acb_mat(rows).solve(acb_mat([[sums[n - 1]] for n in counts]), algorithm="approx")[0, 0]
+        value = acb_mat(rows).solve(acb_mat([[sums[n - 1]] for n in counts]), algorithm="approx")[0, 0]
+        return value.real if type(narrowed(sums[-1])) is arb else value
 
     return limit(nodes[:-8]), limit(nodes[8:]), size(sums[-1])

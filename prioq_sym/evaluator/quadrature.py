@@ -1,10 +1,11 @@
-"""Definite integrals: enclosed where the integrand can be, and estimated at singular or infinite ends."""
+"""Quadrature: enclosed where the integrand can be, and estimated where it cannot."""
 
 from collections.abc import Callable
 from enum import Enum
 
 from flint import acb, arb, ctx
 
+from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import PrecisionError
 from prioq_sym.numeric.arithmetic import (
     NotAnalytic,
@@ -46,8 +47,8 @@ def integrate(f: Integrand, low: Value | None, high: Value | None, reach: arb) -
         return integrate(lambda x, mode: f(-x, mode), -as_ball(high), None, reach)
     low = as_ball(low)
     if high is not None:
-        return _finite(f, low, as_ball(high))
-    near, _ = _finite(f, low, low + reach)
+        return finite(f, low, as_ball(high), arb(0))
+    near, _ = finite(f, low, low + reach, arb(0))
 
     def inverted(u: Value, mode: Mode) -> Value:
         return f(low + reach / u, mode) * reach / (u * u)
@@ -67,7 +68,8 @@ def _joined(*parts: tuple[Value, bool]) -> tuple[Value, bool]:
     return sum(value for value, _ in parts), all(proved for _, proved in parts)
 
 
-def _finite(f: Integrand, low: Value, high: Value) -> tuple[Value, bool]:
+def finite(f: Integrand, low: Value, high: Value, floor: arb) -> tuple[Value, bool]:
+    """The integral, and whether its radius is proved. Errors count against `floor` too."""
     length = high - low
     if length.is_zero():
         return arb(0), True
@@ -76,29 +78,46 @@ def _finite(f: Integrand, low: Value, high: Value) -> tuple[Value, bool]:
     samples = [narrowed(as_ball(f(x, Mode.POINT))) for x in positions]
     if not all(sample.is_finite() for sample in samples):
         raise Undecided
-    scale = (max(size(sample.mid()) for sample in samples) * size(length)).mid()
+    scale = (floor + max(size(sample.mid()) for sample in samples) * size(length)).mid()
     is_real = type(length) is arb and all(type(sample) is arb for sample in samples)
     try:
+        if not any(is_holomorphic_at(f, x, size(length)) for x in positions):
+            raise NotAnalytic
         inset = length / 64
         ends = [_is_tame(f, end, size(length)) for end in (low, high)]
         inner_low, inner_high = low if ends[0] else low + inset, high if ends[1] else high - inset
         total = _enclosed(f, inner_low, inner_high, scale)
     except NotAnalytic:
-        return _estimated(f, low, high, arb(0)), False
+        return _estimated(f, low, high, floor), False
+    if not total.rad() <= (scale + size(total.mid())) * arb(2) ** -(ctx.prec // 2):
+        estimate = _estimated(f, low, high, floor)
+        if all(ends) and not total.overlaps(acb(estimate)):
+            raise PrecisionError("an integral does not settle: it has a peak too narrow for the quadrature")
+        return estimate, False
     if is_real and total.imag.contains(0):
         total = widened(total.real, total.imag)
     for tame, start, stop in zip(ends, (low, inner_high), (inner_low, high), strict=True):
         if not tame:
-            total += _estimated(f, start, stop, size(total.mid()))
+            total += _estimated(f, start, stop, floor + size(total.mid()))
     return total, all(ends)
+
+
+def is_holomorphic_at(f: Integrand, x: Value, length: arb) -> bool | None:
+    """Whether balls show it, on a disc that is tiny beside `length`. None if they can show it nowhere."""
+    blur = arb(0, length * arb(2) ** -(ctx.prec // 2))
+    try:
+        return bool(_attempt(f, x + acb(blur, blur), Mode.ANALYTIC).is_finite())
+    except NotAnalytic:
+        return None
 
 
 def _is_tame(f: Integrand, end: Value, length: arb) -> bool:
     """Whether bisection can enclose the integral up to this end in reasonable time."""
-    blur = arb(0, length * arb(2) ** -(ctx.prec // 2))
-    if _attempt(f, end + acb(blur, blur), Mode.ANALYTIC).is_finite():
+    if is_holomorphic_at(f, end, length):
         return True
-    return ctx.prec <= _MAX_BITS_AT_BRANCH_POINTS and _attempt(f, end + blur, Mode.RANGE).is_finite()
+    blur = arb(0, length * arb(2) ** -(ctx.prec // 2))
+    is_affordable = ctx.prec <= _MAX_BITS_AT_BRANCH_POINTS or bound_demanded()
+    return is_affordable and _attempt(f, end + blur, Mode.RANGE).is_finite()
 
 
 def _attempt(f: Integrand, x: Value, mode: Mode) -> acb:
@@ -124,12 +143,11 @@ def _enclosed(f: Integrand, low: Value, high: Value, scale: arb) -> acb:
     bits = ctx.prec
     with working_bits(bits + 16):
         unit = arb(2) ** -bits
-        limits = {"eval_limit": 100 * bits + bits**2 // 2, "depth_limit": 4 * bits, "use_heap": True}
+        calls = (100 * bits + bits**2 // 2) * (50 if bound_demanded() else 1)
+        limits = {"eval_limit": calls, "depth_limit": 4 * bits, "use_heap": True}
         total = acb.integral(callback, low, high, rel_tol=unit, abs_tol=scale * unit, **limits)
     if failures:
         raise failures[0]
-    if not total.rad() <= (scale + size(total.mid())) * arb(2) ** -(bits // 2):
-        raise NotAnalytic
     return total
 
 

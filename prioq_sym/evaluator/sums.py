@@ -1,13 +1,19 @@
 """Sums and products."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import sympy as sp
-from flint import fmpq
+from flint import arb, ctx, fmpq
+from sympy.core.function import AppliedUndef
 
 from prioq_sym.errors import InputError, PrecisionError
+from prioq_sym.evaluator.asymptotic.completion import Tail
+from prioq_sym.evaluator.asymptotic.constants import NoExpansion
+from prioq_sym.evaluator.asymptotic.reading import Constants, Reader
 from prioq_sym.evaluator.binding import as_function, landmarks, largest, outer_limit, vanishes
 from prioq_sym.evaluator.extrapolation import estimated_sum
+from prioq_sym.evaluator.horizon import horizon
 from prioq_sym.evaluator.interpreter import Program, Run, Scope, compiled, translate
 from prioq_sym.evaluator.quadrature import Mode
 from prioq_sym.evaluator.term_ratio import pieces, term_ratio
@@ -18,16 +24,24 @@ from prioq_sym.numeric.arithmetic import (
     ZERO,
     DivergenceError,
     NotAnalytic,
+    PoleError,
+    Undecided,
     UndefinedError,
     Value,
+    as_ball,
     is_zero,
     manageable,
     product,
     whole,
 )
-from prioq_sym.symbolic.named import unfold
+from prioq_sym.numeric.balls import working_bits
+from prioq_sym.symbolic.named import Named, unfold
+from prioq_sym.symbolic.trees import BINDERS
 
 _MAX_PATIENCE = 2_000
+_FARTHEST_HORIZON = 100_000
+_EXACT_INDICES = 300
+_LONGEST_EXACT_HEAD = 4_096
 
 
 def _index(limit: Program, scope: Scope, run: Run) -> int:
@@ -48,17 +62,9 @@ def indices(low: Program, high: Program, scope: Scope, run: Run) -> Iterator[fmp
 def _sum(expr: sp.Sum) -> Program:
     body, index, low, high = outer_limit(expr)
     compiled(body)  # so that what cannot be evaluated is refused at once
-    if low is sp.oo or high is -sp.oo:
-        return lambda scope, run: ZERO
-    if low is -sp.oo:
-        with sp.evaluate(False):
-            mirror = body.xreplace({index: -index})
-        if high is not sp.oo:
-            return _series(mirror, index, compiled(-high))
-        left, right = _series(mirror, index, compiled(sp.S.One)), _series(body, index, compiled(sp.S.Zero))
-        return lambda scope, run: left(scope, run) + right(scope, run)
-    if high is sp.oo:
-        return _series(body, index, compiled(low))
+    if low.is_infinite or high.is_infinite:
+        halves = [_series(part, index, first) for part, first in _halves(body, index, low, high)]
+        return lambda scope, run: sum((half(scope, run) for half in halves), ZERO)
     first, last = compiled(low), compiled(high)
 
     def program(scope: Scope, run: Run) -> Value:
@@ -73,16 +79,89 @@ def _sum(expr: sp.Sum) -> Program:
 @translate.register(sp.Product)
 def _product(expr: sp.Product) -> Program:
     body, index, low, high = outer_limit(expr)
-    if low.is_infinite or high.is_infinite:
-        return compiled(sp.exp(sp.Sum(sp.log(body), (index, low, high)), evaluate=False))
-    first, last = compiled(low), compiled(high)
     compiled(body)
+    if low.is_infinite or high.is_infinite:
+        halves = [_infinite_product(part, index, first) for part, first in _halves(body, index, low, high)]
+        return lambda scope, run: product([half(scope, run) for half in halves])
+    first, last = compiled(low), compiled(high)
 
     def program(scope: Scope, run: Run) -> Value:
         factor, total = as_function(body, index, scope, run), ONE
         for k in indices(first, last, scope, run):
             total = manageable(product([total, factor(k)]))
         return total
+
+    return program
+
+
+def _halves(body: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr) -> list[tuple[sp.Expr, Program]]:
+    """An infinite range, as terms that run upwards from a first index."""
+    if low is sp.oo or high is -sp.oo:
+        return []
+    if not all(end in (sp.oo, -sp.oo) for end in (low, high) if end.is_infinite):
+        raise UndefinedError("a limit of a sum or product is not an integer")
+    if low is not -sp.oo:
+        return [(body, compiled(low))]
+    with sp.evaluate(False):
+        mirror = body.xreplace({index: -index})
+    if high is not sp.oo:
+        return [(mirror, compiled(-high))]
+    return [(mirror, compiled(sp.S.One)), (body, compiled(sp.S.Zero))]
+
+
+def _terms(body: sp.Expr, index: sp.Symbol, scope: Scope, run: Run) -> Term:
+    """Far out, the index is handed over as a ball wherever that will do: exact terms grow very long."""
+    term = as_function(body, index, scope, run)
+
+    exact_until = _EXACT_INDICES
+
+    def at(k: int) -> Value:
+        nonlocal exact_until
+        if k > exact_until:
+            with suppress(InputError, Undecided), working_bits(ctx.prec + 32):
+                value = term(arb(k))
+                if is_zero(value) or (type(value) is arb and value.rel_accuracy_bits() > ctx.prec - 48):
+                    return value
+            exact_until = k + k // 8
+        return term(fmpq(k))
+
+    return (lambda k: term(fmpq(k))) if body.has(Named, AppliedUndef, *BINDERS) else at
+
+
+def _partial_sum(term: Term, start: int, stop: int) -> Value:
+    if stop - start > MAX_TERMS:
+        raise InputError(f"a sum or product has more than {MAX_TERMS} terms, which is the limit")
+    total = ZERO
+    for k in range(start, stop):
+        total = total + term(k)
+        if type(total) is fmpq and total.height_bits() > _LONGEST_EXACT_HEAD:
+            total = arb(total)
+    return total
+
+
+def _tail(body: sp.Expr, index: sp.Symbol, start: int, known: Constants, subject: str) -> Tail:
+    return Tail(lambda ray: Reader(ray, index, known)(body), subject, origin=max(start, 0), is_discrete=True)
+
+
+def _infinite_product(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
+    logarithm = sp.log(body, evaluate=False)
+
+    def program(scope: Scope, run: Run) -> Value:
+        if run.mode is not Mode.POINT:
+            raise NotAnalytic
+        start, run.iterative = _index(low, scope, run), True
+        known, factor = Constants(scope, run), _terms(body, index, scope, run)
+        subject = "an infinite product diverges here, or tends to zero: the logarithm of its factor {}"
+        with suppress(NoExpansion):
+            tail = _tail(logarithm, index, start, known, subject)
+            logarithms = _terms(logarithm, index, scope, run)
+            if tail.start - start <= MAX_TERMS:
+                head = product([as_ball(factor(k)) for k in range(start, tail.start)])
+                with suppress(PoleError):
+                    rest = tail.total(lambda a, b, _: _partial_sum(logarithms, a, b), ONE)
+                    return product([head, as_ball(rest).exp()])
+        total = _estimated(logarithm, index, start, known)
+        return as_ball(total).exp()
 
     return program
 
@@ -94,32 +173,51 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
         if run.mode is not Mode.POINT:
             raise NotAnalytic
         start, run.iterative = _index(low, scope, run), True
-
-        def terms(summand: sp.Expr) -> Term:
-            term = as_function(summand, index, scope, run)
-            return lambda k: term(fmpq(k))
-
+        known, refusal = Constants(scope, run), None
         try:
             ratios = [term_ratio(part, index, lambda part: compiled(part)(scope, run)) for part in summands]
-            sums = zip(summands, ratios, strict=True)
-            return sum((hypergeometric_sum(terms(part), start, ratio) for part, ratio in sums), ZERO)
+            terms = [_terms(part, index, scope, run) for part in summands]
+            return sum(map(hypergeometric_sum, terms, [start] * len(terms), ratios), ZERO)
         except DivergenceError:
             if len(summands) == 1:  # several pieces may diverge and yet cancel
                 raise
+        except PrecisionError as too_slow:
+            refusal = too_slow
         except (NoTailBound, UndefinedError):
             pass
-        marks = landmarks(body, index, scope, integers_only=True)
-        patience = 16 + 2 * largest(marks, _MAX_PATIENCE)
-        has_far_features = max(marks, default=0) > _MAX_PATIENCE
-        # Then one piece may die away long before another has risen, so each is followed to its own end.
-        parts = summands if has_far_features else (body,)
-        totals = [estimated_sum(terms(part), start, patience) for part in parts]
-        # Far out, a term might be 0/0.
-        if not has_far_features and all(map(is_zero, totals)) and vanishes(body, index, scope, run):
-            return ZERO
-        run.estimated = True
-        if has_far_features and any(map(is_zero, totals)):
-            raise PrecisionError("the first terms of an infinite sum are all zero, but later ones may not be")
-        return sum(totals, ZERO)
+        with suppress(NoExpansion):
+            tail = _tail(body, index, start, known, "an infinite sum diverges here: its term {}")
+            term = _terms(body, index, scope, run)
+            head = _partial_sum(term, start, tail.start)
+            return head + tail.total(lambda a, b, _: _partial_sum(term, a, b), head)
+        if refusal is not None:
+            raise refusal
+        return _estimated(body, index, start, known)
 
     return program
+
+
+def _estimated(body: sp.Expr, index: sp.Symbol, start: int, known: Constants) -> Value:
+    scope, run, opened = known.scope, known.run, unfold(body)
+    far = horizon(opened, index, known, is_discrete=True)
+    if far.start - start > _FARTHEST_HORIZON:
+        raise PrecisionError(
+            f"an infinite sum has no proved tail, and its terms may change course as late as {far.start}"
+        )
+    marks = landmarks(body, index, scope, integers_only=True)
+    patience = max(16 + 2 * largest(marks, _MAX_PATIENCE), far.start - start)
+    has_far_features = max(marks, default=0) > _MAX_PATIENCE
+    # Then one piece may die away long before another has risen, so each is followed to its own end.
+    totals = [
+        estimated_sum(
+            _terms(part, index, scope, run), start, patience, may_extrapolate=not far.has_slow_exponential
+        )
+        for part in (pieces(opened, index) if has_far_features else (body,))
+    ]
+    # Far out, a term might be 0/0.
+    if not has_far_features and all(map(is_zero, totals)) and vanishes(body, index, scope, run):
+        return ZERO
+    run.estimated = True
+    if has_far_features and any(map(is_zero, totals)):
+        raise PrecisionError("the first terms of an infinite sum are all zero, but later ones may not be")
+    return sum(totals, ZERO)

@@ -45,7 +45,7 @@ def term_ratio(term: sp.Expr, index: sp.Symbol, value_of: Callable[[sp.Expr], Va
     """`value_of` evaluates what is free of the index. Raises `NoTailBound` for a term of another shape."""
 
     def linear(expr: sp.Expr) -> tuple[Value, Value]:
-        coefficients = _coefficients(expr, index)
+        coefficients = coefficients_in(expr, index)
         if coefficients is None or len(coefficients) > 2:
             raise NoTailBound
         offset, slope = [*map(value_of, coefficients), ZERO][:2]
@@ -71,7 +71,7 @@ def term_ratio(term: sp.Expr, index: sp.Symbol, value_of: Callable[[sp.Expr], Va
             return _times([_raised(_gamma_ratio(*linear(argument)), count) for argument, count in gammas])
         if record and record.order_ratio and not any(index in free_symbols(x) for x in factor.args[1:]):
             return record.order_ratio(*linear(factor.args[0]), *map(value_of, factor.args[1:]))
-        coefficients = _coefficients(factor, index)
+        coefficients = coefficients_in(factor, index)
         if coefficients is None:
             raise NoTailBound
         return _polynomial_ratio([value_of(coefficient) for coefficient in coefficients])
@@ -80,7 +80,7 @@ def term_ratio(term: sp.Expr, index: sp.Symbol, value_of: Callable[[sp.Expr], Va
 
 
 @lru_cache(maxsize=2048)
-def _coefficients(expr: sp.Expr, index: sp.Symbol) -> tuple[sp.Expr, ...] | None:
+def coefficients_in(expr: sp.Expr, index: sp.Symbol) -> tuple[sp.Expr, ...] | None:
     """From the constant term up, if `expr` is a polynomial in the index."""
     if index not in free_symbols(expr):
         return (expr,)

@@ -93,13 +93,13 @@ def test_functions_agree_with_sympy(expr):
         (Sum(binomial(k, 75) / 2**k, (k, 0, oo)), 2, "bound"),
         (Sum((-100) ** k / sp.factorial(k), (k, 0, oo)), exp(-100), "bound"),
         (Sum(sp.besseli(k, 3), (k, 1, oo)), (exp(3) - sp.besseli(0, 3)) / 2, "bound"),
-        (Sum(sp.legendre(k, HALF) / 3**k, (k, 0, oo)), 3 / sqrt(7), "estimate"),
-        (Sum(sp.KroneckerDelta(k, 300) + HALF ** (k * k) * 0, (k, 0, oo)), 1, "estimate"),
-        (Sum(k ** Rational(-3, 2), (k, 1, oo)), sp.zeta(Rational(3, 2)), "estimate"),
-        (Sum(sp.harmonic(k) / k**2, (k, 1, oo)), 2 * sp.zeta(3), "estimate"),
-        (Sum(sp.harmonic(k) ** 2 / k**2, (k, 1, oo)), 17 * pi**4 / 360, "estimate"),
-        (Sum((-1) ** k * sp.harmonic(k) / k, (k, 1, oo)), sp.log(2) ** 2 / 2 - pi**2 / 12, "estimate"),
-        (Product(1 - 1 / (4 * k**2), (k, 1, oo)), 2 / pi, "estimate"),
+        (Sum(sp.legendre(k, HALF) / 3**k, (k, 0, oo)), 3 / sqrt(7), "bound"),
+        (Sum(sp.KroneckerDelta(k, 300) + HALF ** (k * k) * 0, (k, 0, oo)), 1, "exact"),
+        (Sum(k ** Rational(-3, 2), (k, 1, oo)), sp.zeta(Rational(3, 2)), "bound"),
+        (Sum(sp.harmonic(k) / k**2, (k, 1, oo)), 2 * sp.zeta(3), "bound"),
+        (Sum(sp.harmonic(k) ** 2 / k**2, (k, 1, oo)), 17 * pi**4 / 360, "bound"),
+        (Sum((-1) ** k * sp.harmonic(k) / k, (k, 1, oo)), sp.log(2) ** 2 / 2 - pi**2 / 12, "bound"),
+        (Product(1 - 1 / (4 * k**2), (k, 1, oo)), 2 / pi, "bound"),
     ],
     ids=str,
 )
@@ -134,14 +134,14 @@ def test_proved_tails_hold_the_sum_at_low_precision():
         (Integral(1 / u, (u, 1, sp.I)), sp.I * pi / 2, "bound"),
         (Integral(sp.log(u - sp.I / 100), (u, -1, 1)), None, "bound"),
         (Integral(sp.Abs(exp(sp.I * u) + 2) ** 2, (u, 0, pi)), 5 * pi, "estimate"),
-        (Integral(u ** Rational(-9, 10), (u, 0, 1)), 10, "estimate"),
-        (Integral(sp.log(u) * sp.Abs(3 * u - 1), (u, 0, 1)), -Rational(1, 4) - sp.log(3) / 3, "estimate"),
-        (Integral(exp(-u) * u**50, (u, 0, oo)), sp.factorial(50), "estimate"),
-        (Integral(exp(-((u - 1000) ** 2)), (u, -oo, oo)), sqrt(pi), "estimate"),
-        (Integral(exp(-u / 10**6) * u**3, (u, 0, oo)), 6 * 10**24, "estimate"),
-        (Integral(exp(-2 * u) * sp.besseli(1, u) / u, (u, 0, oo)), 2 - sqrt(3), "estimate"),
-        (Integral(exp(-10 * u) * sp.besseli(2, 6 * u), (u, 0, oo)), Rational(1, 72), "estimate"),
-        (Integral(u * y, (u, 0, y), (y, 0, 1)), Rational(1, 8), "estimate"),
+        (Integral(u ** Rational(-9, 10), (u, 0, 1)), 10, "bound"),
+        (Integral(sp.log(u) * sp.Abs(3 * u - 1), (u, 0, 1)), -Rational(1, 4) - sp.log(3) / 3, "bound"),
+        (Integral(exp(-u) * u**50, (u, 0, oo)), sp.factorial(50), "bound"),
+        (Integral(exp(-((u - 1000) ** 2)), (u, -oo, oo)), sqrt(pi), "bound"),
+        (Integral(exp(-u / 10**6) * u**3, (u, 0, oo)), 6 * 10**24, "bound"),
+        (Integral(exp(-2 * u) * sp.besseli(1, u) / u, (u, 0, oo)), 2 - sqrt(3), "bound"),
+        (Integral(exp(-10 * u) * sp.besseli(2, 6 * u), (u, 0, oo)), Rational(1, 72), "bound"),
+        (Integral(u * y, (u, 0, y), (y, 0, 1)), Rational(1, 8), "bound"),
     ],
     ids=str,
 )
@@ -164,12 +164,12 @@ def test_integrals(integral, truth, error):
         (Sum(1 / k, (k, 1, oo)), {}, DivergenceError),
         (Sum(x**k, (k, 0, oo)), {x: -1}, DivergenceError),
         (Sum(sp.factorial(k) * x**k, (k, 0, oo)), {x: "1e-9"}, DivergenceError),
-        (Sum(1 / sqrt(k), (k, 1, oo)), {}, PrecisionError),
-        (Sum((-1) ** k * sqrt(k), (k, 1, oo)), {}, PrecisionError),
-        (Sum(1 / (k * sp.log(k)), (k, 2, oo)), {}, PrecisionError),
-        (Integral(1 / u, (u, 0, 1)), {}, PrecisionError),
-        (Integral(1 / u, (u, -1, 2)), {}, PrecisionError),
-        (Integral(1 / (1 + u), (u, 0, oo)), {}, PrecisionError),
+        (Sum(1 / sqrt(k), (k, 1, oo)), {}, DivergenceError),
+        (Sum((-1) ** k * sqrt(k), (k, 1, oo)), {}, DivergenceError),
+        (Sum(1 / (k * sp.log(k)), (k, 2, oo)), {}, DivergenceError),
+        (Integral(1 / u, (u, 0, 1)), {}, DivergenceError),
+        (Integral(1 / u, (u, -1, 2)), {}, DivergenceError),
+        (Integral(1 / (1 + u), (u, 0, oo)), {}, DivergenceError),
         (Integral(sp.cos(u), (u, 0, pi)), {}, PrecisionError),
         (Derivative(sp.Abs(x), x), {x: 0}, UndefinedError),
         (Sum(k, (k, 0, n)), {n: "1/2"}, UndefinedError),
@@ -271,9 +271,10 @@ def test_an_integral_or_series_of_nothing_is_exactly_zero(formula):
 def test_terms_that_are_zero_only_where_they_are_first_sampled_do_not_vanish():
     late = Integral(sp.Max(u - 3, 0) / binomial(n, sp.floor(u)), (u, 0, 4))
     assert str(evaluate(late, {n: -1}, digits=10)) == "-0.5000000000"
-    for term in (sp.KroneckerDelta(k, 10**6) / binomial(n, k), (n + 1) * sp.harmonic(k) / (k - 10**5) / 2**k):
-        with pytest.raises(PrecisionError):
-            evaluate(Sum(term, (k, 0, oo)), {n: -1}, digits=10)
+    with pytest.raises(PrecisionError):
+        evaluate(Sum(sp.KroneckerDelta(k, 10**6) / binomial(n, k), (k, 0, oo)), {n: -1}, digits=10)
+    with pytest.raises(PoleError):
+        evaluate(Sum((n + 1) * sp.harmonic(k) / (k - 10**5) / 2**k, (k, 0, oo)), {n: -1}, digits=10)
 
 
 def test_zero_over_zero_is_no_integrand():
