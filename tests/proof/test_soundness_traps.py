@@ -198,7 +198,7 @@ def test_an_integrand_may_vanish_in_the_middle_of_its_range():
 
 
 def test_a_series_is_not_zero_because_it_starts_with_zeros():
-    with pytest.raises(PrecisionError, match="later ones|more than 300000 terms"):
+    with pytest.raises(PrecisionError, match="more than 300000 terms"):
         evaluate(sp.Sum(sp.KroneckerDelta(k, n), (k, 0, sp.oo)), {n: 10**6})
 
 
