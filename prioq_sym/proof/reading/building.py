@@ -1,20 +1,23 @@
 """Building SymPy trees that mean what was written.
 
 Left to itself, SymPy makes x/x into 1 and binomial(-1, k) into infinity, and it computes 9**9**9**9.
+Here its result is taken only if all the `requirements` of what was written are still in it.
 """
 
+import itertools
 from collections.abc import Mapping, Sequence
+from functools import cmp_to_key
 from typing import Any
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import Application, AppliedUndef
 from sympy.core.relational import Relational
+from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.functions.special.hyper import TupleArg
-from sympy.logic.boolalg import BooleanFunction
 
-from prioq_sym.errors import InputError
-from prioq_sym.symbolic.trees import binder
+from prioq_sym.errors import InputError, quoted
+from prioq_sym.symbolic.trees import BINDERS, binder, free_symbols
 
 MAX_NUMBER_DIGITS = 4_000
 MAX_FACTORIAL = 10**6
@@ -24,8 +27,8 @@ _SMALL = 500
 _COUNTING = (sp.factorial, sp.binomial, sp.catalan, sp.fibonacci)
 _FAST_GROWING = (sp.factorial, sp.factorial2, sp.gamma, sp.catalan, sp.fibonacci, sp.lucas, sp.subfactorial)
 _ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
-_ALWAYS_DEFINED = (*_ENTIRE, sp.Abs, sp.Min, sp.Max, sp.floor, sp.ceiling, AppliedUndef, BooleanFunction)
-_SAFE_TO_EVALUATE = (sp.Add, sp.Mul, sp.Pow, *_ENTIRE, sp.Abs, sp.log, sp.tan, sp.atan)
+_TOTAL = (*_ENTIRE, sp.Abs)
+_SAFE_TO_EVALUATE = (sp.Add, sp.Mul, sp.Pow, *_TOTAL, sp.log, sp.tan, sp.atan)
 _INFINITIES = (sp.oo, -sp.oo)
 
 
@@ -47,8 +50,10 @@ def construct(head: Any, args: Sequence[Any]) -> Any:
         return head(*args)
     if head in (sp.Sum, sp.Product, sp.Integral):
         return binder(head, args[0], args[1:])
-    if head in (sp.hyper, sp.And, sp.Or, sp.Implies):
+    if head in (sp.hyper, sp.And, sp.Or, sp.Implies, ExprCondPair):
         return _untouched(head, args)
+    if head is sp.Piecewise and any(test.has(sp.Piecewise) for _, test in args):
+        return sp.Basic.__new__(head, *(_untouched(ExprCondPair, pair) for pair in args))
     if issubclass(head, Application | Relational | sp.Piecewise) and not issubclass(head, AppliedUndef):
         return head(*args, evaluate=False)
     return head(*args)
@@ -60,6 +65,41 @@ def substitute(expr: Any, replacements: Mapping[Any, Any]) -> Any:
         return replacements[expr]
     args = [substitute(arg, replacements) for arg in expr.args]
     return expr if all(new is old for new, old in zip(args, expr.args, strict=True)) else rebuilt(expr, args)
+
+
+def put(expr: Any, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
+    """`expr` with values for free symbols. A variable that would capture a symbol of a value is renamed.
+
+    >>> k, n, x = sp.symbols("k n x")
+    >>> put(sp.Sum(x * k, (k, 0, n)), {x: k})
+    Sum(k*k1, (k1, 0, n))
+    """
+    values = {symbol: value for symbol, value in values.items() if symbol in free_symbols(expr)}
+    if not values or expr.is_Symbol:
+        return values.get(expr, expr)
+    if isinstance(expr, BINDERS) and all(len(limit) == 3 for limit in expr.limits):
+        *inner, (variable, first, last) = expr.limits
+        body = binder(expr.func, expr.function, inner) if inner else expr.function
+        new, body = _put_under(variable, body, values)
+        return binder(expr.func, body, [(new, put(first, values), put(last, values))])
+    if isinstance(expr, sp.Subs) and len(expr.variables) == 1:
+        new, body = _put_under(expr.variables[0], expr.expr, values)
+        return sp.Subs(body, new, put(expr.point[0], values))
+    if isinstance(expr, (*BINDERS, sp.Derivative, sp.Subs, sp.Lambda, sp.Limit)):
+        held = {step[0] for step in expr.args[1:]} if isinstance(expr, sp.Derivative) else set(expr.atoms())
+        if held & set(values).union(*map(free_symbols, values.values())):
+            raise InputError(f"a value cannot be put for {min(map(str, values))} in {quoted(expr)}")
+    return rebuilt(expr, [put(arg, values) for arg in expr.args])
+
+
+def _put_under(variable: Any, body: Any, values: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Symbol, Any]:
+    inside = {old: new for old, new in values.items() if old != variable and old in free_symbols(body)}
+    if not any(variable in free_symbols(new) for new in inside.values()):
+        return variable, put(body, inside)
+    taken = {symbol.name for symbol in sp.Tuple(body, *inside.values()).atoms(sp.Symbol)}
+    names = (f"{variable.name}{suffix}" for suffix in itertools.count(1))
+    renamed = sp.Symbol(next(name for name in names if name not in taken))
+    return renamed, put(body, {**inside, variable: renamed})
 
 
 def rebuilt(expr: Any, args: Sequence[Any]) -> Any:
@@ -78,57 +118,66 @@ def all_of(statements: Sequence[Any]) -> Any:
     return statements[0] if len(statements) == 1 else construct(sp.And, statements)
 
 
+@sp.cacheit
+def requirements(expr: Any, divides: bool = False) -> frozenset[Any]:
+    """What must have a value, or be other than 0, for `expr` to have one; if it `divides`, for 1/expr.
+
+    Only arithmetic and entire functions are looked into. Anything else stands for itself, whole.
+    """
+    if expr.is_Atom:
+        return frozenset([(expr, True)] if divides and (expr == 0 or not expr.is_number) else [])
+    if expr.is_Mul:
+        return frozenset().union(*(requirements(factor, divides) for factor in expr.args))
+    if isinstance(expr, sp.exp) or (not divides and (expr.is_Add or isinstance(expr, _TOTAL))):
+        return frozenset().union(*map(requirements, expr.args))
+    if expr.is_Pow:
+        base, exponent = expr.args
+        if not requirements(base, True) or (base == 0 and exponent.is_Rational and not divides):
+            return requirements(exponent)
+        if exponent.is_Rational and not (divides and exponent < 0):
+            divides = bool(exponent < 0 or (divides and exponent > 0))
+            is_root = not exponent.is_Integer
+            return frozenset([(base, exponent.q, divides)]) if is_root else requirements(base, divides)
+    return frozenset([(expr, divides)])
+
+
 def _evaluated_if_faithful(head: Any, args: Sequence[Any]) -> Any:
+    if not _is_unsafe(head, args):
+        evaluated = head(*args)
+        if not evaluated.has(sp.nan, sp.zoo, sp.AccumBounds):
+            if _requirements_of(head, args) <= requirements(evaluated):
+                return evaluated
+        elif any(arg in _INFINITIES for arg in args):
+            raise InputError("this arithmetic with infinity has no value")
+    return _side_by_side(head, args) if head in (sp.Add, sp.Mul) else head(*args, evaluate=False)
+
+
+def _requirements_of(head: Any, args: Sequence[Any]) -> frozenset[Any]:
+    """A call on plain numbers, such as log(1), may give way to its value."""
+    if head in (sp.Add, sp.Mul) or (head is not sp.Pow and args[0].is_number):
+        return frozenset().union(*map(requirements, args))
+    return requirements(head(*args, evaluate=False))
+
+
+def _is_unsafe(head: Any, args: Sequence[Any]) -> bool:
     # exp(n*log(2)) would become a power whose size nobody has looked at.
     if head is sp.exp and args[0].has(sp.log):
-        return head(*args, evaluate=False)
-    # SymPy would try to factorize a long number under a root.
-    if head is sp.Pow and not args[1].is_Integer and _constant_bits(args[0]) > _SMALL:
-        return head(*args, evaluate=False)
-    if _needs_sign_of_call(head, args):
-        return head(*args, evaluate=False)
-    evaluated = head(*args)
-    if any(arg in _INFINITIES for arg in args):
-        if evaluated.has(sp.nan, sp.zoo, sp.AccumBounds):
-            raise InputError("this arithmetic with infinity has no value")
-        return evaluated
-    at_risk = set().union(*map(_hazards, args))
-    if head is sp.Pow and args[1].could_extract_minus_sign():
-        at_risk |= _vanishing_factors(args[0])
-    if evaluated.has(sp.nan, sp.zoo) or not at_risk <= _hazards(evaluated):
-        return head(*args, evaluate=False)
-    return evaluated
-
-
-def _needs_sign_of_call(head: Any, args: Sequence[Any]) -> bool:
-    """SymPy signs a constant such as a reversed sum by its own conventions, and from a few digits."""
+        return True
     if head in (sp.Add, sp.Mul) or (head is sp.Pow and args[1].is_Integer):
         return False
+    # SymPy would try to factorize a long number under a root.
+    if head is sp.Pow and _constant_bits(args[0]) > _SMALL:
+        return True
+    # It signs a constant such as a reversed sum by its own conventions, and from a few digits.
     return any(call.is_number for arg in args for call in arg.atoms(Application, ExprWithLimits))
 
 
-@sp.cacheit
-def _hazards(expr: sp.Basic) -> frozenset[sp.Basic]:
-    """The parts that may have no value somewhere: denominators, series, and functions with poles."""
-    found = frozenset().union(*map(_hazards, expr.args))
-    if expr.is_Pow and _needs_sign_of_call(sp.Pow, expr.args):
-        found |= {expr}  # a product would evaluate it anew
-    if expr.is_Pow and expr.exp.could_extract_minus_sign():
-        return found | _vanishing_factors(expr.base)
-    if isinstance(expr, Application | ExprWithLimits | sp.Derivative) and not isinstance(
-        expr, _ALWAYS_DEFINED
-    ):
-        return found | {expr}
-    return found
-
-
-def _vanishing_factors(expr: sp.Expr) -> frozenset[sp.Basic]:
-    if expr.is_Mul:
-        return frozenset().union(*map(_vanishing_factors, expr.args))
-    if expr.is_Pow:
-        return _vanishing_factors(expr.base)
-    is_nonzero = (expr.is_Atom and expr.is_number and expr != 0) or isinstance(expr, sp.exp)
-    return frozenset() if is_nonzero else frozenset([expr])
+def _side_by_side(head: Any, args: Sequence[Any]) -> Any:
+    """A sum or product in which only the rational numbers are combined."""
+    parts = [part for arg in args for part in head.make_args(arg)]
+    number = head(*(part for part in parts if part.is_Rational))
+    others = sorted((part for part in parts if not part.is_Rational), key=cmp_to_key(sp.Basic.compare))
+    return head(*([] if number is head.identity else [number]), *others, evaluate=False)
 
 
 def _untouched(head: Any, args: Sequence[Any]) -> Any:
@@ -136,7 +185,7 @@ def _untouched(head: Any, args: Sequence[Any]) -> Any:
     if head is sp.hyper:
         return sp.Function.__new__(head, TupleArg(*args[0]), TupleArg(*args[1]), args[2], evaluate=False)
     node = sp.Basic.__new__(head, *args)
-    if head is not sp.Implies:
+    if head in (sp.And, sp.Or):
         node._argset = frozenset(args)
     return node
 

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from prioq_sym.errors import InputError, quoted
-from prioq_sym.proof.reading.building import construct
+from prioq_sym.proof.reading.building import construct, negative, reciprocal
 from prioq_sym.proof.reading.goal import Definition
 
 _DEFINED_NAME = re.compile(r"\\?(?:([A-Za-z]\w*)\s*\([^()]*\)|([A-Za-z]+)_(?:\w+|\{[^{}]*\}))\s*=")
@@ -40,7 +40,7 @@ def definitions(
 
 
 def _solved(equation: sp.Eq) -> tuple[sp.Expr, sp.Expr]:
-    """The latest term of the equation, and its value."""
+    """The latest term of the equation, and its value, in which the term's coefficient stays as a divisor."""
     if not isinstance(equation, sp.Eq) or not equation.has(AppliedUndef):
         raise InputError(f"a definition must be an equation such as f(n+1) = 2*f(n), not {quoted(equation)}")
     left, right = equation.args
@@ -48,18 +48,38 @@ def _solved(equation: sp.Eq) -> tuple[sp.Expr, sp.Expr]:
         siblings = [term for term in right.atoms(AppliedUndef) if term.func == left.func]
         if left not in siblings and not any(_is_later(term, left) for term in siblings):
             return left, right
-    terms = sorted((left - right).atoms(AppliedUndef), key=sp.default_sort_key)
+    terms = sorted(equation.atoms(AppliedUndef), key=sp.default_sort_key)
     latest = [term for term in terms if not any(_is_later(other, term) for other in terms)]
-    unknown = sp.Dummy()
-    binders = equation.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative)
-    if len(latest) == 1 and not any(binder.has(latest[0]) for binder in binders):
-        residual = (left - right).xreplace({latest[0]: unknown})
-        slope = residual.diff(unknown)
-        if slope != 0 and not slope.has(unknown):
-            return latest[0], -residual.xreplace({unknown: 0}) / slope
+    if len(latest) == 1 and (parts := _linear(construct(sp.Add, [left, negative(right)]), latest[0])):
+        slope, rest = parts
+        if slope != 0:
+            return latest[0], construct(sp.Mul, [negative(rest), reciprocal(slope)])
     raise InputError(
         f"write the definition {quoted(equation)} with the term that it defines alone on the left"
     )
+
+
+def _linear(expr: sp.Expr, term: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """The a and b of `expr` = a*term + b, if it has that shape. Nothing in them is cancelled."""
+    if expr == term:
+        return sp.S.One, sp.S.Zero
+    if not expr.has(term):
+        return sp.S.Zero, expr
+    if expr.is_Add:
+        pairs = [_linear(part, term) for part in expr.args]
+        if None in pairs:
+            return None
+        slopes, rests = zip(*pairs, strict=True)
+        return construct(sp.Add, slopes), construct(sp.Add, rests)
+    fixed = [factor for factor in expr.args if not factor.has(term)]
+    if not expr.is_Mul or len(fixed) != len(expr.args) - 1:
+        return None
+    inner = _linear(next(factor for factor in expr.args if factor.has(term)), term)
+    if inner is None:
+        return None
+    slope, rest = inner
+    # The slope divides, so where the rest is 0 the fixed factors are still seen.
+    return construct(sp.Mul, [*fixed, slope]), rest if rest == 0 else construct(sp.Mul, [*fixed, rest])
 
 
 def _is_later(term: sp.Expr, other: sp.Expr) -> bool:
