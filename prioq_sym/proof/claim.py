@@ -100,11 +100,12 @@ class Claim(Entry):
         """The goal with its forms still folded."""
         if isinstance(self.statement, SavedProof):
             return self.statement.goal()
-        return read_goal(_called(self.statement), _called(self.assume), self.given)
+        abbreviate = self.proof is None and not self.cases
+        return read_goal(_called(self.statement), _called(self.assume), self.given, abbreviate=abbreviate)
 
     @cached_property
     def goal(self) -> Goal:
-        return unfolded(self.written)
+        return unfolded(self.written, keeps_poles=not self.cases)
 
     def check(self, *, timeout: float = DEFAULT_TIMEOUT, memory: int = DEFAULT_MEMORY) -> Verdict:
         """The verdict, or `undecided` if it takes more than `timeout` seconds of CPU time or `memory` MiB."""
@@ -124,11 +125,12 @@ class Claim(Entry):
 
     def describe(self) -> Description:
         statement = shown(self.written.statement)
+        functions = [each for each in self.written.abbreviations if not each.term.is_Symbol]
         return replace(
             self._labels(),
             statement=Shown(statement.text, self.display or statement.latex),
             domain=shown_domain(self.written.domain),
-            given=tuple(map(shown_definition, self.written.given)),
+            given=tuple(map(shown_definition, (*functions, *self.written.given))),
         )
 
     def lines(self) -> list[Line]:
@@ -147,9 +149,9 @@ class Claim(Entry):
 
     def _described_verdicts(self, seconds: float) -> Iterator[Verdict]:
         description = self.describe()
-        yield Verdict("undecided", description)
+        yield Verdict("undecided", description, notes=self.written.notes)
         for verdict in self.verdicts(seconds):
-            yield replace(verdict, claim=description)
+            yield replace(verdict, claim=description, notes=(*verdict.notes, *self.written.notes))
 
     def __str__(self) -> str:
         return as_text(self.lines())

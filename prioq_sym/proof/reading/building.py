@@ -114,6 +114,12 @@ def reciprocal(expr: sp.Expr) -> sp.Expr:
     return construct(sp.Pow, [expr, sp.S.NegativeOne])
 
 
+def conjuncts(statement: Any) -> list[Any]:
+    if not isinstance(statement, sp.And):
+        return [statement]
+    return [part for inner in statement._args for part in conjuncts(inner)]
+
+
 def all_of(statements: Sequence[Any]) -> Any:
     return statements[0] if len(statements) == 1 else construct(sp.And, statements)
 
@@ -149,7 +155,20 @@ def _evaluated_if_faithful(head: Any, args: Sequence[Any]) -> Any:
                 return evaluated
         elif any(arg in _INFINITIES for arg in args):
             raise InputError("this arithmetic with infinity has no value")
-    return _side_by_side(head, args) if head in (sp.Add, sp.Mul) else head(*args, evaluate=False)
+    if head in (sp.Add, sp.Mul):
+        return _side_by_side(head, args)
+    if head is sp.Pow and args[0].is_Mul and args[1].is_Integer and args[1] < 0:
+        # 1/k! is 0 at a pole of k!, so a call that divides must stand by itself.
+        calls, others = sp.sift(args[0].args, _is_call_or_its_power, binary=True)
+        if calls:
+            parts = [*calls, _side_by_side(sp.Mul, others)]
+            return _side_by_side(sp.Mul, [construct(sp.Pow, [part, args[1]]) for part in parts])
+    return head(*args, evaluate=False)
+
+
+def _is_call_or_its_power(factor: sp.Expr) -> bool:
+    is_power = factor.is_Pow and factor.exp.is_Integer and factor.exp > 0
+    return isinstance(factor.base if is_power else factor, Application)
 
 
 def _requirements_of(head: Any, args: Sequence[Any]) -> frozenset[Any]:

@@ -1,6 +1,6 @@
 """What is to be proved, in the form that the kernel, the search and the refuter share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -36,9 +36,12 @@ class Goal:
     """`statement` holds at every point of `domain`, for the sequences that `given` defines.
 
     The statement is a relation, or And and Implies of relations, with every form unfolded. An undefined
-    function that `given` does not define stands for any function.
+    function that `given` does not define stands for any function. A goal as it was written may
+    also have `abbreviations`, which are written out before it is judged, and `notes` on how it was read.
     """
 
     statement: Boolean
     domain: Domain = Domain()
     given: tuple[Definition, ...] = ()
+    abbreviations: tuple[Definition, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)

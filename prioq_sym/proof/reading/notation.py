@@ -4,12 +4,15 @@ import re
 from collections.abc import Collection
 
 from prioq_sym.functions.registry import letters
+from prioq_sym.proof.reading.grammar import CONDITIONALS, CONNECTIVES
+from prioq_sym.proof.reading.kinds import LINKING, MEANINGS
+from prioq_sym.proof.reading.tokens import Token
 from prioq_sym.proof.reading.vocabulary import FUNCTIONS, GREEK
 
 _SPELLINGS_BY_MEANING = {
     "<=": r"\le \leq \leqslant ≤",
     ">=": r"\ge \geq \geqslant ≥",
-    "!=": r"\ne \neq ≠",
+    "!=": r"\ne \neq \not= ≠",
     "<": r"\lt",
     ">": r"\gt",
     "*": r"\cdot \times \ast · ×",
@@ -21,10 +24,12 @@ _SPELLINGS_BY_MEANING = {
     "and": r"\land \wedge",
     "or": r"\lor \vee",
     "implies": r"\implies \Rightarrow",
+    "not": r"\lnot \neg",
+    "in": r"\in ∈",
     r"\frac": r"\dfrac \tfrac \cfrac",
     r"\binom": r"\dbinom \tbinom",
     r"\infty": "∞",
-    "d": r"\mathrm{d} \text{d} \operatorname{d} \partial",
+    r"\partial": r"\mathrm{d} \text{d} \operatorname{d}",
     "l": r"\ell",
     **{f"\\{name}": rf"{letter} \var{name}" for letter, name in GREEK.items()},
 }
@@ -40,6 +45,8 @@ BRACKETS = {
     r"\lfloor": (r"\rfloor", "floor"),
     r"\lceil": (r"\rceil", "ceiling"),
 }
+OPENING = tuple(opening for opening in BRACKETS if opening != "|")
+CLOSING = tuple(BRACKETS[opening][0] for opening in OPENING)
 
 # By the letter, and whether a superscript in parentheses follows it. Families also take an argument.
 FAMILIES, NUMBERS = (
@@ -53,26 +60,71 @@ FAMILIES, NUMBERS = (
 LETTER_FUNCTIONS = {**letters("(x)"), "psi": "digamma", **{letter: letter for letter in "fgh"}}
 OPERATORS = {*FUNCTIONS, "sqrt"}
 
-_LAYOUT = (
-    r"\s+|[$&~]|\\[\\,;:! ()\[\]]|\{\}(?!_)|\\(?:label|tag)\{[^{}]*\}|[.,](?=(?:\s|\$|\\\])*\Z)"
+IN_WORDS = {
+    **{name: f"a {name.title()} number" for name in ("catalan", "fibonacci", "lucas")},
+    **{
+        name: f"a {name.title()} polynomial"
+        for name in ("legendre", "jacobi", "laguerre", "gegenbauer", "hermite")
+    },
+    **dict.fromkeys(("chebyshevt", "chebyshevu"), "a Chebyshev polynomial"),
+    **dict.fromkeys(("besseli", "besselj", "besselk"), "a Bessel function"),
+    **{name: f"the {name} function" for name in ("gamma", "beta", "zeta", "digamma")},
+    "assoc_laguerre": "a Laguerre polynomial",
+    "harmonic": "a harmonic number",
+    "KroneckerDelta": "the Kronecker delta",
+}
+
+_SMALL_SPACE = r"(?:\\[,;: ]|~)"
+_GAP = (
+    r"\\\\(?:\[[0-9.]+(?:pt|mm|cm|em|ex)\])?|[$&]|\\[()\[\]]|\\q?quad(?![A-Za-z])"
+    rf"|{_SMALL_SPACE}(?:\s*{_SMALL_SPACE})+"
     r"|\\(?:begin|end)\{(?:equation|align|aligned|gather|multline|split|displaymath)\*?\}"
-    r"|\\(?:left|right)(?![A-Za-z|])"
-    r"|\\(?:[Bb]igg?[lr]?|q?quad|displaystyle|textstyle|(?:no)?limits|nonumber|notag)(?![A-Za-z])"
+)
+_LAYOUT = (
+    rf"\s+|{_SMALL_SPACE}|\\!|\{{\}}(?!_)|\\(?:label|tag)\{{[^{{}}]*\}}|\\(?:left|right)(?![A-Za-z|])"
+    r"|\\(?:[Bb]igg?[lr]?|displaystyle|textstyle|(?:no)?limits|nonumber|notag)(?![A-Za-z])"
+)
+_WORDS = "|".join((*CONNECTIVES, *CONDITIONALS, *(f"{kind}s?" for kind in MEANINGS), *set(LINKING) - {"is"}))
+# These are also products, as in e^{is} and an + b, so they count only between spaces or before a kind.
+_KEYWORD = rf"(?<![A-Za-z\\])(?<!_\{{)(?:{_WORDS}|(?<=\s)i[ns](?=\s)|an(?=\s+(?:{_WORDS})))(?![A-Za-z])"
+_WORDS_AS_TEXT = re.compile(
+    rf"(?<!_)(?<!_\{{)(\\(?:text|textrm|mbox|mathrm)\{{)(\s*(?:{_WORDS}|i[ns]|an?\s+\w+)\b[^{{}}]*)\}}"
 )
 
 
 def token_pattern(variables: Collection[str]) -> re.Pattern[str]:
-    """Letters stand alone, unless they spell a function before its bracket, or one of `variables`."""
+    """Letters stand alone, unless they spell a keyword, a function before its bracket, or a variable."""
     functions = "|".join(name for name in sorted(OPERATORS) if len(name) > 2)
     words = "|".join(
         sorted((name for name in variables if re.fullmatch(r"[A-Za-z]{2,}", name)), reverse=True)
     )
     return re.compile(
-        rf"""(?P<space>{_LAYOUT})
-          | (?P<word>\\(?:operatorname|mathrm|text)\{{[A-Za-z]+\}}|(?:{functions})(?=\()|{words or "(?!)"})
-          | (?P<command>\\(?:left|right)\||\\[A-Za-z]+|\\.)
-          | (?P<digit>[0-9])
-          | (?P<prescript>(?:\{{\}}|(?<![\w)}}]))_\{{?[0-9]\}}?\s*F_(?:[0-9]|\{{[0-9]\}}))
-          | (?P<mark><=|>=|==|!!|.)""",
-        re.VERBOSE | re.DOTALL,
+        rf"(?P<gap>{_GAP})|(?P<space>{_LAYOUT})|(?P<keyword>{_KEYWORD})"
+        rf"|(?P<word>\\(?:operatorname|mathrm|text)\{{[A-Za-z]+\}}|(?:{functions})(?=\()|{words or '(?!)'})"
+        r"|(?P<command>\\(?:left|right)\||\\not=|\\[A-Za-z]+|\\.)"
+        r"|(?P<digit>[0-9])"
+        r"|(?P<prescript>(?:\{\}|(?<![\w)}]))_\{?[0-9]\}?\s*F_(?:[0-9]|\{[0-9]\}))"
+        r"|(?P<mark><=|>=|==|!!|(?<=\s)!=|.)",
+        re.DOTALL,
     )
+
+
+def with_words_unwrapped(source: str) -> str:
+    r"""`source` with blanks for the \text{ and } around words of the grammar. All else keeps its place."""
+    return _WORDS_AS_TEXT.sub(lambda found: f"{' ' * len(found[1])}{found[2]} ", source)
+
+
+def name_of(token: Token) -> str:
+    return token.text.rstrip("}").rpartition("{")[2].lstrip("\\")
+
+
+def is_operator(token: Token) -> bool:
+    is_greek = token.kind != "word" and name_of(token) in GREEK.values()
+    return token.kind in ("command", "word") and name_of(token) in OPERATORS and not is_greek
+
+
+def is_letter(token: Token) -> bool:
+    if token.text == r"\partial" or (token.text.startswith("\\") and token.kind != "word"):
+        return name_of(token) in GREEK.values()
+    is_name = token.kind == "word" or (len(token.text) == 1 and token.text.isascii() and token.text.isalpha())
+    return is_name and not is_operator(token)

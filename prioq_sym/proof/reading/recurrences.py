@@ -12,14 +12,21 @@ from prioq_sym.errors import InputError, quoted
 from prioq_sym.proof.reading.building import construct, negative, reciprocal
 from prioq_sym.proof.reading.goal import Definition
 
-_DEFINED_NAME = re.compile(r"\\?(?:([A-Za-z]\w*)\s*\([^()]*\)|([A-Za-z]+)_(?:\w+|\{[^{}]*\}))\s*=")
+_APPLIED = re.compile(r"\\?([A-Za-z]\w*)\s*\([^()]*\)\s*=")
+_SUBSCRIPTED = re.compile(r"\\?([A-Za-z]+)_(?:\w+|\{[^{}]*\})\s*(?:\([^()+-]*\))?\s*=")
+_DECORATION = re.compile(r"^(?:[\s$]|\\q?quad)+|\\left|\\right")
 
 
 def defined_names(given: Sequence[Any]) -> set[str]:
-    """The names that textual equations define. They hide known functions of the same names."""
-    texts = [item[0] if isinstance(item, tuple) and item else item for item in given]
-    starts = [_DEFINED_NAME.match(text.strip(" $")) for text in texts if isinstance(text, str)]
-    return {start[1] or start[2] for start in starts if start}
+    """The functions and sequences that textual equations define. They hide known ones of the same names."""
+    items = [item[0] if isinstance(item, tuple) and item else item for item in given]
+    texts = [_DECORATION.sub("", item) for item in items if isinstance(item, str)]
+    # W_q = ... and p_0 = ... name numbers, unless the letter also has an index, as in p_n or p_{n+1}.
+    letters = {start[1] for start in map(_SUBSCRIPTED.match, texts) if start}
+    index = r"_(?:[i-n]|\{[i-n]\}|\{[^{}]*[+,-])"
+    sequences = {name for name in letters if re.search(rf"(?<![A-Za-z]){name}{index}", " ".join(texts))}
+    functions = {start[1] for start in map(_APPLIED.match, texts) if start}
+    return sequences | {name for name in functions if name.partition("_")[0] not in sequences}
 
 
 def definitions(

@@ -2,7 +2,9 @@
 
 import itertools
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -12,51 +14,79 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.numeric.exact import rational
-from prioq_sym.proof.reading.assumptions import domain_of_symbols, intersection, read_domain
-from prioq_sym.proof.reading.building import all_of, construct, rebuilt, substitute
-from prioq_sym.proof.reading.goal import Definition, Domain, Goal
+from prioq_sym.proof.reading.abbreviations import (
+    Clause,
+    abbreviations,
+    assumed_definitions,
+    mapped,
+    name_first,
+    names_a_symbol,
+    refuse_hidden_dependence,
+    written_out,
+)
+from prioq_sym.proof.reading.assumptions import assumption_items, domain_of_symbols, intersection, read_domain
+from prioq_sym.proof.reading.building import all_of, construct, substitute
+from prioq_sym.proof.reading.goal import Domain, Goal
+from prioq_sym.proof.reading.kinds import as_relations, conditions_of
+from prioq_sym.proof.reading.lexicon import Lexicon
+from prioq_sym.proof.reading.notation import with_words_unwrapped
 from prioq_sym.proof.reading.recurrences import defined_names, definitions
-from prioq_sym.proof.reading.source import read_source, split_clauses
-from prioq_sym.symbolic.named import Form, unfold
+from prioq_sym.proof.reading.source import read_source, split_clauses, survey
+from prioq_sym.proof.reading.unfolding import without_forms
 from prioq_sym.symbolic.trees import free_symbols
 
-_CONDITIONS_FOLLOW = re.compile(r"\s(?:for|if|when)\s")
+_CONDITIONS_FOLLOW = re.compile(r"\s(?:for(?:\s+all)?|if|when)\s")
 
 
-def read_goal(statement: Any, assume: Any = "", given: Any = ()) -> Goal:
+def read_goal(statement: Any, assume: Any = "", given: Any = (), *, abbreviate: bool = False) -> Goal:
     """The goal as it was written, with its forms still folded.
 
-    A pair stands for the equation between its two formulas.
+    A pair stands for the equation between its two formulas. With `abbreviate`, definitions that only name a
+    formula are listed to be written out; a certificate or a case that was written by hand needs their names.
     """
-    domain, variables = read_domain(assume)
-    equations = _listed(given)
-    sequences = defined_names(equations)
-    relation = _relation(statement, variables, sequences)
-    clauses = [_clause(equation, variables, sequences) for equation in equations]
+    assumptions, equations = assumption_items(assume), _listed(given)
+    lexicon = Lexicon(defined=defined_names(equations))
+    domain, relation, clauses = _read_parts(statement, assumptions, equations, lexicon)
+    if lexicon.indexed - lexicon.defined:  # a_k has shown that an a_0 before it was a term too
+        lexicon = Lexicon(defined=lexicon.defined, indexed=lexicon.indexed)
+        domain, relation, clauses = _read_parts(statement, assumptions, equations, lexicon)
+    for name in sorted(lexicon.applied & lexicon.indexed):
+        raise InputError(
+            f"{name}_k and {name}(x) are both used: give the sequence or the function another letter"
+        )
 
     parts = [relation, *domain.conditions, *(part for clause, where in clauses for part in (clause, *where))]
     plain = _plain_atoms(parts)
     free = {symbol for part in (relation, *domain.conditions) for symbol in free_symbols(part)}
     renamed = [sp.Symbol(plain.get(symbol, symbol).name, **symbol.assumptions0) for symbol in free]
-    conditions = tuple(substitute(condition, plain) for condition in domain.conditions)
+    conditions, clauses = _sorted_definitions(
+        [substitute(condition, plain) for condition in domain.conditions],
+        [
+            (substitute(equation, plain), tuple(substitute(each, plain) for each in where))
+            for equation, where in clauses
+        ],
+        lexicon if abbreviate else None,
+    )
     domain = intersection(Domain(domain.integers, domain.complexes, conditions), domain_of_symbols(renamed))
-    plain_clauses = [
-        (substitute(equation, plain), tuple(substitute(condition, plain) for condition in where))
-        for equation, where in clauses
-    ]
-    goal = Goal(substitute(relation, plain), domain, definitions(plain_clauses, domain.integers))
+    named = abbreviations(conditions, clauses) if abbreviate else ()
+    recurrences = [clause for clause in clauses if all(clause[0].args[:1] != (each.term,) for each in named)]
+    given = definitions(recurrences, domain.integers)
+    goal = Goal(substitute(relation, plain), domain, given, named, tuple(lexicon.notes.values()))
     _refuse_names_used_twice(goal)
     _refuse_misleading_variables(goal)
+    refuse_hidden_dependence(goal)
     return goal
 
 
-def unfolded(goal: Goal) -> Goal:
-    domain = Domain(goal.domain.integers, goal.domain.complexes, tuple(map(_unfold, goal.domain.conditions)))
-    given = tuple(
-        Definition(clause.term, _unfold(clause.value), clause.indices, tuple(map(_unfold, clause.where)))
-        for clause in goal.given
-    )
-    return Goal(_unfold(goal.statement), domain, given)
+def unfolded(goal: Goal, keeps_poles: bool = True) -> Goal:
+    """The goal with formulas in the place of its forms and abbreviations.
+
+    It is quicker to let a form's formula cancel, which will do where nothing is to be proved.
+    """
+    opened = written_out(mapped(goal, partial(without_forms, keeps_poles=keeps_poles)))
+    if goal.abbreviations:
+        _refuse_misleading_variables(opened)
+    return opened
 
 
 def parameters(goal: Goal) -> list[sp.Symbol]:
@@ -82,10 +112,37 @@ def require_integer_limits(goal: Goal) -> None:
                 raise InputError(f"{name} is a limit of a sum or product, so assume '{name} integer'")
 
 
-def _unfold(expr: Any) -> Any:
-    if not expr.has(Form):
-        return expr
-    return unfold(expr) if isinstance(expr, Form) else rebuilt(expr, [_unfold(arg) for arg in expr.args])
+def _read_parts(
+    statement: Any, assumptions: list[Any], equations: list[Any], lexicon: Lexicon
+) -> tuple[Domain, Boolean, list[Clause]]:
+    parts = [statement, assumptions, equations]
+    survey(parts, lexicon)
+    domain = read_domain(assumptions, lexicon)[0]
+    if any(len(name) > 1 for name in lexicon.variables):  # the letters of these are no longer apart
+        lexicon.uses.clear()
+        survey(parts, lexicon)
+        for name in lexicon.variables:
+            lexicon.declare(name)
+    return domain, _relation(statement, lexicon), [_clause(equation, lexicon) for equation in equations]
+
+
+def _sorted_definitions(
+    conditions: list[Boolean], clauses: list[Clause], lexicon: Lexicon | None
+) -> tuple[tuple[Boolean, ...], list[Clause]]:
+    """Wherever it was written, a symbol's equation is a condition, and that of a function is a clause."""
+    of_symbols = [clause for clause in clauses if names_a_symbol(clause, clauses)]
+    of_functions = assumed_definitions(conditions, clauses) if lexicon else []
+    for name in dict.fromkeys(equation.lhs.name for equation in of_functions):
+        assert lexicon is not None
+        lexicon.note(
+            f"{name}=", f"the assumption about {name} was read as its definition, for all its arguments"
+        )
+    kept = [name_first(each) if lexicon else each for each in conditions if each not in of_functions]
+    others = [clause for clause in clauses if clause not in of_symbols]
+    return (*kept, *(equation for equation, _ in of_symbols)), [
+        *others,
+        *((each, ()) for each in of_functions),
+    ]
 
 
 def _listed(given: Any) -> list[Any]:
@@ -95,20 +152,20 @@ def _listed(given: Any) -> list[Any]:
 
 def _equations(text: str) -> Iterator[str]:
     """A comma ends an equation, except among the conditions that follow a "for"."""
-    for clause in split_clauses(text, (";", "\n")):
+    for clause in split_clauses(with_words_unwrapped(text), (";", "\n")):
         equations, *conditions = _CONDITIONS_FOLLOW.split(clause, maxsplit=1)
         *others, last = split_clauses(equations, (",", "and")) or [""]
         yield from others
         yield " for ".join([last, *conditions])
 
 
-def _relation(statement: Any, variables: Collection[str], sequences: Collection[str]) -> Boolean:
+def _relation(statement: Any, lexicon: Lexicon) -> Boolean:
     if isinstance(statement, str):
-        statement = read_source(statement, variables, sequences)
+        statement = read_source(statement, lexicon)
     elif isinstance(statement, list) and statement:
-        return all_of([_relation(part, variables, sequences) for part in statement])
+        return all_of([_relation(part, lexicon) for part in statement])
     elif isinstance(statement, tuple) and len(statement) == 2:
-        statement = construct(sp.Eq, [_formula(side, variables, sequences) for side in statement])
+        statement = construct(sp.Eq, [_formula(side, lexicon) for side in statement])
     if isinstance(statement, bool):
         raise InputError("the claim is a Python bool: write sympy.Eq(left, right), not left == right")
     if isinstance(statement, BooleanAtom):
@@ -122,8 +179,8 @@ def _relation(statement: Any, variables: Collection[str], sequences: Collection[
     return statement
 
 
-def _formula(side: Any, variables: Collection[str], sequences: Collection[str]) -> sp.Expr:
-    formula = read_source(side, variables, sequences) if isinstance(side, str) else side
+def _formula(side: Any, lexicon: Lexicon) -> sp.Expr:
+    formula = read_source(side, lexicon) if isinstance(side, str) else side
     if not isinstance(formula, sp.Basic):
         return sp.Rational(*rational(formula, "a step").as_integer_ratio())
     if not isinstance(formula, sp.Expr):
@@ -131,9 +188,7 @@ def _formula(side: Any, variables: Collection[str], sequences: Collection[str]) 
     return formula
 
 
-def _clause(
-    item: Any, variables: Collection[str], sequences: Collection[str]
-) -> tuple[Boolean, tuple[Boolean, ...]]:
+def _clause(item: Any, lexicon: Lexicon) -> Clause:
     """An equation and its conditions, from "... for n >= 1", a pair, or Implies(conditions, equation)."""
     where = ""
     if isinstance(item, str):
@@ -142,7 +197,18 @@ def _clause(
         item, where = item
     elif isinstance(item, sp.Implies):
         where, item = item.args
-    return _relation(item, variables, sequences), read_domain(where)[0].conditions
+    # What is said of the range holds for this equation alone. Its indices are integers in any case.
+    within = read_domain(where, replace(lexicon, variables=set(lexicon.variables), assumed=[]))[0]
+    equation = _relation(item, lexicon)
+    indices = free_symbols(sp.Tuple(*equation.atoms(AppliedUndef)))
+    if within.complexes:
+        raise InputError(f"that {min(map(str, within.complexes))} is complex belongs among the assumptions")
+    whole = [
+        part
+        for symbol in sorted(within.integers - indices, key=str)
+        for part in conditions_of(symbol, ["integer"])
+    ]
+    return equation, (*within.conditions, *map(as_relations, whole))
 
 
 def _plain_atoms(parts: Sequence[Any]) -> dict[Any, Any]:

@@ -1,15 +1,16 @@
 """A parser for formulas and relations in SymPy's spelling."""
 
 import re
-from collections.abc import Callable, Collection
 from typing import Any
 
 import sympy as sp
 
 from prioq_sym.errors import InputError
-from prioq_sym.proof.reading.building import all_of, construct, negative, reciprocal
+from prioq_sym.proof.reading.building import construct, negative, reciprocal
+from prioq_sym.proof.reading.grammar import CONNECTIVES, Grammar
+from prioq_sym.proof.reading.lexicon import Lexicon
 from prioq_sym.proof.reading.tokens import Token, Tokens, decimal_number
-from prioq_sym.proof.reading.vocabulary import CONSTANTS, GREEK, RELATIONS, call, condition, value
+from prioq_sym.proof.reading.vocabulary import CONSTANTS, GREEK, call, value
 
 _TOKEN = re.compile(
     rf"""(?P<space>\s+|\b(?:sp|sympy)\.(?=[A-Za-z]))
@@ -20,61 +21,40 @@ _TOKEN = re.compile(
 )
 _SPELLINGS = {
     **{"^": "**", "−": "-", "·": "*", "×": "*", "≤": "<=", "≥": ">=", "≠": "!=", "∞": "oo"},
-    **{"&": "and", "|": "or", "==>": "implies"},
+    **{
+        "&": "and",
+        "|": "or",
+        "==>": "implies",
+        "~": "not",
+        "¬": "not",
+        "∧": "and",
+        "∨": "or",
+        "⇒": "implies",
+        "∈": "in",
+    },
 }
-_KEYWORDS = ("and", "or", "implies")
 _FACTORIAL_LIKE = {"!", "factorial", "gamma", "Product"}
 _CLOSING = {"(": ")", "[": "]"}
 
 
-def read_text(source: str, variables: Collection[str] = (), sequences: Collection[str] = ()) -> Any:
+def read_text(source: str, lexicon: Lexicon | None = None, is_assumption: bool = False) -> Any:
     """The formula or statement that `source` spells.
-
-    Names in `variables` are never constants, and names in `sequences` are never known functions.
 
     >>> read_text("Sum(lambda^k/k!, (k, 0, oo)) = exp(lambda) + 0.1")
     Eq(Sum(lambda**k/factorial(k), (k, 0, oo)), exp(lambda) + 1/10)
     """
-    return Parser(Tokens(source, _TOKEN, _SPELLINGS), variables, sequences).whole()
+    return Parser(text_tokens(source), lexicon or Lexicon(), is_assumption).whole()
 
 
-class Parser:
+def text_tokens(source: str) -> Tokens:
+    return Tokens(source, _TOKEN, _SPELLINGS)
+
+
+class Parser(Grammar):
     """One method for each level of precedence, loosest first."""
 
-    def __init__(self, tokens: Tokens, variables: Collection[str], sequences: Collection[str]) -> None:
-        self.tokens = tokens
-        self.variables = variables
-        self.sequences = sequences
-
-    def whole(self) -> Any:
-        result = self.statement()
-        self.tokens.expect_end()
-        if isinstance(result, list):
-            raise self.tokens.error("expected a formula or a relation, not a list", self.tokens.tokens[0])
-        return result
-
-    def statement(self) -> Any:
-        with self.tokens.nested():
-            premise = self.disjunction()
-            if not self.tokens.accept("implies"):
-                return premise
-            return construct(sp.Implies, [condition(premise), condition(self.statement())])
-
-    def disjunction(self) -> Any:
-        return self._joined("or", sp.Or, self.conjunction)
-
-    def conjunction(self) -> Any:
-        return self._joined("and", sp.And, self.comparison)
-
-    def comparison(self) -> Any:
-        left, links = self.sum(), []
-        while sign := self.tokens.accept(*RELATIONS):
-            right = self.sum()
-            with self.tokens.blaming(sign):
-                self._refuse_factorial_before_equals(sign)
-                links.append(construct(RELATIONS[sign.text], [value(left), value(right)]))
-            left = right
-        return all_of(links) if links else left
+    def name_of(self, token: Token) -> str:
+        return GREEK.get(token.text[0], token.text[0]) + token.text[1:]
 
     def sum(self) -> Any:
         terms = [self.product()]
@@ -91,9 +71,8 @@ class Parser:
                 factor = value(self.signed())
                 factors.append(factor if sign.text == "*" else reciprocal(factor))
         following = self.tokens.peek()
-        if following.text == "(" or (
-            following.kind in ("name", "number") and following.text not in _KEYWORDS
-        ):
+        if following.text == "(" or (following.kind in ("name", "number") and not self.word_follows()):
+            self.refuse_word()
             raise self.tokens.unexpected("an operator (write * for a product)")
         return factors[0] if len(factors) == 1 else construct(sp.Mul, list(map(value, factors)))
 
@@ -116,7 +95,7 @@ class Parser:
 
     def atom(self) -> Any:
         token = self.tokens.peek()
-        if token.text in _KEYWORDS or (token.kind in ("mark", "end") and token.text not in _CLOSING):
+        if token.text in CONNECTIVES or (token.kind in ("mark", "end") and token.text not in _CLOSING):
             raise self.tokens.unexpected("a number, a name or '('")
         self.tokens.take()
         with self.tokens.blaming(token):
@@ -125,12 +104,21 @@ class Parser:
             if token.kind == "mark":
                 items, has_comma = self._items(_CLOSING[token.text])
                 return items[0] if token.text == "(" and len(items) == 1 and not has_comma else items
-            name = GREEK.get(token.text[0], token.text[0]) + token.text[1:]
+            name = self.name_of(token)
             if self.tokens.accept("("):
-                return call(name, self._items(")")[0], self.sequences)
-            return CONSTANTS[name] if name in CONSTANTS and name not in self.variables else sp.Symbol(name)
+                return call(name, self._items(")")[0], self.lexicon.defined)
+            stem, _, subscript = name.partition("_")
+            if stem in self.lexicon.indexed and re.fullmatch("[0-9]+|[A-Za-z]", subscript):
+                return call(
+                    stem, [sp.Integer(subscript) if subscript.isdigit() else sp.Symbol(subscript)], [stem]
+                )
+            return (
+                CONSTANTS[name]
+                if name in CONSTANTS and name not in self.lexicon.variables
+                else sp.Symbol(name)
+            )
 
-    def _refuse_factorial_before_equals(self, sign: Token) -> None:
+    def check_sign(self, sign: Token) -> None:
         """After a number, or among other factorials, n!=n*(n-1)! was probably meant as an equation."""
         source = self.tokens.source
         if not source.startswith("!=", sign.start) or source[sign.start - 1].isspace():
@@ -142,15 +130,10 @@ class Parser:
     def _items(self, closing: str) -> tuple[list[Any], bool]:
         items, has_comma = [], False
         while not self.tokens.accept(closing):
-            items.append(self.statement())
+            with self.tokens.nested():
+                items.append(self.bracketed_statement())
             if not self.tokens.accept(","):
                 self.tokens.expect(closing)
                 break
             has_comma = True
         return items, has_comma
-
-    def _joined(self, word: str, head: Any, operand: Callable[[], Any]) -> Any:
-        parts = [operand()]
-        while self.tokens.accept(word):
-            parts.append(operand())
-        return parts[0] if len(parts) == 1 else construct(head, list(map(condition, parts)))

@@ -40,9 +40,20 @@ class Tokens:
         self.index = 0
         self._depth = 0
 
+    def at(self, place: int) -> Token:
+        return self.tokens[place] if 0 <= place < len(self.tokens) else Token("end", "", len(self.source))
+
     def peek(self, ahead: int = 0) -> Token:
-        index = self.index + ahead
-        return self.tokens[index] if index < len(self.tokens) else Token("end", "", len(self.source))
+        return self.at(self.index + ahead)
+
+    def excerpt(self, first: Token, end: int) -> str:
+        """What was written from `first` up to the token at `end`, for a message."""
+        written = re.sub(
+            r"\\(?:left|right|q?quad)\b|\\[\\,;:! ]|[$&]|\\end.*",
+            " ",
+            self.source[first.start : self.at(end).start],
+        )
+        return _printable(" ".join(written.split()).rstrip(" .,")[:60])
 
     def take(self) -> Token:
         token = self.peek()
@@ -51,6 +62,11 @@ class Tokens:
 
     def accept(self, *texts: str) -> Token | None:
         return self.take() if self.peek().text in texts else None
+
+    def accept_all(self, *texts: str) -> bool:
+        found = all(self.peek(ahead).text == text for ahead, text in enumerate(texts))
+        self.index += len(texts) * found
+        return found
 
     def expect(self, text: str) -> None:
         if not self.accept(text):
@@ -68,8 +84,7 @@ class Tokens:
     def error(self, cause: str, token: Token) -> PositionedError:
         before, after = self.source[: token.start], self.source[token.start :]
         excerpt = " ".join(f"{before[-25:]} >>> {after[:25]}".split())
-        printable = "".join(character if character.isprintable() else "?" for character in excerpt)
-        return PositionedError(f"position {token.start + 1}: {cause}: {printable}")
+        return PositionedError(f"position {token.start + 1}: {cause}: {_printable(excerpt)}")
 
     @contextmanager
     def blaming(self, token: Token) -> Iterator[None]:
@@ -79,7 +94,7 @@ class Tokens:
         except PositionedError:
             raise
         except (ValueError, TypeError, ArithmeticError, NotImplementedError) as error:
-            raise self.error(" ".join(str(error).split())[:200], token) from None
+            raise self.error(" ".join(str(error).split())[:300], token) from None
 
     @contextmanager
     def nested(self) -> Iterator[None]:
@@ -91,6 +106,10 @@ class Tokens:
                 yield
         finally:
             self._depth -= 1
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def decimal_number(text: str) -> sp.Rational:

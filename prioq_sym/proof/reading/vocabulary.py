@@ -64,6 +64,11 @@ def call(name: str, args: Sequence[Any], sequences: Collection[str] = ()) -> Any
     return sp.Function(name)(*_values(name, args, range(1, 21)))
 
 
+def is_short_name(name: str) -> bool:
+    """A letter, Latin or Greek, with at most a number and a subscript."""
+    return bool(_SHORT_NAME.fullmatch(name))
+
+
 def value(item: Any) -> sp.Expr:
     if not isinstance(item, sp.Expr):
         raise InputError(f"expected a formula, not {'a list' if isinstance(item, list) else 'a relation'}")

@@ -152,6 +152,12 @@ class _Text(StrPrinter):
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return _terms_in_order(expr)
 
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        """SymPy puts a second pair of brackets round a divisor that holds a power."""
+        text = super()._print_Mul(expr)
+        doubled = re.search(r"/\((\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\)$", text)
+        return f"{text[: doubled.start()]}/{doubled[1]}" if doubled else text
+
     def _print_Relational(self, relation: Any) -> str:
         return f"{self._print(relation.lhs)} {relation.rel_op} {self._print(relation.rhs)}"
 
@@ -188,6 +194,10 @@ class _Latex(LatexPrinter):
             return super()._print_Function(expr, exp)
         name, arguments = self._print(sp.Symbol(expr.func.__name__)), ", ".join(map(self._print, expr.args))
         return rf"{name}\left({arguments}\right)" + (f"^{{{exp}}}" if exp else "")
+
+    def _print_Piecewise(self, expr: Any, exp: str | None = None) -> str:
+        cases = super()._print_Piecewise(expr)
+        return rf"\left({cases}\right)^{{{exp}}}" if exp else cases
 
     def _print_catalan(self, expr: Any, exp: str | None = None) -> str:
         return f"C_{{{self._print(expr.args[0])}}}" + (f"^{{{exp}}}" if exp else "")

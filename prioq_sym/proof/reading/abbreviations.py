@@ -1,0 +1,196 @@
+"""Definitions that name a formula, such as H = Sum(...) or f(x) = x^2, in `assume` and `given` alike."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import Application, AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from prioq_sym.errors import InputError
+from prioq_sym.functions.registry import BY_HEAD
+from prioq_sym.proof.reading.building import construct, put, rebuilt, requirements
+from prioq_sym.proof.reading.goal import Definition, Goal
+from prioq_sym.symbolic.trees import BINDERS, free_symbols
+
+Clause = tuple[Boolean, tuple[Boolean, ...]]  # an equation and its conditions
+
+
+def names_a_symbol(clause: Clause, clauses: Sequence[Clause]) -> bool:
+    """Whether `clause` is H = ..., and no recurrence that is written backwards, as c = f(n+1) - f(n) is."""
+    equation, where = clause
+    if where or not isinstance(equation, sp.Eq) or not equation.lhs.is_Symbol:
+        return False
+    others = sp.Tuple(*(other for other, _ in clauses if other is not equation))
+    if any(equation.lhs in free_symbols(term) for term in others.atoms(AppliedUndef)):
+        return False  # in "f(n+1) = 2*f(n), n = 1" it is meant as a range
+    bound = {term for binder in equation.atoms(*BINDERS) for term in binder.atoms(AppliedUndef)}
+    defined = {term.func for term in others.atoms(AppliedUndef) if free_symbols(term)}
+    loose = [term for term in equation.atoms(AppliedUndef) - bound if free_symbols(term)]
+    return equation.lhs not in free_symbols(equation.rhs) and all(term.func in defined for term in loose)
+
+
+def name_first(condition: Boolean) -> Boolean:
+    """H = Sum(...) for Sum(...) = H."""
+    is_backwards = isinstance(condition, sp.Eq) and condition.rhs.is_Symbol and condition.lhs.has(*BINDERS)
+    return construct(sp.Eq, condition.args[::-1]) if is_backwards else condition
+
+
+def assumed_definitions(conditions: Sequence[Boolean], given: Sequence[Clause]) -> list[Boolean]:
+    """The equations among `conditions` that define a function, and are no mere hypothesis about some values.
+
+    They are one formula in the function's arguments, or one recurrence with initial values.
+    """
+    equations = [
+        each for each in conditions if isinstance(each, sp.Eq) and isinstance(each.lhs, AppliedUndef)
+    ]
+    elsewhere = sp.Tuple(*(equation for equation, _ in given))
+    found: list[Boolean] = []
+    for function in dict.fromkeys(equation.lhs.func for equation in equations):
+        own = [equation for equation in equations if equation.lhs.func == function]
+        general = [equation for equation in own if free_symbols(equation.lhs)]
+        if len(general) != 1 or elsewhere.has(function):
+            continue
+        term, value = general[0].args
+        is_formula = len(own) == 1 and _is_formula(term, value) and not value.is_Atom
+        is_formula = is_formula and free_symbols(term) <= free_symbols(value)
+        if is_formula or (len(own) > 1 and value.has(function)):
+            found += own
+    return found
+
+
+def abbreviations(conditions: Sequence[Boolean], clauses: Sequence[Clause]) -> tuple[Definition, ...]:
+    """The functions with one explicit equation and no range, and then the symbols that equations name."""
+    equations = [equation for equation, _ in clauses if isinstance(equation, sp.Eq)]
+    formulas = {
+        equation.lhs.func: Definition(*equation.args)
+        for equation, where in clauses
+        if equation in equations and not where and _is_formula(*equation.args)
+        if sum(other.lhs.has(equation.lhs.func) for other in equations) == 1
+    }
+    named: list[Definition] = []
+    # One that uses no other comes first, so those that go round in a circle never come.
+    while ready := [each for each in formulas.values() if not any(map(each.value.has, formulas))]:
+        named += [formulas.pop(each.term.func) for each in ready]
+    for condition in conditions:
+        if isinstance(condition, sp.Eq) and condition.lhs.is_Symbol:
+            named += [Definition(*condition.args)] * (condition.lhs not in free_symbols(condition.rhs))
+    return tuple(named)
+
+
+def refuse_hidden_dependence(goal: Goal) -> None:
+    """With y = x^2, a derivative or sum of y over x may or may not be meant to see the x in it."""
+    hidden: dict[Any, frozenset[sp.Symbol]] = {}
+    for each in goal.abbreviations * len(goal.abbreviations):  # each round follows one more link
+        own = free_symbols(each.value).union(*(_hidden_in(each.value, hidden).values()))
+        hidden[_name(each.term)] = own - (frozenset() if each.term.is_Symbol else free_symbols(each.term))
+    everything = sp.Tuple(goal.statement, *(each.value for each in (*goal.abbreviations, *goal.given)))
+    for part in sorted(everything.atoms(*BINDERS, sp.Derivative), key=sp.default_sort_key):
+        variables = {step[0] for step in part.args[1:]}
+        # The variable of a sum merely hides a symbol of the same name that the statement has besides.
+        varied = variables if isinstance(part, sp.Derivative) else variables - free_symbols(goal.statement)
+        for name, parameters in _hidden_in(part.args[0], hidden).items():
+            if name not in variables and parameters & varied:
+                symbol = min(parameters & varied, key=str)
+                raise InputError(
+                    f"{name} depends on {symbol} through its definition, so make {symbol} an argument of it, "
+                    "or give the variable another name"
+                )
+
+
+def written_out(goal: Goal) -> Goal:
+    """The goal with formulas in the place of their names.
+
+    A symbol gives way only where no point might be found that satisfies its equation. Any other equation
+    stays in the domain, where it also says that the formula is real.
+    """
+    for each in reversed([each for each in goal.abbreviations if not each.term.is_Symbol]):
+        goal = mapped(goal, partial(_expanded, definition=each))
+    waiting = {each.term for each in goal.abbreviations if each.term.is_Symbol}
+    while due := [each for each in goal.domain.conditions if _is_due(each, waiting, goal)]:
+        equation = due[0]
+        waiting.remove(equation.lhs)
+        conditions = tuple(other for other in goal.domain.conditions if other is not equation)
+        goal = replace(goal, domain=replace(goal.domain, conditions=conditions))
+        goal = mapped(goal, partial(put, values={equation.lhs: equation.rhs}))
+    return replace(goal, abbreviations=())
+
+
+def mapped(goal: Goal, change: Any) -> Goal:
+    """`goal` with `change` applied to each of its formulas and conditions."""
+
+    def changed(clauses: Sequence[Definition]) -> tuple[Definition, ...]:
+        return tuple(
+            replace(each, value=change(each.value), where=tuple(map(change, each.where))) for each in clauses
+        )
+
+    domain = replace(goal.domain, conditions=tuple(map(change, goal.domain.conditions)))
+    return Goal(change(goal.statement), domain, changed(goal.given), changed(goal.abbreviations), goal.notes)
+
+
+def _is_formula(term: sp.Expr, value: sp.Expr) -> bool:
+    if not isinstance(term, AppliedUndef) or value.has(term.func):
+        return False
+    return all(argument.is_Symbol for argument in term.args) and len(set(term.args)) == len(term.args)
+
+
+def _is_beyond_solving(value: sp.Expr, goal: Goal) -> bool:
+    """Whether `value` holds a sum, product or integral; or a special function, and is real by its shape."""
+    records = [BY_HEAD.get(call.func) for call in value.atoms(Application)]
+    is_real = (
+        all(record and record.meromorphic for record in records)
+        and all(power.exp.is_Integer or power.exp in goal.domain.integers for power in value.atoms(sp.Pow))
+        and not value.has(sp.I, *goal.domain.complexes)
+    )
+    return value.has(*BINDERS) or (bool(records) and is_real)
+
+
+def _is_due(condition: Any, waiting: set[sp.Symbol], goal: Goal) -> bool:
+    if not isinstance(condition, sp.Eq) or condition.lhs not in waiting:
+        return False
+    symbol, value = condition.args
+    if not _is_beyond_solving(value, goal) or symbol in goal.domain.integers or symbol in free_symbols(value):
+        return False
+    parts = sp.Tuple(goal.statement, *goal.domain.conditions, *(each.value for each in goal.given))
+    is_varied = any(symbol == step[0] for part in parts.atoms(sp.Derivative) for step in part.args[1:])
+    # In a clause of `given`, the n of f(n) is not the n of the claim.
+    clauses = [
+        each for each in goal.given if symbol in free_symbols(sp.Tuple(each.term, each.value, *each.where))
+    ]
+    return not is_varied and not any(free_symbols(each.term) & free_symbols(condition) for each in clauses)
+
+
+def _expanded(expr: Any, definition: Definition) -> Any:
+    if not expr.has(definition.term.func):
+        return expr
+    parameters = free_symbols(definition.value) - free_symbols(definition.term)
+    if isinstance(expr, BINDERS) and parameters.intersection(expr.variables):
+        raise InputError(f"{definition.term} depends on a variable of {expr}, so give that another name")
+    args = [_expanded(arg, definition) for arg in expr.args]
+    if expr.func != definition.term.func:
+        return rebuilt(expr, args)
+    if len(args) != len(definition.term.args):
+        raise InputError(f"{expr.func} is used with different numbers of arguments")
+    return _applied(definition, args)
+
+
+def _applied(definition: Definition, args: Sequence[sp.Expr]) -> sp.Expr:
+    values = {old: new for old, new in zip(definition.term.args, args, strict=True) if old != new}
+    # An argument that the formula ignores must still have a value.
+    ignored = [
+        new for old, new in values.items() if old not in free_symbols(definition.value) and requirements(new)
+    ]
+    return construct(
+        sp.Add, [put(definition.value, values), *(construct(sp.Mul, [sp.S.Zero, new]) for new in ignored)]
+    )
+
+
+def _name(term: sp.Expr) -> Any:
+    return term if term.is_Symbol else term.func
+
+
+def _hidden_in(expr: Any, hidden: dict[Any, frozenset[sp.Symbol]]) -> dict[Any, frozenset[sp.Symbol]]:
+    names = free_symbols(expr) | {term.func for term in expr.atoms(AppliedUndef)}
+    return {name: hidden[name] for name in hidden if name in names}
