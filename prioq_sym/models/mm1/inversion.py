@@ -1,6 +1,6 @@
 """Transforms at a given s, and their numerical inversion at times too long for a series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from flint import acb, arb, fmpq
@@ -36,32 +36,41 @@ def values_at(queue: Queue, transforms: Sequence[Transform], s: Value) -> list[V
     return [value_of(transform.terms) for transform in transforms]
 
 
-def inverted(
-    queue: Queue,
-    transforms: Sequence[Transform],
-    reach: Reach,
-    t: Fraction,
-    bits: int,
-    most_terms: int | None,
-) -> list[Value]:
-    """The means of nonnegative functions of the state at t > 0; estimates if there are no `most_terms`."""
-    present = [transform for transform in transforms if transform]
-    # Such a mean has Growth(scale, speed). Dividing by the scale brings a far tail into range.
-    with working_bits(2 * bits):
-        speed = to_ball(queue.speed + 1 / t)
-        scales = [size(speed * value) for value in values_at(queue, present, to_ball(1 / t))]
-    if not all(scale.is_finite() and scale > 0 for scale in scales):
-        return [arb("nan")] * len(transforms)
-    program = BallProgram(queue.arrival, queue.service, present)
+class Inversion:
+    """The means of nonnegative functions of the state at t > 0, to `bits` of their averages over time."""
 
-    def scaled(s: acb) -> list[Value]:
-        return [value / scale for value, scale in zip(program(s), scales, strict=True)]
+    def __init__(self, queue: Queue, transforms: Sequence[Transform], t: Fraction, bits: int) -> None:
+        self.queue, self.transforms, self.t = queue, transforms, t
+        self.bits = bits + int(t * queue.speed).bit_length()
+        present = [transform for transform in transforms if transform]
+        self._program = BallProgram(queue.arrival, queue.service, present)
+        # Such a mean has Growth(scale, speed). Dividing by the scale brings a far tail into range.
+        with working_bits(2 * self.bits):
+            speed = to_ball(queue.speed + 1 / t)
+            self._scales = [size(speed * value) for value in self._program(acb(to_ball(1 / t)))]
 
-    bits += int(t * queue.speed).bit_length()
-    if most_terms is None:
-        values = inverse_balls(scaled, t, bits, head=oscillating_terms(2 * queue.threshold, bits))
-    else:
-        sectors = [each._replace(size=each.size / min(scales)) for each in sector_growths(queue, reach, t)]
-        values = proved_inverse(scaled, t, bits, [Growth(1, queue.speed), *sectors], most_terms)
-    found = iter(map(arb.__mul__, values, scales))
-    return [next(found) if transform else ZERO for transform in transforms]
+    def proved(self, reach: Reach, most_terms: int) -> list[Value]:
+        def invert() -> list[arb]:
+            sectors = sector_growths(self.queue, reach, self.t)
+            growths = [each._replace(size=each.size / min(self._scales)) for each in sectors]
+            growths.append(Growth(1, self.queue.speed))
+            return proved_inverse(self._scaled, self.t, self.bits, growths, most_terms)
+
+        return self._unscaled(invert)
+
+    def estimated(self) -> list[Value]:
+        head = oscillating_terms(2 * self.queue.threshold, self.bits)
+        return self._unscaled(lambda: inverse_balls(self._scaled, self.t, self.bits, head=head))
+
+    def glimpsed(self) -> list[Value]:
+        """Quick estimates that may miss an oscillation, and so give only the sizes."""
+        return self._unscaled(lambda: inverse_balls(self._scaled, self.t, self.bits))
+
+    def _scaled(self, s: acb) -> list[acb]:
+        return [value / scale for value, scale in zip(self._program(s), self._scales, strict=True)]
+
+    def _unscaled(self, invert: Callable[[], list[arb]]) -> list[Value]:
+        if not all(scale.is_finite() and scale > 0 for scale in self._scales):
+            return [arb("nan")] * len(self.transforms)
+        found = iter(map(arb.__mul__, invert(), self._scales))
+        return [next(found) if transform else ZERO for transform in self.transforms]

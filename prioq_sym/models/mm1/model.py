@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from prioq_sym.errors import InputError
@@ -62,14 +63,16 @@ class MM1(Model):
         `idle_period` name the current period. `slots` cuts t into so many steps of the discretized chain.
         """
         event, slots = read_event(query.options, self._start(query)), self._slots(query)
-        if query.stationary:
-            if event.restricted:
-                raise InputError(f"{', '.join(_EVENT)} describe a path from the start, and need t= or s=")
-            return self._answer(query, lambda law: [law.busy(n) + law.idle(n) for n in query.counts])
+        if query.stationary and event.restricted:
+            raise InputError(f"{', '.join(_EVENT)} describe a path from the start, and need t= or s=")
         if query.route == "closed-form" and query.times:
             from prioq_sym.models.mm1.formula import evaluated
 
             return evaluated(self._queue, event, query)
+        if not event.restricted:
+            return self._answer(
+                query, lambda law: [law.busy(n) + law.idle(n) for n in query.counts], slots=slots
+            )
         return self._answer(query, lambda law: event.transforms(self._queue, query.counts), slots=slots)
 
     @quantity("n", *_WHEN, routes=_ROUTES)
@@ -201,8 +204,9 @@ class MM1(Model):
             return routes.transformed(self._queue, transforms, query.s, query.digits)
         event = read_event(query.options, law.start)
         reach = Reach(law.start, max(query.counts, default=0) + 1, event.period)
+        limits = None if event.restricted else partial(functions, StationaryLaw(self._queue))
         return routes.at_times(
-            self._queue, transforms, reach, query.times, query.digits, query.route, combine, slots
+            self._queue, transforms, reach, query.times, query.digits, query.route, combine, slots, limits
         )
 
     def _waiting(
@@ -232,9 +236,9 @@ class MM1(Model):
 
     def _mean_stay(self, query: Query, own_services: int) -> list[Result]:
         self._require_restarts("mean wait")
-        number = to_fmpq if query.stationary else Fraction
 
         def stay(law: Law) -> list[Any]:
+            number = to_fmpq if isinstance(law, StationaryLaw) else Fraction
             services = (law.mean() + own_services * law.certain) / number(self.service)
             if self.threshold == 1:
                 return [services]

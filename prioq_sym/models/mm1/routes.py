@@ -3,20 +3,21 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import compress
 from typing import Any
 
-from flint import acb, fmpq
+from flint import acb, arb, fmpq
 
 from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import PrecisionError
 from prioq_sym.models.mm1.extraction import Extraction
-from prioq_sym.models.mm1.growth import Reach
-from prioq_sym.models.mm1.inversion import inverted, values_at
+from prioq_sym.models.mm1.growth import Reach, stationary_distance
+from prioq_sym.models.mm1.inversion import Inversion, values_at
 from prioq_sym.models.mm1.laws import Queue, TransientLaw
 from prioq_sym.models.mm1.transform import BallProgram, Transform
 from prioq_sym.models.mm1.walks import Walk
-from prioq_sym.numeric.arithmetic import ONE, Value, as_ball, from_number
-from prioq_sym.numeric.balls import to_ball
+from prioq_sym.numeric.arithmetic import ONE, ZERO, Value, as_ball, from_number
+from prioq_sym.numeric.balls import to_ball, widened
 from prioq_sym.numeric.exact import ExactComplex
 from prioq_sym.numeric.precision import bits_for, settle
 from prioq_sym.numeric.result import Result
@@ -27,7 +28,7 @@ from prioq_sym.solvers.parseval import variance_transform
 Combine = Callable[[list[Value]], list[Value]]
 
 # In terms of a series: where inversion takes over, and where the series is refused.
-QUICK_WORK = 100_000
+QUICK_WORK = 10_000
 MAX_WORK = 2_000_000
 # In values of a transform: where a proved inversion gives way to an estimate, and where it is refused.
 _USUAL_TERMS = 500_000
@@ -67,7 +68,9 @@ def at_times(
     route: str | None,
     combine: Combine = list,
     slots: int | None = None,
+    limits: Callable[[], list[Value]] | None = None,
 ) -> list[Result]:
+    """`limits` gives the functions' stationary values, if the queue is stable."""
     certain = TransientLaw(queue, 0).certain.terms
     is_sure = [transform.terms == certain for transform in transforms]
     open_ones = [transform for transform, sure in zip(transforms, is_sure, strict=True) if not sure]
@@ -81,16 +84,34 @@ def at_times(
         name = "bessel" if slots is None else "trinomial"
         return settle(lambda bits: completed(extraction.values(walk, bits)), digits, name)
 
+    def near_limits(t: Fraction, working: int) -> list[Value] | None:
+        distance = stationary_distance(queue, reach.start, t)
+        if limits is None or not distance < arb(2) ** -working:
+            return None
+        ends = [as_ball(value) for value, sure in zip(limits(), is_sure, strict=True) if not sure]
+        values = [widened(end, distance) if each else ZERO for end, each in zip(ends, open_ones, strict=True)]
+        sharp = all(distance * arb(2) ** working < end for end in compress(ends, open_ones))
+        return values if sharp else None
+
     def by_inversion(t: Fraction, series_work: int | None = None) -> list[Result]:
         """Given `series_work`, it gives up where the series is the shorter way to a bound."""
         most = series_work // _WORK_PER_TERM if series_work else _most_terms()
+        latest: list[Value] = []
 
         def compute(working: int, prove: bool) -> list[Value]:
             if series_work and not prove:
                 raise LongProofError("the series is shorter")
+            if values := near_limits(t, working):
+                return completed(values)
+            inversion = Inversion(queue, open_ones, t, working)
+            # A long cycle makes a pass long, and one that cannot yet tell a value from zero is in vain.
+            if latest and queue.threshold > 2 and any(map(_holds_zero, completed(inversion.glimpsed()))):
+                return latest
+            if not prove:
+                return completed(inversion.estimated())
             # Deep in a tail, each value costs more.
-            allowed = most * min(bits + 256, working) // working if prove else None
-            return completed(inverted(queue, open_ones, reach, t, working, allowed))
+            latest[:] = completed(inversion.proved(reach, most * min(bits + 256, working) // working))
+            return latest
 
         return settle_proved_first(compute, digits, "inversion", max_bits=bits + DEEPEST_TAIL_BITS)
 
@@ -109,6 +130,10 @@ def at_times(
         return by_series(walk)
 
     return [result for t in times for result in at(t)]
+
+
+def _holds_zero(value: Value) -> bool:
+    return isinstance(value, arb) and value.contains(0)
 
 
 def _most_terms() -> int:

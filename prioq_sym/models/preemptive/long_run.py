@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from flint import arb
 
 from prioq_sym.errors import PrecisionError
-from prioq_sym.models.preemptive.system import Event, Measure, Moment, System
+from prioq_sym.models.preemptive.system import ANY, Event, Measure, Moment, Span, System
 from prioq_sym.numeric.balls import to_ball, widened, working_bits
 
 _BOUNDING_BITS = 64
@@ -89,7 +89,9 @@ def _approach(system: System, measures: Sequence[Measure], tilt: Fraction) -> Ap
         return None
     # In overload the counts leave every bounded range, and only a stable high class goes on returning.
     high_top = max([system.c, *(cell.high.first + 1 for cell in cells)])
-    parts = [_coupled(high, tilt, 0) if high.load < 1 else _high_escape(high, tilt, high_top)]
+    parts = []
+    if system is high or not all(_ignores_high(measure, system.c) for measure in measures):
+        parts.append(_coupled(high, tilt, 0) if high.load < 1 else _high_escape(high, tilt, high_top))
     if system is not high:
         parts.append(_low_escape(system, tilt, max([system.c, *(cell.low.first + 1 for cell in cells)])))
     known = [part for part in parts if part]
@@ -99,6 +101,14 @@ def _approach(system: System, measures: Sequence[Measure], tilt: Fraction) -> Ap
     size, rate = sum(part.size for part in known), min(part.rate for part in known)
     # A mean changes at a constant rate, but for the servers that the high class leaves and the idle ones.
     return Approach(size * to_ball(1 + system.speed / rate) if power else size, rate)
+
+
+def _ignores_high(measure: Measure, c: int) -> bool:
+    """Whether this is an event that, with very many low customers, holds at all high counts or at none."""
+    if isinstance(measure, Moment):
+        return False
+    spans = {cell.high for cell in measure.cells if cell.low.onward}
+    return spans in (set(), {ANY}, {*map(Span, range(c)), Span(c, onward=True)})
 
 
 def _tilted(system: System, kappa: Fraction) -> tuple[arb, arb, Fraction]:

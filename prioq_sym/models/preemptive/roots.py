@@ -14,6 +14,7 @@ from prioq_sym.models.preemptive.system import Rates
 from prioq_sym.numeric.balls import widened
 
 _FLOAT_BITS = 44
+_FLOAT_NOISE = 1e-10
 
 
 class Determinant:
@@ -79,17 +80,26 @@ def _float_roots(rates: Rates, alpha: arb | acb) -> list[Any]:
     s = float(alpha / unit) if isinstance(alpha, arb) else complex(alpha / unit)
     F = Determinant(scaled, s)
     with np.errstate(all="ignore"):
-        kappa = _eigenvalue_guesses(scaled, s)[stationary:]
-        for _ in range(40 + c):
-            value, slope = F.value_and_slope(kappa)
-            gaps = kappa[:, None] - kappa
-            np.fill_diagonal(gaps, np.inf)
-            step = value / (slope - value * ((1 / gaps).sum(axis=1) + stationary / kappa))
-            kappa = kappa - np.where(np.isfinite(step), step, kappa / 3)
-            kappa = np.where(kappa.real < 0, -kappa.conj(), kappa)
-            if np.all(abs(step) < 1e-5 * abs(kappa)):
-                break
+        kappa, settled = _aberth(F, _eigenvalue_guesses(scaled, s)[stationary:], stationary)
+        overloaded = lam1 / mu1 + lam2 / mu2 > c
+        if overloaded and not stationary and not (settled and abs(kappa).min() > _FLOAT_NOISE):
+            # A small alpha then has a root just left of 0, which draws any guess that starts too near.
+            kappa, _ = _aberth(F, _eigenvalue_guesses(scaled, s + lam1 + lam2), stationary)
     return [(type(alpha)(guess) * unit).mid() for guess in kappa.tolist()]
+
+
+def _aberth(F: Determinant, kappa: np.ndarray, stationary: bool) -> tuple[np.ndarray, bool]:
+    """The last iterate, and whether it had settled."""
+    for _ in range(40 + F.rates.c):
+        value, slope = F.value_and_slope(kappa)
+        gaps = kappa[:, None] - kappa
+        np.fill_diagonal(gaps, np.inf)
+        step = value / (slope - value * ((1 / gaps).sum(axis=1) + stationary / kappa))
+        kappa = kappa - np.where(np.isfinite(step), step, kappa / 3)
+        kappa = np.where(kappa.real < 0, -kappa.conj(), kappa)
+        if np.all(abs(step) < 1e-5 * abs(kappa)):
+            return kappa, True
+    return kappa, False
 
 
 def _eigenvalue_guesses(rates: Rates, alpha: complex) -> np.ndarray:
