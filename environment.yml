@@ -17,6 +17,8 @@ dependencies:
   - matplotlib-base>=3.9
   - charset-normalizer>=3.3
   - openpyxl>=3.1
+  - markdown-it-py>=3
+  - pyyaml>=6
   - distributed>=2025.1
   - jupyterlab>=4.2
   - ipywidgets>=8.1
@@ -28,7 +30,6 @@ dependencies:
   - ruff>=0.12
   - mypy>=1.15
   - playwright-python>=1.48
-  - pyyaml>=6
   - python-build>=1.2
   - setuptools>=77
   - pip

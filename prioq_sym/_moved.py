@@ -57,6 +57,7 @@ _NEW_NAMES = {
     "proof.sequences": "proof.refuter.sequences",
     "proof.solver": "proof.refuter.solved_points",
     "proof.statement": "proof.reading.statement",
+    "tables.files": "files",
 }
 MOVED = {f"prioq_sym.{old}": f"prioq_sym.{new}" for old, new in _NEW_NAMES.items()}
 

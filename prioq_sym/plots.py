@@ -14,9 +14,9 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from prioq_sym.contract import public_call
 from prioq_sym.errors import InputError, quoted, unknown, warn_caller
+from prioq_sym.files import FilePath, replacing, require_writable
 from prioq_sym.models.base import Model
 from prioq_sym.numeric import exact
-from prioq_sym.tables.files import FilePath, replacing, require_writable
 from prioq_sym.tables.grid import Axis
 from prioq_sym.tables.request import Request, read_request
 from prioq_sym.tables.table import Table, make_table, read_label, require_reached

@@ -10,7 +10,7 @@ PACKAGE = Path(__file__).parent.parent / "prioq_sym"
 # A layer may import from those before it, and not from its neighbour in the same tuple.
 LAYERS = [
     ("errors", "_moved", "turns"),
-    ("contract",),
+    ("contract", "files"),
     ("symbolic",),
     ("numeric",),
     ("functions",),
@@ -19,6 +19,7 @@ LAYERS = [
     ("proof",),
     ("certificates",),
     ("forms", "chain"),
+    ("documents",),
     ("models",),
     ("tables",),
     ("plots", "lecture"),

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 from prioq_sym.contract import is_certified, warn_of_estimates
 from prioq_sym.errors import InputError, UnstableError, quoted
+from prioq_sym.files import FilePath, naming, read_bytes
 from prioq_sym.models.base import Model
 from prioq_sym.models.registry import model_class
 from prioq_sym.numeric import exact
 from prioq_sym.tables.batch import REFUSED, UNREACHED, Batch, Cell, is_point_key
-from prioq_sym.tables.files import FilePath, naming, read_bytes
 from prioq_sym.tables.findings import Audit, Finding
 from prioq_sym.tables.grid import Axis, read_grid, value_depth
 from prioq_sym.tables.judge import (

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from prioq_sym.contract import public_call
 from prioq_sym.errors import InputError, UnstableError
+from prioq_sym.files import one_line
 from prioq_sym.models.base import Model, quantity_method
 from prioq_sym.models.query import read_query
 from prioq_sym.models.registry import split_settings
 from prioq_sym.numeric.result import Result
-from prioq_sym.tables.files import one_line
 
 # With t, the arguments for which a model takes a sequence and shares the work.
 POINT_KEYS = ("n", "x", "p")

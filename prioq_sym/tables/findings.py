@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from prioq_sym.tables.files import one_line
+from prioq_sym.files import one_line
 from prioq_sym.tables.words import write_settings
 from prioq_sym.tables.writers.plain import aligned
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from prioq_sym.contract import public_call
 from prioq_sym.errors import InputError, quoted, unknown
+from prioq_sym.files import FilePath, decode, naming, parse_json, read_bytes
 from prioq_sym.models.base import Model, parameters_of
 from prioq_sym.models.registry import MODELS, model_class
-from prioq_sym.tables.files import FilePath, decode, naming, parse_json, read_bytes
 from prioq_sym.tables.words import MAX_NESTING
 
 VERSION = 1

@@ -9,10 +9,10 @@ from typing import Any
 
 from prioq_sym.contract import is_certified, public_call
 from prioq_sym.errors import InputError, UnstableError, unknown
+from prioq_sym.files import FilePath
 from prioq_sym.models.base import Model, parameters_of, quantity_method
 from prioq_sym.numeric import exact
 from prioq_sym.tables.batch import LONG_CURVE, Batch, batch_limit, is_point_key, point_of
-from prioq_sym.tables.files import FilePath
 from prioq_sym.tables.grid import MAX_CELLS, Axis, read_grid
 from prioq_sym.tables.model_file import read_model
 from prioq_sym.tables.words import canonical

@@ -10,10 +10,10 @@ from typing import Any
 
 from prioq_sym.contract import warn_of_estimates
 from prioq_sym.errors import InputError, PrecisionError, UnstableError
+from prioq_sym.files import FilePath, is_device, one_line, replacing, require_writable
 from prioq_sym.models.base import Model
 from prioq_sym.numeric import exact
 from prioq_sym.tables.batch import UNREACHED, UNSTABLE
-from prioq_sym.tables.files import FilePath, is_device, one_line, replacing, require_writable
 from prioq_sym.tables.journal import SUFFIX, Journal
 from prioq_sym.tables.progress import progress_bar
 from prioq_sym.tables.record import request_lines

@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from prioq_sym.errors import InputError, quoted
-from prioq_sym.tables.files import naming
+from prioq_sym.files import naming
 from prioq_sym.tables.readers.header import Vocabulary, unknown_column
 from prioq_sym.tables.readers.layout import Layout
 from prioq_sym.tables.readers.numerals import Numerals, decimal_marks, looks_numeric

@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any
 
 from prioq_sym.errors import InputError
-from prioq_sym.tables.files import naming, parse_json
+from prioq_sym.files import naming, parse_json
 from prioq_sym.tables.readers.sheet import Row, Sheet, Source, require_few_cells, require_few_rows
 from prioq_sym.tables.record import read_record_document
 from prioq_sym.tables.words import canonical, write_value

@@ -3,7 +3,7 @@
 import re
 
 from prioq_sym.errors import InputError
-from prioq_sym.tables.files import decode
+from prioq_sym.files import decode
 from prioq_sym.tables.readers.delimited import read_delimited
 from prioq_sym.tables.readers.json_rows import read_json
 from prioq_sym.tables.readers.latex import is_latex, read_latex

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from prioq_sym.errors import InputError, quoted, unknown
-from prioq_sym.tables.files import FilePath
+from prioq_sym.files import FilePath
 from prioq_sym.tables.writers import latex, plain, workbook
 from prioq_sym.tables.writers.contents import Contents
 

@@ -42,6 +42,14 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
 
 
 def decode(data: bytes) -> str:
+    """The text of a file of data, which must not be empty."""
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text_of(data))  # a fence around text that was copied from a page
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text
+
+
+def text_of(data: bytes) -> str:
     """The text, with plain line ends.
 
     Code pages agree on digits and letters of ASCII, so a wrong guess can garble a title but not a number.
@@ -52,9 +60,6 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         raise InputError(f"the file is damaged: byte {error.start} is not valid {encoding}") from None
     text = re.sub(r"\r{0,2}\n|\r", "\n", text).replace("\ufeff", "").rstrip("\x1a\0")
-    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)  # a fence around text that was copied from a page
-    if not text.strip():
-        raise InputError("the file is empty")
     if re.search(r"[\x01-\x08]", text):
         raise InputError("the file is not text")
     return text

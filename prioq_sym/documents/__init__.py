@@ -1,0 +1,1 @@
+"""From a manuscript to claims, and from verdicts to a report."""
