@@ -10,8 +10,19 @@ from markdown_it import MarkdownIt
 from prioq_sym.documents.source.tokens import PARAGRAPH, Token, directive, tokenize
 from prioq_sym.errors import InputError
 
-DISPLAYS = ("equation", "align", "alignat", "flalign", "gather", "multline", "eqnarray", "displaymath")
-DISPLAYS += ("IEEEeqnarray", "dmath", "empheq")
+DISPLAYS = (
+    "equation",
+    "align",
+    "alignat",
+    "flalign",
+    "gather",
+    "multline",
+    "eqnarray",
+    "displaymath",
+    "IEEEeqnarray",
+    "dmath",
+    "empheq",
+)
 _DEEPEST = 20
 # Indented text and lines of '=' are far more often parts of formulas than code or headings.
 _PARSER = MarkdownIt("commonmark").disable(["code", "lheading", "html_block", "inline"])
@@ -71,7 +82,7 @@ def _fence(info: str, content: str, file: str, line: int, depth: int) -> Iterato
     elif name == "include":
         yield Token(info.partition("}")[2].strip(), file, line, "include")
     elif name == "math":
-        yield from tokenize(f"\\[{info.partition('}')[2]}\n{front_matter(content)[1]}\\]", file, line)
+        yield from _formula(f"\\[{info.partition('}')[2]}\n{front_matter(content)[1]}\\]", file, line)
     elif not _CODE.fullmatch(name) and depth < _DEEPEST:
         yield Token(name.removeprefix("prf:"), file, line, "block")
         yield from markdown_tokens(content, file, line + 1, depth + 1)
@@ -88,11 +99,7 @@ def _spans(text: str, file: str, line: int) -> Iterator[Token]:
             formula = re.sub(r"(?m)^[ \t]*>", "", found["math"]) if is_quoted else found["math"]
             formula = rf"\[{formula}\]" if found["name"] == "aligned" and not in_math else formula
             formula = rf"\({formula[1:-1]}\)" if formula[0] == "$" != formula[1] else formula
-            # A comment may end at the closing delimiter, and Markdown allows blank lines in a display.
-            formula = re.sub(r"(?<!\\)%(?!\s*prioq)(?:(?!\$|\\[)\]])[^\n])*", "", formula)
-            yield from (
-                t._replace(text=" ") if t.text == PARAGRAPH else t for t in tokenize(formula, file, line)
-            )
+            yield from _formula(formula, file, line)
         elif found["role"]:
             yield from tokenize(rf"\({found['role']}\)", file, line)
         elif found["comment"] or found["remark"]:
@@ -109,6 +116,12 @@ def _spans(text: str, file: str, line: int) -> Iterator[Token]:
             yield from tokenize(found["stray"], file, line)
         line, done = line + found[0].count("\n"), found.end()
     yield from tokenize(text[done:], file, line)
+
+
+def _formula(text: str, file: str, line: int) -> Iterator[Token]:
+    """In Markdown a comment may end at the closing delimiter, and a display may hold blank lines."""
+    for token in tokenize(re.sub(r"(?<!\\)%(?!\s*prioq)(?:(?!\$|\\[)\]])[^\n])*", "", text), file, line):
+        yield token._replace(text=" ") if token.text == PARAGRAPH else token
 
 
 def notebook_cells(text: str) -> Iterator[tuple[str, list[int]]]:
