@@ -1,7 +1,7 @@
 """What lies beyond a cut: a proof of how little it can add, or else a look at it. See docs/chain.md."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from flint import arb, fmpq
 
 from prioq_sym.chain import probe
 from prioq_sym.chain.atlas import Atlas, axes, guessed_borders
-from prioq_sym.chain.cells import Linear, UnprovedError
+from prioq_sym.chain.cells import Linear, UnprovedError, UnreadableError
 from prioq_sym.chain.cuts import Explorer, Moves
 from prioq_sym.chain.drift import Drift, find_drift, growth_rate
 from prioq_sym.chain.growth import MAX_CROSS_SECTION, MAX_STATES, Ladder, cross_section
@@ -25,6 +25,7 @@ from prioq_sym.solvers.regeneration import choose_anchor, time_before_anchor
 _FINER_BORDERS = ((1, 2), (8, 64, 512, 4096, 32768), (1, 2, 3, 4, 8, 16, 64))
 _WIDENINGS = 4
 _SETTLED_BITS = 12
+_SHORT_STAY_BITS = 24
 
 
 class CutError(NamedTuple):
@@ -61,7 +62,7 @@ class Beyond:
         self._atlases: dict[int, Atlas | None] = {}
         self._drifts: dict[int, Drift | None] = {}
         self._times: dict[int, arb | None] = {}
-        self._rays: list[probe.Ray] | None = None
+        self._probed: tuple[Any, list[probe.Ray]] | None = None
 
     def error_bound(self, ladder: Ladder, formula: sp.Expr | None) -> ErrorBound | None:
         """For the mean of `formula`, or for any probability. None if no bound is proved."""
@@ -75,12 +76,21 @@ class Beyond:
 
     def _killed_bound(self, factor: fmpq, degree: int) -> ErrorBound | None:
         growth = self._first(lambda atlas: growth_rate(atlas, degree)) if degree else (fmpq(0), False)
-        if growth is None:
+        # Where the size itself may grow fast, a drift function may still grow slowly.
+        drift = self._drift(degree) if growth is None or growth[1] else None
+        multiple = drift and drift.multiple_above_weight()
+        if growth is None and not multiple:
             return None
 
         def bound(law: KilledLaw) -> CutError:
-            moment = law.later_moment(1 + sum(self._extents(law)), degree, *growth)
-            return CutError(factor * law.lost() * moment, arb(0))
+            extents, moments = self._extents(law), []
+            if growth:
+                moments.append(law.later_moment(1 + sum(extents), degree, *growth).upper())
+            if drift and multiple:
+                moments.append(
+                    (multiple * law.later_moment(drift.largest(extents), 1, drift.excess, False)).upper()
+                )
+            return CutError(factor * law.lost() * min(moments), arb(0))
 
         return bound
 
@@ -116,14 +126,14 @@ class Beyond:
         """A bound on the time spent in `states` before the chain reaches the likeliest state near them."""
         offsets = np.array([likely, *states]) - likely
         hull = np.column_stack([-offsets.min(axis=0), offsets.max(axis=0)]).ravel()
-        explorer, listed, anchor = Explorer(self._moves, likely, states), set(states), None
+        explorer, listed = Explorer(self._moves, likely, states), set(states)
         for widening in range(_WIDENINGS):
             room = (2 + np.ptp(offsets, axis=0).repeat(2) // 8) * 3**widening + self._longest_jump
             cut = explorer.cut((hull + room).tolist(), MAX_STATES)
             if cut is None or cross_section(cut) > MAX_CROSS_SECTION:
                 return None
-            anchor = choose_anchor(cut.rates, 0) if anchor is None else anchor
-            time = time_before_anchor(cut.rates, anchor, np.array([state in listed for state in cut.states]))
+            inside = np.array([state in listed for state in cut.states])
+            time = time_before_anchor(cut.rates, choose_anchor(cut.rates, 0, inside), inside)
             if time is not None:
                 return time
         return None
@@ -154,13 +164,16 @@ class Beyond:
     def _ever_finer(self) -> Iterator[Atlas]:
         for fineness in range(2 + len(_FINER_BORDERS)):
             if fineness not in self._atlases:
-                self._atlases[fineness] = None
-                with suppress(UnprovedError):
-                    self._atlases[fineness] = Atlas(
-                        self._names, self._rules, self._start, self._borders(fineness)
-                    )
-            if (atlas := self._atlases[fineness]) is not None:
-                yield atlas
+                try:
+                    atlas = Atlas(self._names, self._rules, self._start, self._borders(fineness))
+                except UnreadableError:
+                    return
+                except UnprovedError:
+                    self._atlases[fineness] = None
+                else:
+                    self._atlases[fineness] = atlas
+            if (found := self._atlases[fineness]) is not None:
+                yield found
 
     def _borders(self, fineness: int) -> list[Linear]:
         if not fineness:
@@ -171,36 +184,48 @@ class Beyond:
     @cached_property
     def _guessed(self) -> list[Linear]:
         try:
-            return guessed_borders(self._moves, self._start)
+            return guessed_borders(self._moves, self._start) if len(self._start) > 1 else []
         except InputError:
             return []
 
-    def look(self, ladder: Ladder, functions: Sequence[StateFunction], bits: int) -> int:
-        """Before an estimate of these functions' stationary means: widen the cut to what matters, or refuse.
+    def look(self, ladder: Ladder, functions: Mapping[Any, StateFunction], bits: int) -> int:
+        """Before the means of these, by formula, are estimated: widen the cut to what matters, or refuse.
 
         Returns the bits of the deepest valley, by which a leak must be smaller not to starve a far mode.
         """
-        if self._rays is None:
-            self._rays = list(probe.rays(self._moves, self._rules, ladder.first))
-        valley = 0.0
-        for ray in self._rays:
-            steps = zip(self._names, ray.direction, strict=True)
-            heading = " and ".join(f"{'up' if step > 0 else 'down'} in {x}" for x, step in steps if step)
+        formulas = [formula for formula in functions if formula is not None]
+        if self._probed is None or self._probed[0] != formulas:
+            self._probed = formulas, list(probe.rays(self._moves, self._rules, self._start, formulas))
+        if isinstance(ladder.top, KilledLaw):
+            for ray in self._probed[1]:
+                if ray.explodes:
+                    raise PrecisionError(
+                        f"the mean may be infinite: the chain may explode as it moves {self._heading(ray)}"
+                    )
+            return 0
+        # A long stay among a drift function's exceptions means a valley too.
+        times = [time for time in self._times.values() if time is not None and time > 1]
+        valleys = [float(time.log_base(2)) - _SHORT_STAY_BITS for time in times]
+        for ray in self._probed[1]:
             if ray.escapes and self._drift(1) is None:
                 raise NoStationaryLawError(
                     f"the chain is unstable or null recurrent, so its values do not settle: nothing pulls it "
-                    f"back as it moves {heading}, even at {state_text(ray.samples[-1].state)}; "
+                    f"back as it moves {self._heading(ray)}, even at {state_text(ray.samples[-1].state)}; "
                     "bound it with space=, or ask at a time t"
                 )
-            for rise in filter(None, (ray.last_rise(function, bits) for function in functions)):
+            for rise in filter(None, (ray.last_rise(function, bits) for function in functions.values())):
                 with suppress(TooLargeError):
                     if not rise.is_endless:
                         ladder.cover([rise.state])
-                        valley = max(valley, rise.valley)
+                        valleys.append(rise.valley)
                         continue
                 raise PrecisionError(
-                    f"the values do not settle: the states {heading} gain weight as far out as "
+                    f"the values do not settle: the states {self._heading(ray)} gain weight as far out as "
                     f"{state_text(rise.state)}, beyond any cut; there may be a second mode, "
                     "or an infinite mean"
                 )
-        return math.ceil(valley)
+        return math.ceil(max([0, *valleys]))
+
+    def _heading(self, ray: probe.Ray) -> str:
+        steps = zip(self._names, ray.direction, strict=True)
+        return " and ".join(f"{'up' if step > 0 else 'down'} in {name}" for name, step in steps if step)

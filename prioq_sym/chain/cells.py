@@ -23,7 +23,11 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 class UnprovedError(Exception):
-    """The rules are not of a form that can be reasoned about, or the reasoning grew too long."""
+    """The reasoning failed, or grew too long."""
+
+
+class UnreadableError(UnprovedError):
+    """An expression is not of a form that can be reasoned about, however finely the states are divided."""
 
 
 class Cell(NamedTuple):

@@ -38,6 +38,7 @@ Row = dict[Any, fmpq]
 class Drift:
     """V >= 0 has finite level sets. QV + size**degree is at most `excess` in the finite `cells`, else 0."""
 
+    atlas: Atlas
     function: Function
     degree: int
     cells: list[Cell]
@@ -50,6 +51,16 @@ class Drift:
     @cached_property
     def exceptions(self) -> list[State]:
         return [state for cell in self.cells for state in cell.points()]
+
+    def multiple_above_weight(self) -> fmpq | None:
+        """A c with size**degree <= c * V."""
+        self.atlas.renew()
+        zones = self.function.items()
+        with suppress(UnprovedError):
+            return self.atlas.common_multiple(
+                (cell, zone.found.size**self.degree, part) for zone, part in zones for cell in zone.cells
+            )
+        return None
 
     def largest(self, extents: Sequence[int]) -> fmpq:
         """A bound on V where no coordinate's absolute value exceeds its entry of `extents`."""
@@ -119,7 +130,7 @@ def checked(atlas: Atlas, function: Function, degree: int, slope: fmpq) -> Drift
             elif most:
                 cells.append(cell)
                 excess = max(excess, most)
-    return Drift(function, degree, cells, excess)
+    return Drift(atlas, function, degree, cells, excess)
 
 
 def _is_small(cell: Cell) -> bool:

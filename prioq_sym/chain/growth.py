@@ -41,8 +41,7 @@ class Ladder(Generic[Solution]):
             self.top = solve(whole)
             return
         self._explorer = Explorer(moves, start)
-        self._climb([max(1, min(16, int(_FIRST_BOX_STATES ** (1 / len(start)))))] * sides, 0)
-        self.first = self.top
+        self._climb(first_reach(len(start)), 0)
 
     def reaching(self, bits: int) -> Solution:
         """A solution that leaks at most 2**-bits on each side."""
@@ -151,6 +150,10 @@ class Ladder(Generic[Solution]):
         return TooLargeError(
             f"the cut for these digits is past {limit}; about {digits} digits are within reach"
         )
+
+
+def first_reach(dimension: int) -> list[int]:
+    return [max(1, min(16, int(_FIRST_BOX_STATES ** (1 / dimension))))] * 2 * dimension
 
 
 def _limit() -> str:

@@ -57,10 +57,11 @@ class KilledLaw(Law):
         """A bound on what the cut takes from any probability."""
 
     @abstractmethod
-    def later_moment(self, size: int, degree: int, rate: fmpq, is_exponential: bool) -> arb:
+    def later_moment(self, size: Any, degree: int, rate: fmpq, is_exponential: bool) -> arb:
         """A bound on the mean of size**degree over what was lost, which left the cut with at most `size`.
 
-        Q size**degree is at most `rate` * size**(degree - 1), or if `is_exponential`, `rate` * size**degree.
+        The size is a function of the state, with finite level sets. Q size**degree is at most
+        `rate` * size**(degree - 1), or if `is_exponential`, `rate` * size**degree.
         """
 
 
@@ -166,7 +167,7 @@ class Transform(KilledLaw):
         flow = law[rates.sources[leaving]].dot(rates.numerators[leaving].tolist()) / rates.denominator
         return flow / to_ball(self._s.real)
 
-    def later_moment(self, size: int, degree: int, rate: fmpq, is_exponential: bool) -> arb:
+    def later_moment(self, size: Any, degree: int, rate: fmpq, is_exponential: bool) -> arb:
         share = rate / to_fmpq(self._s.real)
         if is_exponential:
             return arb(size**degree / (1 - share)) if share < 1 else arb("inf")

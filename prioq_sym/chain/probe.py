@@ -17,16 +17,20 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from prioq_sym.chain.cuts import Cut, Explorer, Moves
+from prioq_sym.chain.growth import MAX_STATES, first_reach
 from prioq_sym.chain.laws import Stationary
-from prioq_sym.chain.rules import Rule, State, StateFunction, fraction
+from prioq_sym.chain.rules import Rounded, Rule, State, StateFunction, fraction
 from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.numeric.balls import to_ball, working_bits
-from prioq_sym.numeric.exact import log2
+from prioq_sym.numeric.exact import ExactComplex, log2
+from prioq_sym.solvers.sparse import Resolvent
 
 # Past this length of a rate or a value, such as 2**-n or n!, it is not sought further out.
 LONGEST_NUMBER_BITS = 30_000
 
+_LONG_RUN = ExactComplex(Fraction(1, 1000), Fraction(0))
 _FARTHEST = 10**7
+_FAR = 2_000
 _SPACING = 1.5
 _PHASE_STATES = 400
 _WIDEST_PHASE = 48
@@ -41,6 +45,8 @@ class Sample(NamedTuple):
     state: State
     weight: float
     is_outward: bool
+    # The logarithm of the flow outwards.
+    speed: float = 0
 
 
 class Rise(NamedTuple):
@@ -58,8 +64,23 @@ class Ray(NamedTuple):
     @property
     def escapes(self) -> bool:
         """Whether nothing pulls the chain back, as far out as was looked."""
-        last = self.samples[-_LEAST_OUTWARD_SAMPLES:]
-        return len(last) == _LEAST_OUTWARD_SAMPLES and all(sample.is_outward for sample in last)
+        return self._is_long and all(sample.is_outward for sample in self.samples[-_LEAST_OUTWARD_SAMPLES:])
+
+    @property
+    def _is_long(self) -> bool:
+        ends = [sample.state for sample in self.samples[:1] + self.samples[-1:]]
+        return len(self.samples) > _LEAST_OUTWARD_SAMPLES and math.dist(*ends) > _FAR
+
+    @property
+    def explodes(self) -> bool:
+        """Whether it escapes at a speed that grows clearly faster than the distance."""
+        if not self.escapes:
+            return False
+        before, last = self.samples[-_LEAST_OUTWARD_SAMPLES], self.samples[-1]
+        near, far = (1 + math.dist(sample.state, self.samples[0].state) for sample in (before, last))
+        return last.weight > before.weight + 1e-3 * (
+            far - near
+        ) and last.speed - before.speed > 1.2 * math.log2(far / near)
 
     def last_rise(self, function: StateFunction, bits: int) -> Rise | None:
         """The farthest one that may matter. Weights are rough, so that includes some far below 2**-bits."""
@@ -77,31 +98,39 @@ class Ray(NamedTuple):
                 weights = np.array([sample.weight for sample in samples[:k]])
                 falls = np.maximum.accumulate(weights) - weights
                 valley = max((falls[j] for j in range(k) if samples[j].is_outward), default=0)
-                return Rise(samples[k].state, valley, k == len(terms) - 1 and samples[k].weight > -math.inf)
+                is_last = k == len(terms) - 1 and samples[k].weight > -math.inf
+                return Rise(
+                    samples[k].state, valley, is_last and (self._is_long or len(terms) < len(samples))
+                )
         return None
 
 
-def rays(moves: Moves, rules: Sequence[Rule], law: Stationary) -> Iterator[Ray]:
+def rays(moves: Moves, rules: Sequence[Rule], start: State, formulas: Sequence[sp.Expr]) -> Iterator[Ray]:
+    """The samples also fall where one of `formulas` changes its branch."""
+    first = Explorer(moves, start).cut(first_reach(len(start)), MAX_STATES)
+    if first is None:
+        return
     parts = sp.Tuple(*(part for rule in rules for part in rule[1:]))
-    borders = parts.atoms(Relational, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.KroneckerDelta)
+    kinks = (sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.KroneckerDelta)
+    borders = sp.Tuple(parts, *formulas).atoms(Relational, *kinks)
     marks = {abs(int(number)) for border in borders for number in border.atoms(sp.Rational)}
-    smooth = (sp.Piecewise, sp.Abs, sp.sign, sp.exp, sp.log, sp.Heaviside)
+    smooth = (sp.Piecewise, sp.Abs, sp.sign, sp.exp, sp.log, sp.Heaviside, Rounded)
     may_alternate = any(not isinstance(f, smooth) for f in parts.atoms(sp.Function)) or any(
         power.base.is_negative for power in parts.atoms(sp.Pow)
     )
-    for direction, origin in _directions(law):
+    for direction, origin in _directions(first):
         lead = int(np.flatnonzero(direction)[0])
         stride = math.gcd(*(rule.jump[lead] for rule in rules))
         width = stride * (_WINDOW if may_alternate else 1)
-        distances = _distances([mark - direction[lead] * origin[lead] for mark in marks], 2 * stride)
+        distances = _distances([mark - direction[lead] * origin[lead] for mark in marks], stride)
         yield Ray(direction, list(_samples(moves, origin, direction, distances, width)))
 
 
-def _directions(law: Stationary) -> Iterator[tuple[State, State]]:
-    """Each side that leaks, and diagonals between them; each with a state from which to set out."""
-    cut, sizes = law.cut, law.log2_sizes()
+def _directions(cut: Cut) -> Iterator[tuple[State, State]]:
+    """Each open side, and diagonals between them; each with a likely state from which to set out."""
+    sizes = Resolvent(cut.rates, (np.arange(cut.rates.size) == 0).astype(int), _LONG_RUN).log2_sizes()
     units = np.identity(len(cut.states[0]), dtype=int)
-    outwards = {side: units[side // 2] * (-1, 1)[side % 2] for side in law.leaks}
+    outwards = {side: units[side // 2] * (-1, 1)[side % 2] for side in cut.exits}
     for side, direction in outwards.items():
         edge = cut.rates.sources[cut.exits[side]]
         yield tuple(direction.tolist()), cut.states[edge[np.argmax(sizes[edge])]]
@@ -118,7 +147,11 @@ def _distances(marks: Sequence[int], multiple: int) -> list[int]:
     """Ever wider apart, and on both sides of each number that the rules compare with."""
     farthest = max([_FARTHEST, *(8 * mark for mark in marks)])
     spaced = (8 * _SPACING**k for k in range(math.ceil(math.log(farthest / 8, _SPACING)) + 1))
-    wanted = [0, *spaced, *(mark + step for mark in marks for step in (-multiple, multiple))]
+    wanted = [
+        0,
+        *spaced,
+        *(mark + step for mark in marks for step in range(-2 * multiple, 3 * multiple, multiple)),
+    ]
     return sorted({int(distance) // multiple * multiple for distance in wanted if distance >= 0})
 
 
@@ -128,25 +161,26 @@ def _samples(
     weight, misses, before = 0.0, 0, None
     for distance in distances:
         state = tuple(x + distance * step for x, step in zip(origin, direction, strict=True))
-        slope = None
+        found = None
         with suppress(InputError, PrecisionError):
-            slope = _slope(moves, state, direction, width)
-        if slope is None:
+            found = _slope(moves, state, direction, width) or _flight(moves, state, direction)
+        if found is None:
             misses += 1
             if misses == 3:
                 return
             continue
+        slope, speed = found
         if slope == -math.inf:
             yield Sample(state, slope, False)
             return
         if before:
             weight += (distance - before[0]) * (slope + before[1]) / 2
         misses, before = 0, (distance, slope)
-        yield Sample(state, weight, slope >= 0)
+        yield Sample(state, weight, slope >= 0, speed)
 
 
-def _slope(moves: Moves, state: State, direction: State, width: int) -> float | None:
-    """log2(flow out / flow in), on `width` levels joined into a ring. None if that cannot be told."""
+def _slope(moves: Moves, state: State, direction: State, width: int) -> tuple[float, float] | None:
+    """log2 of (flow out / flow in) and of the flow out, on a ring of `width` levels, if it settles."""
     lead = int(np.flatnonzero(direction)[0])
 
     def around(phase: State) -> Iterator[tuple[State, Any]]:
@@ -170,11 +204,30 @@ def _slope(moves: Moves, state: State, direction: State, width: int) -> float | 
         out, back = law.expectations(
             [_flows(moves, cut, lead, sign * direction[lead]) for sign in (1, -1)], 48
         )
-        if out == 0 or back == 0:
-            return -math.inf if out == 0 else float(LONGEST_NUMBER_BITS)
+        if out == 0:
+            return -math.inf, -math.inf
+        speed = float(to_ball(out).log_base(2))
+        if back == 0:
+            return LONGEST_NUMBER_BITS, speed
         slope = 0.0 if out == back else float((to_ball(out) / to_ball(back)).log_base(2))
-    doubt = 2.0 ** (leak + 4) + (2.0**-40 if law.leaks or not law.is_exact else 0)
-    return slope if abs(slope) >= doubt else 0.0 if doubt < 2.0**-20 else None
+    doubt = 2.0 ** (leak + 4) + (0 if law.is_exact else 2.0**-40)
+    return (slope, speed) if abs(slope) >= doubt else (0, speed) if doubt < 2.0**-20 else None
+
+
+def _flight(moves: Moves, state: State, direction: State) -> tuple[float, float] | None:
+    """Where nothing settles beside a diagonal: outward, if the mean jump is, here and all along its line."""
+
+    def mean_jump(at: State) -> list[Any]:
+        return [sum(rate * jump[k] for jump, rate in moves(at)) for k in range(len(at))]
+
+    heading = mean_jump(state)
+    longest = max(map(abs, heading))
+    for steps in (10**k for k in range(8)):
+        ahead = tuple(x + int(steps * dx / (longest or 1)) for x, dx in zip(state, heading, strict=True))
+        pairs = zip(mean_jump(ahead), direction, strict=True)
+        if not longest or any(dx * sign < 0 or (dx and not sign) for dx, sign in pairs):
+            return None
+    return 1, 0
 
 
 def _flows(moves: Moves, cut: Cut, lead: int, sign: int) -> dict[int, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, fmpq
@@ -49,7 +50,7 @@ class Transient(KilledLaw):
     def lost(self) -> arb:
         return self._lost
 
-    def later_moment(self, size: int, degree: int, rate: fmpq, is_exponential: bool) -> arb:
+    def later_moment(self, size: Any, degree: int, rate: fmpq, is_exponential: bool) -> arb:
         gain = rate * to_ball(max(self._times))
         return size**degree * gain.exp() if is_exponential else (size + gain / max(degree, 1)) ** degree
 

@@ -15,7 +15,7 @@ from flint import arb
 from prioq_sym.chain.beyond import Beyond
 from prioq_sym.chain.cuts import Cut
 from prioq_sym.chain.growth import Ladder
-from prioq_sym.chain.laws import KilledLaw, Law, Stationary, Weights
+from prioq_sym.chain.laws import KilledLaw, Law, Weights
 from prioq_sym.chain.rules import State, StateFunction, compiled, fraction
 from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import PrecisionError, TooLargeError
@@ -115,8 +115,9 @@ class Question:
             lost_bits = max(
                 bounds[formula](top).lost_bits(top) for formula in {f.formula for f in observables}
             )
-        is_affordable = lost_bits < (math.inf if bound_demanded() else 2 * self._bits + _AFFORDABLE_BITS)
-        if is_affordable:
+        # A growth that is loosely bounded may cost any number of bits; a stationary bound's loss is real.
+        is_thrifty = isinstance(top, KilledLaw) and not bound_demanded()
+        if lost_bits < (2 * self._bits + _AFFORDABLE_BITS if is_thrifty else math.inf):
             with suppress(TooLargeError):
                 return self._settled(observables, compute, max(0, math.ceil(lost_bits) - _SPARE_BITS))
         return self._estimated(observables)
@@ -144,10 +145,8 @@ class Question:
                 raise PrecisionError("the values do not settle as the cut grows; the mean may be infinite")
             return [widened(to_ball(value), error) for value, error in zip(values, errors, strict=True)]
 
-        ladder, valley = self.ladder_for(self._bits), 0
-        if isinstance(ladder.top, Stationary):
-            functions = {f.formula: f.at for f in observables}
-            valley = self.beyond.look(ladder, list(functions.values()), self._bits)
+        functions = {f.formula: f.at for f in observables}
+        valley = self.beyond.look(self.ladder_for(self._bits), functions, self._bits)
         if bound_demanded():
             raise PrecisionError(
                 "the digits cannot be certified: no bound on what lies beyond the cut was proved within the "

@@ -10,8 +10,8 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly
 from sympy.logic.boolalg import BooleanFunction
 
-from prioq_sym.chain.cells import Cell, Lattice, Linear, UnprovedError
-from prioq_sym.chain.rules import COMPARISONS
+from prioq_sym.chain.cells import Cell, Lattice, Linear, UnprovedError, UnreadableError
+from prioq_sym.chain.rules import COMPARISONS, Rounded
 
 _MAX_DEGREE = 12
 _MAX_MODULUS = 64
@@ -100,7 +100,7 @@ class Zone:
 
     def _at_least_zero(self, polynomial: fmpq_mpoly) -> bool:
         if self.lattice.has_powers(polynomial):
-            raise UnprovedError
+            raise UnreadableError
         if polynomial.total_degree() <= 1:
             return bool(self.decide(self._linear(polynomial)[0]))
         return bool(self.decide(polynomial * _denominator(polynomial)))
@@ -108,7 +108,7 @@ class Zone:
     def _linear(self, polynomial: fmpq_mpoly) -> tuple[Linear, int]:
         """A whole multiple of a linear polynomial, and the factor."""
         if polynomial.total_degree() > 1 or self.lattice.has_powers(polynomial):
-            raise UnprovedError
+            raise UnreadableError
         scale = _denominator(polynomial)
         *weights, constant = (int(polynomial[x.monoms()[0]] * scale) for x in (*self.lattice.x, self._one))
         return Linear(tuple(weights), constant), scale
@@ -127,7 +127,7 @@ class Zone:
         if isinstance(condition, BooleanFunction):
             return bool(condition.func(*map(self.holds, condition.args)))
         if type(condition) not in COMPARISONS:
-            raise UnprovedError
+            raise UnreadableError
         left, right = map(self.value, condition.args)
         return self._compares(type(condition), left.plus(right, -1).above)
 
@@ -137,14 +137,19 @@ class Zone:
         if expr.is_Symbol:
             return Quotient(self.lattice.x[self._names.index(expr.name)], self._one)
         if isinstance(expr, sp.Piecewise):
-            return self.value(next((value for value, test in expr.args if self.holds(test)), sp.nan))
+            for value, test in expr.args:
+                if self.holds(test):
+                    return self.value(value)
+            raise UnprovedError
         if isinstance(expr, sp.binomial) and expr.args[1].is_Integer and 0 <= expr.args[1] <= _MAX_DEGREE:
             return self.value(sp.expand_func(expr))
         if not isinstance(expr, sp.Expr) or not expr.args:
-            raise UnprovedError
+            raise UnreadableError
         first, *rest = parts = [self.value(argument) for argument in expr.args]
         if expr.is_Add or expr.is_Mul:
             return reduce(Quotient.plus if expr.is_Add else Quotient.times, parts)
+        if isinstance(expr, Rounded):
+            return first
         if expr.is_Pow:
             return self._power(first, rest[0])
         if isinstance(expr, sp.Min | sp.Max):
@@ -162,14 +167,14 @@ class Zone:
             return self._floor(first.times(self._constant(-1))).times(self._constant(-1))
         if isinstance(expr, sp.Mod):
             return first.plus(rest[0].times(self._floor(first.times(self._inverse(rest[0])))), -1)
-        raise UnprovedError
+        raise UnreadableError
 
     def _constant(self, number: fmpq | int) -> Quotient:
         return Quotient(self._one * number, self._one)
 
     def _polynomial(self, value: Quotient) -> fmpq_mpoly:
         if not value.below.is_constant():
-            raise UnprovedError
+            raise UnreadableError
         return value.above / value.below
 
     def _inverse(self, value: Quotient) -> Quotient:
@@ -182,29 +187,29 @@ class Zone:
         polynomial = self._polynomial(value)
         form, scale = self._linear(polynomial)
         if scale > _MAX_MODULUS:
-            raise UnprovedError
+            raise UnreadableError
         return Quotient(polynomial - fmpq(self.decide(form._replace(modulus=scale)), scale), self._one)
 
     def _power(self, base: Quotient, exponent: Quotient) -> Quotient:
         form, scale = self._linear(self._polynomial(exponent))
         if scale > 1:
-            raise UnprovedError
+            raise UnreadableError
         if not any(form.weights):
             if (
                 abs(form.constant) * max(part.total_degree() for part in (*base, self.lattice.x[0]))
                 > _MAX_DEGREE
             ):
-                raise UnprovedError
+                raise UnreadableError
             above, below = base if form.constant >= 0 else self._inverse(base)
             return Quotient(above ** abs(form.constant), below ** abs(form.constant))
         constant = self._polynomial(base)
         if not constant.is_constant():
-            raise UnprovedError
+            raise UnreadableError
         ratio = sum(constant.coeffs(), fmpq(0))
         if ratio == -1:
             return self._constant((-1) ** self.decide(form._replace(modulus=2)))
         if ratio <= 0:
-            raise UnprovedError
+            raise UnreadableError
         if ratio > 1:
             ratio, form = 1 / ratio, self._linear(-self._polynomial(exponent))[0]
         return Quotient(self.lattice.power(ratio, form), self._one)

@@ -24,9 +24,14 @@ from prioq_sym.solvers.sparse_lu import Factors, TooStiffError
 _UNIT_BITS = 62
 
 
-def choose_anchor(rates: Rates, state: int) -> int:
-    """The likeliest state of those that communicate with `state`, when steps to any others are dropped."""
+def choose_anchor(rates: Rates, state: int, inside: np.ndarray) -> int:
+    """The likeliest state, when steps out are dropped, of the last class in C to which `state` leads."""
     classes = connected_components(rates.graph(), connection="strong")[1]
+    while classes.any():
+        later = rates.reached_from(np.arange(rates.size) == state) & inside & (classes != classes[state])
+        if not later.any():
+            break
+        state = int(np.flatnonzero(later)[-1])
     kept = classes == classes[state]
     inner = rates.within(kept)
     stays = inner.targets != OUTSIDE
