@@ -26,6 +26,8 @@ class Function:
     text: tuple[str, ...] = ()
     # Its customary letter, followed by one of `LATEX_SHAPES`.
     latex: tuple[str, ...] = ()
+    # How a verdict says that the letter was read so.
+    called: str = "a special function"
 
     # From exact numbers and balls to an exact number or an enclosure. It raises where there is no value.
     ball: Callable[..., Value]

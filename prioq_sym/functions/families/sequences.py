@@ -44,6 +44,7 @@ CATALAN = Function(
     head=sp.catalan,
     text=("catalan",),
     latex=("C_n",),
+    called="a Catalan number",
     ball=catalan,
     mpmath=lambda n: mpmath.power(4, n) * mpmath.gammaprod([n + mpmath.mpf(0.5)], [0.5, n + 2]),
     gammas=lambda n: [(2 * n + 1, 1), (n + 1, -1), (n + 2, -1)],
@@ -53,6 +54,7 @@ FIBONACCI = Function(
     head=sp.fibonacci,
     text=("fibonacci",),
     latex=("F_n",),
+    called="a Fibonacci number",
     ball=fibonacci,
     mpmath=lambda n, x=1: mpmath.fibonacci(n) if x == 1 else NotImplemented,
     theory=Theory(
@@ -69,6 +71,7 @@ LUCAS = Function(
     head=sp.lucas,
     text=("lucas",),
     latex=("L_n",),
+    called="a Lucas number",
     ball=lambda n: fibonacci(n - 1) + fibonacci(n + 1),
     mpmath=lambda n: mpmath.phi**n + mpmath.cospi(n) / mpmath.phi**n,
     theory=Theory(means=lambda n: call("fibonacci", n - 1) + call("fibonacci", n + 1)),
@@ -78,6 +81,7 @@ HARMONIC = Function(
     arities=(1, 2),
     text=("harmonic",),
     latex=("H_n", "H_n^{(a)}"),
+    called="a harmonic number",
     ball=harmonic,
     mpmath=lambda n, s=1: mpmath.harmonic(n) if s == 1 else mpmath.zeta(s) - mpmath.zeta(s, n + 1),
     theory=Theory(

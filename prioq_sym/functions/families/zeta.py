@@ -8,7 +8,13 @@ from prioq_sym.functions.values.factorials import zeta
 from prioq_sym.functions.values.transcendents import dirichlet_eta, lerch_phi, polylog, stieltjes
 
 ZETA = Function(
-    head=sp.zeta, arities=(1, 2), text=("zeta",), latex=("zeta(x)",), ball=zeta, mpmath=mpmath.zeta
+    head=sp.zeta,
+    arities=(1, 2),
+    text=("zeta",),
+    latex=("zeta(x)",),
+    called="the zeta function",
+    ball=zeta,
+    mpmath=mpmath.zeta,
 )
 ETA = Function(head=sp.dirichlet_eta, ball=dirichlet_eta, mpmath=mpmath.altzeta, meromorphic=True)
 POLYLOG = Function(head=sp.polylog, arities=(2,), text=("polylog",), ball=polylog, mpmath=mpmath.polylog)
