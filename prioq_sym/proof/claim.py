@@ -62,6 +62,7 @@ class Claim(Entry):
     remark: str = ""
 
     def __post_init__(self) -> None:
+        self._beside: Sequence[Any] = ()  # the other formulas of its derivation
         if not isinstance(self.id, str):
             raise InputError(f"a claim starts with its id, such as 'mine/lemma-1', not {quoted(self.id)}")
         self.cases = [self.cases] if isinstance(self.cases, Mapping) else list(self.cases or ())
@@ -101,7 +102,13 @@ class Claim(Entry):
         if isinstance(self.statement, SavedProof):
             return self.statement.goal()
         abbreviate = self.proof is None and not self.cases
-        return read_goal(_called(self.statement), _called(self.assume), self.given, abbreviate=abbreviate)
+        return read_goal(
+            _called(self.statement),
+            _called(self.assume),
+            self.given,
+            abbreviate=abbreviate,
+            beside=self._beside,
+        )
 
     @cached_property
     def goal(self) -> Goal:

@@ -41,6 +41,8 @@ class Derivation(Entry):
             Claim(f"{id}/step-{number}", (before, after), assume, says=reason or says, **options)
             for number, ((before, _), (after, reason)) in enumerate(pairwise(explained), 1)
         ]
+        for claim in self._claims:
+            claim._beside = [formula for formula, _ in explained if isinstance(formula, str)]
 
     @property
     def claims(self) -> list[Claim]:

@@ -1,5 +1,6 @@
 """Sums, products, integrals and derivatives in LaTeX: what binds a variable, and how far it reaches."""
 
+from itertools import takewhile
 from typing import Any
 
 import sympy as sp
@@ -11,7 +12,7 @@ from prioq_sym.proof.reading.lexicon import Lexicon, ambiguous
 from prioq_sym.proof.reading.notation import is_letter, name_of
 from prioq_sym.proof.reading.survey import bracket_at, group_end, is_one_symbol
 from prioq_sym.proof.reading.tokens import Tokens
-from prioq_sym.proof.reading.vocabulary import call, value
+from prioq_sym.proof.reading.vocabulary import RELATIONS, call, value
 from prioq_sym.symbolic.trees import free_symbols
 
 _DIFFERENTIALS = ("d", r"\partial")
@@ -63,10 +64,23 @@ class CalculusParser(LetterParser):
         ):
             ways = {"two factors": r"(\prod a)(\prod b)", "one within the other": r"\prod (a \prod b)"}
             raise ambiguous(r"\prod a \prod b", ways)
+        self._note_index_outside(index)
         term = construct(sp.Mul, factors)
         return construct(
             head, [term, (index, construct(sp.Add, [first, sp.Integer(sign.text in "<>")]), last)]
         )
+
+    def _note_index_outside(self, index: sp.Symbol) -> None:
+        r"""In \sum_k a_k - a_{k-1} the sum ends at the minus."""
+        if self.tokens.peek().text not in ("+", "-") or index.name in self.indices:
+            return
+        ends = (*RELATIONS, r"\sum", r"\prod", ",")
+        rest = takewhile(lambda token: token.text not in ends, self.tokens.tokens[self.tokens.index :])
+        if any(is_letter(token) and name_of(token) == index.name for token in rest):
+            sentence = (
+                f"the term with index {index} was read as ending at the next + or -; brackets extend it"
+            )
+            self.lexicon.note(f"{index}+", sentence)
 
     def integral(self) -> sp.Expr:
         limits = {}
@@ -85,6 +99,8 @@ class CalculusParser(LetterParser):
             terms.append(value(self.product()) if sign.text == "+" else negative(value(self.product())))
         variable: Any = self.differentials.pop()
         self.indices.pop()
+        if self.tokens.peek().text in ("^", "!") or (not self.differentials and self._is_differential(0)):
+            raise self.tokens.error("an integral must end with one plain differential", self.tokens.peek())
         if self.symbol(variable.name) != variable:
             raise InputError(f"{variable} is a constant, so give the variable of the integral another name")
         return construct(sp.Integral, [construct(sp.Add, terms), (variable, limits["_"], limits["^"])])

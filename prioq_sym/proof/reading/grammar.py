@@ -116,6 +116,8 @@ class Grammar:
         """As in "0 < x < 1", "m, n >= 0", "n is a positive integer", "integer n >= 0" and "x in (0, 1]"."""
         may_list = may_list and not self._in_brackets
         kinds: list[str] = []
+        if self.tokens.peek().text in ("all", "both") and self._kind_precedes_name():
+            self.tokens.take()
         if self._kind_precedes_name():
             kinds = self._kinds()
             may_list = may_list and self.tokens.peek(-1).text.endswith("s")

@@ -26,7 +26,7 @@ from prioq_sym.proof.reading.notation import (
 from prioq_sym.proof.reading.rows import without_gaps
 from prioq_sym.proof.reading.survey import bracket_at, group_end, is_one_symbol, refuse_words, survey_latex
 from prioq_sym.proof.reading.tokens import Token, Tokens, decimal_number
-from prioq_sym.proof.reading.vocabulary import call, is_short_name, value
+from prioq_sym.proof.reading.vocabulary import FUNCTIONS, RELATIONS, call, is_short_name, value
 
 _BIG_OPERATORS = {r"\sum": sp.Sum, r"\prod": sp.Product}
 _CONSTRUCTS = (r"\frac", r"\binom", r"\int", r"\infty", *_BIG_OPERATORS)
@@ -69,11 +69,19 @@ class _LatexParser(CalculusParser):
     def factors(self) -> list[Any]:
         factors = [self.signed()]
         while (sign := self.tokens.accept("*", "/")) or self.factor_follows():
+            if not sign and (self.tokens.peek().text == "0" or factors[-1] == 0):
+                self._refuse_zero_factor(factors[-1])
             factor = value(self.signed())
             factors.append(reciprocal(factor) if sign and sign.text == "/" else factor)
             if sign and sign.text == "/" and self.factor_follows():
                 raise self.tokens.error(r"a/b c is ambiguous: use \frac or brackets", self.tokens.peek())
         return factors
+
+    def _refuse_zero_factor(self, before: Any) -> None:
+        r"""In "x > 0\ y > 0" and "x = y\ 0 < y" a comma was left out."""
+        is_after = before == 0 and self.tokens.peek(-1).text == "0"
+        if is_after or self.tokens.peek(1).text in RELATIONS:
+            raise ambiguous("a 0 beside a factor", {"a product": r"\cdot", "two statements": "a comma"})
 
     def power(self) -> Any:
         with self.tokens.nested():
@@ -94,6 +102,14 @@ class _LatexParser(CalculusParser):
         self.tokens.take()
         if token.kind == "prescript":
             return self._hypergeometric([int(mark) for mark in token.text if mark.isdigit()])
+        if token.text in ("[", r"\{"):
+            inside = self.tokens.tokens[self.tokens.index : group_end(self.tokens, self.tokens.index - 1) - 1]
+            if is_one_symbol(inside):
+                ways = {
+                    "the symbol": "no bracket",
+                    "its whole or fractional part": r"it with \lfloor x \rfloor",
+                }
+                raise ambiguous("one symbol in square or curly brackets", ways)
         if token.text in BRACKETS:
             return self._bracketed(token.text)
         if token.text in _BIG_OPERATORS:
@@ -105,7 +121,7 @@ class _LatexParser(CalculusParser):
                 return call("binomial", [self.group(), self.group()])
             case r"\sqrt":
                 degree = self._bracketed("[") if self.tokens.accept("[") else sp.Integer(2)
-                return call("root", [self.group(), degree])
+                return call("root", [self.group(is_script=True), degree])
             case r"\int":
                 return self.integral()
             case r"\infty":
@@ -170,7 +186,7 @@ class _LatexParser(CalculusParser):
                 and self.tokens.peek().kind == "digit"
                 and self.tokens.peek().start == token.start + 1
             ):
-                raise self.tokens.error("TeX raises only one digit here: put the number in braces", token)
+                raise self.tokens.error("TeX takes only one digit here: put the number in braces", token)
             return sp.Integer(token.text)
         if is_letter(token):
             return self.symbol(name_of(self.tokens.take()))
@@ -223,6 +239,8 @@ class _LatexParser(CalculusParser):
     def _operator(self, first: Token) -> sp.Expr:
         name = name_of(first)
         base = [self.group(is_script=True)] if self.tokens.accept("_") else []
+        if base and FUNCTIONS.get(name) is not sp.log:
+            raise InputError(f"a subscript of {name} is not read: list its arguments in a bracket")
         if self.label_above():
             raise self.refuse_label(first)
         exponent = self.group(is_script=True) if self.tokens.accept("^") else sp.S.One
@@ -266,9 +284,9 @@ class _LatexParser(CalculusParser):
         r"""Books write \cos(n+1)x for cos((n+1)x), and \ln(1+x)^n for ln((1+x)^n)."""
         if not argument.is_Add or first.kind != "command":
             return
-        is_logarithm = name_of(first) in ("log", "ln")
-        is_wave = isinstance(getattr(sp, name_of(first), None), type) and issubclass(
-            getattr(sp, name_of(first)), TrigonometricFunction | HyperbolicFunction
+        is_logarithm = FUNCTIONS.get(name_of(first)) is sp.log
+        is_wave = issubclass(
+            FUNCTIONS.get(name_of(first), object), TrigonometricFunction | HyperbolicFunction
         )
         is_multiplied = self.factor_follows() and self._plain_letter_follows()
         if (is_logarithm and self.tokens.peek().text in ("^", "!")) or (is_wave and is_multiplied):

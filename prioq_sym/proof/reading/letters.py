@@ -3,11 +3,11 @@
 import sympy as sp
 
 from prioq_sym.errors import InputError
+from prioq_sym.functions.registry import BY_HEAD
 from prioq_sym.proof.reading.building import construct
 from prioq_sym.proof.reading.lexicon import FUNCTION, NUMBER, ONE_INDEX, SEVERAL_INDICES, Lexicon, ambiguous
 from prioq_sym.proof.reading.notation import (
     FAMILIES,
-    IN_WORDS,
     LETTER_FUNCTIONS,
     NUMBERS,
     is_letter,
@@ -16,7 +16,7 @@ from prioq_sym.proof.reading.notation import (
 from prioq_sym.proof.reading.survey import Bracket, bracket_at, group_end, is_one_symbol, side_by_side
 from prioq_sym.proof.reading.text import Parser
 from prioq_sym.proof.reading.tokens import Token, Tokens
-from prioq_sym.proof.reading.vocabulary import FUNCTIONS, call, value
+from prioq_sym.proof.reading.vocabulary import FUNCTIONS, call, is_short_name, value
 
 _CONSTANTS = {"pi": sp.pi, "e": sp.E}
 _OWN_FUNCTIONS = ("f", "g", "h")
@@ -80,7 +80,7 @@ class LetterParser(Parser):
                     name, rf"{self._quote(first, bracket.end)} was read as the number pi times the bracket"
                 )
             return self.symbol(name)
-        if name in FUNCTIONS or (name in LETTER_FUNCTIONS and len(name) > 1):
+        if name in FUNCTIONS or (name in LETTER_FUNCTIONS and len(name) > 1) or not is_short_name(name):
             raise InputError(
                 f"{self._quote(first, bracket.end)} is no known function: use another letter for yours"
             )
@@ -170,11 +170,12 @@ class LetterParser(Parser):
                 "another function": r"\operatorname{name}(...)",
             }
             raise ambiguous(self._quote(first), ways)
-        return self._noted(first, function, construct(sp.Pow, [special, exponent]))
+        return construct(sp.Pow, [self._noted(first, special), exponent])
 
-    def _noted(self, first: Token, function: str, special: sp.Expr) -> sp.Expr:
-        words = IN_WORDS.get(function, "the special function")
-        self.lexicon.note(function, f"{self._quote(first)} was read as {words}: {special}")
+    def _noted(self, first: Token, special: sp.Expr) -> sp.Expr:
+        record = BY_HEAD.get(special.func)
+        words = record.called if record else "a special function"
+        self.lexicon.note(special.func.__name__, f"{self._quote(first)} was read as {words}: {special}")
         return special
 
     def _applied(self, first: Token, name: str, subscripts: list[sp.Expr], bracket: Bracket) -> sp.Expr:
@@ -212,7 +213,7 @@ class LetterParser(Parser):
         if is_index and len(subscripts) == 1:
             subscripts = self._indices(first, marks) or subscripts
         if name == "delta" and len(subscripts) == 2 and not is_own:
-            return self._noted(first, "KroneckerDelta", call("KroneckerDelta", subscripts))
+            return self._noted(first, call("KroneckerDelta", subscripts))
         if is_index:
             self.lexicon.indexed.add(name)
         bracket = bracket_at(self.tokens, self.tokens.index)
@@ -266,7 +267,7 @@ class LetterParser(Parser):
             return None
         if name == "C" and self.tokens.peek().text == "^":
             self._refuse_binomial(first)
-        return self._noted(first, NUMBERS[shape], call(NUMBERS[shape], subscripts))
+        return self._noted(first, call(NUMBERS[shape], subscripts))
 
     def _refuse_binomial(self, first: Token) -> None:
         end = group_end(self.tokens, self.tokens.index + 1)

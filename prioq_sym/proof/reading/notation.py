@@ -60,20 +60,6 @@ FAMILIES, NUMBERS = (
 LETTER_FUNCTIONS = {**letters("(x)"), "psi": "digamma", **{letter: letter for letter in "fgh"}}
 OPERATORS = {*FUNCTIONS, "sqrt"}
 
-IN_WORDS = {
-    **{name: f"a {name.title()} number" for name in ("catalan", "fibonacci", "lucas")},
-    **{
-        name: f"a {name.title()} polynomial"
-        for name in ("legendre", "jacobi", "laguerre", "gegenbauer", "hermite")
-    },
-    **dict.fromkeys(("chebyshevt", "chebyshevu"), "a Chebyshev polynomial"),
-    **dict.fromkeys(("besseli", "besselj", "besselk"), "a Bessel function"),
-    **{name: f"the {name} function" for name in ("gamma", "beta", "zeta", "digamma")},
-    "assoc_laguerre": "a Laguerre polynomial",
-    "harmonic": "a harmonic number",
-    "KroneckerDelta": "the Kronecker delta",
-}
-
 _SMALL_SPACE = r"(?:\\[,;: ]|~)"
 _GAP = (
     r"\\\\(?:\[[0-9.]+(?:pt|mm|cm|em|ex)\])?|[$&]|\\[()\[\]]|\\q?quad(?![A-Za-z])"

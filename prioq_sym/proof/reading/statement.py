@@ -38,18 +38,21 @@ from prioq_sym.symbolic.trees import free_symbols
 _CONDITIONS_FOLLOW = re.compile(r"\s(?:for(?:\s+all)?|if|when)\s")
 
 
-def read_goal(statement: Any, assume: Any = "", given: Any = (), *, abbreviate: bool = False) -> Goal:
+def read_goal(
+    statement: Any, assume: Any = "", given: Any = (), *, abbreviate: bool = False, beside: Sequence[Any] = ()
+) -> Goal:
     """The goal as it was written, with its forms still folded.
 
     A pair stands for the equation between its two formulas. With `abbreviate`, definitions that only name a
     formula are listed to be written out; a certificate or a case that was written by hand needs their names.
+    The formulas `beside` it are in the same notation, so they too show what its letters stand for.
     """
     assumptions, equations = assumption_items(assume), _listed(given)
     lexicon = Lexicon(defined=defined_names(equations))
-    domain, relation, clauses = _read_parts(statement, assumptions, equations, lexicon)
+    domain, relation, clauses = _read_parts(statement, assumptions, equations, beside, lexicon)
     if lexicon.indexed - lexicon.defined:  # a_k has shown that an a_0 before it was a term too
         lexicon = Lexicon(defined=lexicon.defined, indexed=lexicon.indexed)
-        domain, relation, clauses = _read_parts(statement, assumptions, equations, lexicon)
+        domain, relation, clauses = _read_parts(statement, assumptions, equations, beside, lexicon)
     for name in sorted(lexicon.applied & lexicon.indexed):
         raise InputError(
             f"{name}_k and {name}(x) are both used: give the sequence or the function another letter"
@@ -113,9 +116,9 @@ def require_integer_limits(goal: Goal) -> None:
 
 
 def _read_parts(
-    statement: Any, assumptions: list[Any], equations: list[Any], lexicon: Lexicon
+    statement: Any, assumptions: list[Any], equations: list[Any], beside: Sequence[Any], lexicon: Lexicon
 ) -> tuple[Domain, Boolean, list[Clause]]:
-    parts = [statement, assumptions, equations]
+    parts = [statement, assumptions, equations, beside]
     survey(parts, lexicon)
     domain = read_domain(assumptions, lexicon)[0]
     if any(len(name) > 1 for name in lexicon.variables):  # the letters of these are no longer apart

@@ -71,7 +71,7 @@ def survey_latex(tokens: Tokens, lexicon: Lexicon) -> None:
         token, place = tokens.at(place), place + 1
         if token.text == "_":
             place = group_end(tokens, place)
-        if not is_letter(token):
+        if not is_letter(token) or _may_be_differential(tokens, place - 1):
             continue
         place += _is_braced_name(tokens, place - 1)
         key = name_of(token)
@@ -152,6 +152,11 @@ def _use(tokens: Tokens, place: int) -> str | None:
     if bracket.is_raised or bracket.opening != "(" or following in ("!", "!!") or not is_one_symbol(item):
         return None
     return None if following == "^" and item[0].kind == "digit" else FUNCTION
+
+
+def _may_be_differential(tokens: Tokens, place: int) -> bool:
+    starts_fraction = [tokens.at(place - back).text for back in (2, 1)] == [r"\frac", "{"]
+    return tokens.at(place).text == "d" and (starts_fraction or is_letter(tokens.at(place + 1)))
 
 
 def _is_braced_name(tokens: Tokens, place: int) -> bool:

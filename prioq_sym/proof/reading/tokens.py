@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import accumulate
 from typing import NamedTuple
 
 import sympy as sp
@@ -13,6 +14,7 @@ from prioq_sym.proof.reading.building import MAX_NUMBER_DIGITS
 
 MAX_LENGTH = 10_000
 MAX_NESTING = 50
+_TOO_DEEP = f"nested more than {MAX_NESTING} deep, which is the limit"
 
 
 class PositionedError(InputError):
@@ -39,6 +41,12 @@ class Tokens:
         ]
         self.index = 0
         self._depth = 0
+        depths = accumulate(
+            (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}")) for token in self.tokens
+        )
+        for token, depth in zip(self.tokens, depths, strict=True):
+            if depth > 2 * MAX_NESTING:  # a level may take two brackets, as in f{(x)}
+                raise self.error(_TOO_DEEP, token)
 
     def at(self, place: int) -> Token:
         return self.tokens[place] if 0 <= place < len(self.tokens) else Token("end", "", len(self.source))
@@ -49,7 +57,7 @@ class Tokens:
     def excerpt(self, first: Token, end: int) -> str:
         """What was written from `first` up to the token at `end`, for a message."""
         written = re.sub(
-            r"\\(?:left|right|q?quad)\b|\\[\\,;:! ]|[$&]|\\end.*",
+            r"\\(?:left|right|q?quad|[Bb]igg?[lr]?)\b|\\[\\,;:! ]|[$&]|\\end.*",
             " ",
             self.source[first.start : self.at(end).start],
         )
@@ -99,7 +107,7 @@ class Tokens:
     @contextmanager
     def nested(self) -> Iterator[None]:
         if self._depth >= MAX_NESTING:
-            raise self.error(f"nested more than {MAX_NESTING} deep, which is the limit", self.peek())
+            raise self.error(_TOO_DEEP, self.peek())
         self._depth += 1
         try:
             with self.blaming(self.peek()):

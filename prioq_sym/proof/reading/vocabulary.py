@@ -99,6 +99,12 @@ def _over_ranges(head: Any) -> Callable[[str, Sequence[Any]], sp.Expr]:
                 raise InputError(f"{variable} is a constant, so give the variable of {name} another name")
             if not isinstance(variable, sp.Symbol):
                 raise InputError(f"the variable of {name} must be a name")
+            for symbol in sorted(formula.atoms(sp.Symbol), key=str):
+                stem, _, subscript = symbol.name.partition("_")
+                if subscript == variable.name:
+                    raise InputError(
+                        f"{symbol} is one name, which {name} does not vary; write {stem}({variable})"
+                    )
             formula = construct(head, [formula, (variable, value(first), value(last))])
         return formula
 

@@ -58,6 +58,7 @@ def test_connectives_bind_as_in_python(spelling):
         ("n is an odd natural number", "n integer, Mod(n, 2) == 1, n >= 0"),
         ("n positive and even", "n integer, n > 0, Mod(n, 2) == 0"),
         ("x positive and integer n", "n integer, x > 0"),
+        ("all n integer", "n integer"),
         ("m n integers", "m integer, n integer"),
         ("integers m, n", "m integer, n integer"),
         ("positive integers m, n, x > 0", "refused"),

@@ -17,7 +17,7 @@ FORCED = [
     (r"$p(n+1) = p(n-1)$", "p(0) > 0", "p(n+1) = p(n-1)"),
     (r"$w(a,b) = w(b,a)$", "", "w(a,b) = w(b,a)"),
     (r"p{\left(0 \right)} = {q}(1)", "", "p(0) = q(1)"),
-    (r"\operatorname{p}(x+1) = 0", "", "p(x+1) = 0"),
+    (r"\operatorname{p}(x+1) = \operatorname{lambda}_1(2x)", "", "p(x+1) = lambda_1(2*x)"),
     (r"a\left[b+c\right] = ab", "", "a*(b+c) = a*b"),
     (r"$h(x+1) = hx + h$", "", "h*(x+1) = h*x + h"),
     (r"$x(a)_n = n(n)! + c(2)^n c$", "", "x*rf(a,n) = n*n! + c^2*2^n"),
@@ -107,6 +107,10 @@ AMBIGUOUS = [
     r"x^2 = 1 \;\; 0 < x",
     r"x^2 = y \\ -x = z",
     r"x^2 = y \\ z",
+    r"\lambda > 0\ \mu > 0",
+    r"x^2 = y\ 0 < y",
+    r"\{x\} = x - [x]",
+    r"d(x+1) = \frac{d}{dx} x",
 ]
 
 
@@ -148,9 +152,25 @@ def test_the_verdict_is_on_what_was_meant(claim, assume, given, verdict):
     assert prove(claim, assume, given=given) == verdict
 
 
-def test_both_sides_of_a_step_are_read_together():
+def test_the_steps_of_a_derivation_are_read_together():
     assert Derivation("mine", [r"\sum_{k=0}^1 a_k", "$a_0 + a_1$"]).check()
-    assert Derivation("mine", ["$a(b+c)$", "$ab + ac$"]).check()
+    assert Derivation("mine", ["$a(b+c)$", "$a(c+b)$", "$ab + ac$"]).check()
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        r"\max_{k} x = x",
+        r"\int_0^1 x\,dx^2 = 1",
+        r"\int_0^1 a d x\,dx = 1",
+        r"\sqrt 12 = 2",
+        r"\mathrm{Var}(X) = \mathrm{Var}(X)",
+        "Sum(a_k, (k, 0, 2)) = 3*a_k",
+    ],
+)
+def test_a_script_or_name_that_is_not_understood_is_refused(claim):
+    with pytest.raises(InputError):
+        read_goal(claim)
 
 
 @pytest.mark.parametrize(
@@ -159,6 +179,7 @@ def test_both_sides_of_a_step_are_read_together():
         (r"$P_0(t) = 1$", "P_0(t) was read as a Legendre polynomial"),
         (r"$L_2 = L_1 + L_0$", "L_2 was read as a Lucas number"),
         (r"$B(1,1) = 1$", "B(1,1) was read as the beta function"),
+        (r"\sum_{k=1}^2 1 + k = 2 + k", "ending at the next +"),
         (r"$(x)_1 = x$", "(x)_1 was read as a rising factorial"),
         (r"$p(0) = p(0)$", "p(0) was read as the value of a function"),
     ],
