@@ -206,8 +206,8 @@ class Refuter:
         margin, point = self._tightest
         reals = [symbol for symbol in self._parameters if point and symbol not in self.sampler.integers]
 
-        def around(centre: Point, step: sp.Rational) -> Iterator[tuple[arb, Point]]:
-            for symbol, sign in itertools.product(reals, (1, -1)):
+        def around(centre: Point, step: sp.Rational, symbols: list[sp.Symbol]) -> Iterator[tuple[arb, Point]]:
+            for symbol, sign in itertools.product(symbols, (1, -1)):
                 moved = {**centre, symbol: centre[symbol] + sign * step}
                 if not self.failure and self.judge.contains(moved):
                     finding = self._probe(self.judge, moved)
@@ -215,10 +215,13 @@ class Refuter:
 
         step = sp.S.Half
         for _ in range(_DESCENT_STEPS):
-            lower = min([(margin, point), *around(point, step)], key=lambda tried: tried[0])
+            lower = min([(margin, point), *around(point, step, reals)], key=lambda tried: tried[0])
             step, (margin, point) = step / 2 if lower[1] is point else step, lower
         if self.goal.statement.func in _STRICT and not self.failure:
-            is_a_dip = any(gap > _TOUCHING * margin for gap, _ in around(point, _SHORT_WAY))
+            is_a_dip = any(
+                sum(gap > _TOUCHING * margin for gap, _ in around(point, _SHORT_WAY, [symbol])) == 2
+                for symbol in reals
+            )
             if is_a_dip and not places.is_beside_an_edge(self.sampler, point, _SHORT_WAY):
                 near = shown_point({name: value.evalf(6) for name, value in named(point).items()})
                 self._touching = f"the sides seem to be equal at a point near {near}"

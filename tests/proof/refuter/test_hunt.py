@@ -145,7 +145,8 @@ def test_a_failure_at_an_irrational_point_is_found(statement, assume, value):
         ("cos(x) < 1", "-1 < x < 1, x != 0", "checked"),
         ("sin(x)/x < 1", "-1 < x < 1", "checked"),
         ("sin(x) + 2*cos(x) < 9/4", "0 < x < 1", "checked"),
-        ("exp(-x^2) > 0", "", "checked"),
+        ("exp(-x^4) > 0", "", "checked"),
+        ("1 - exp(-exp(x)) < 1", "", "checked"),
     ],
 )
 def test_sides_that_seem_to_touch_are_not_checked_to_be_apart(statement, assume, word):
