@@ -17,6 +17,7 @@ from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.reading.goal import Goal
+from prioq_sym.proof.refuter.moving_cuts import may_move_a_cut
 from prioq_sym.proof.refuter.sequences import Point, Sequences
 from prioq_sym.proof.writing.formulas import number_text
 from prioq_sym.symbolic.named import Named, Witness
@@ -136,6 +137,10 @@ class Judge:
                     return Finding("unknown", reason=str(error))
             if finding.outcome != "unknown" or finding.suspicious:
                 break
+        if finding.outcome == "fails" and any(
+            may_move_a_cut(side, self.goal.domain, point) for side in relation.args
+        ):
+            return Finding("unknown", reason="a branch cut may move through the range of an integral")
         is_close = finding.outcome == "unknown" and finding.left is not None and not finding.suspicious
         if is_close and _exactly_equal(relation, point):
             common = finding.left if isinstance(finding.left, Fraction) else finding.right

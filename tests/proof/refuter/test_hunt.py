@@ -36,6 +36,24 @@ def test_a_true_claim_with_a_far_part_does_not_fail(statement):
         assert Judge(Claim("test", statement, NATURAL).goal, 10).at({n: sp.S(7)}).outcome != "fails"
 
 
+@pytest.mark.parametrize(
+    "statement, value, fails",
+    [
+        ("diff(Integral(Piecewise((exp(-u), u <= p), (0, True)), (u, 0, 10)), p) = exp(-p)", "1/2", False),
+        ("diff(Integral(Abs(u - p), (u, 0, 1)), (p, 2)) = 2", "1/3", False),
+        ("diff(Integral(sqrt((u - p)^2), (u, 0, 1)), (p, 2)) = 2", "1/3", False),
+        ("diff(Integral(log(exp(I*(u + p))), (u, 0, 2*pi)), p) = 0", "1e-20", False),
+        ("diff(Integral(10^6*p + log(exp(I*(u + p))), (u, 0, 2*pi)), p) = 2*pi*10^6", "1/2", False),
+        ("diff(Integral(Piecewise((1, u < p), (0, True)), (u, 0, 1)), p) = 0", "1/2", True),
+        ("diff(Integral(log(1 + p*u), (u, 0, 1)), p) = 1", "1/2", True),
+        ("diff(Integral((u + p)^n, (u, 0, 1)), p) = 1", "1/2", True),
+    ],
+)
+def test_the_derivative_of_an_integral_fails_only_if_it_is_wrong(statement, value, fails):
+    finding = Judge(Claim("test", statement, NATURAL).goal, 10).at({p: sp.Rational(value), n: sp.S(3)})
+    assert (finding.outcome == "fails") == fails
+
+
 @pytest.fixture
 def series_are_estimated(monkeypatch):
     bounded = sequences.enclose
