@@ -9,7 +9,6 @@ from flint import arb
 
 from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import bits_for
-from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.limits import run_limited
 from prioq_sym.proof.reading.goal import Goal
 from prioq_sym.proof.reading.statement import parameters
@@ -252,11 +251,10 @@ class Refuter:
     def _moved_to(self, point: Point | None) -> bool:
         assert self.failure
         if point is not None and self.judge.contains(point):
-            with Budget(cpu=_SECONDS_A_POINT):
-                finding = self.judge.at(point)
-                if finding.outcome == "fails" and _strength(finding) >= _strength(self.failure[1]):
-                    self.failure = point, finding
-                    return True
+            finding = self.judge.within(_SECONDS_A_POINT, point)
+            if finding.outcome == "fails" and _strength(finding) >= _strength(self.failure[1]):
+                self.failure = point, finding
+                return True
         return False
 
     def _simpler(self, symbol: sp.Symbol) -> list[sp.Expr]:

@@ -29,7 +29,7 @@ def obstacle(goal: Goal, progress: Progress) -> str:
         return _open_goal(progress.root, progress.needed, progress.exhausted)
     if progress.failure is None:
         return ""
-    return _without_rules(goal) or _without_value(goal) or str(progress.failure)
+    return _without_rules(goal) or _without_value(goal) or str(progress.failure) or "no tactic applied"
 
 
 def _without_rules(goal: Goal) -> str | None:
@@ -51,7 +51,7 @@ def _is_read(part: sp.Expr) -> bool:
 
 def _kind_of(part: sp.Expr) -> str:
     if isinstance(part, sp.Derivative):
-        return f"a derivative whose order is no number, as in {shortened(part)}"
+        return "a derivative whose order is no number"
     if isinstance(part, Witness):
         return f"{type(part).__name__}, which a program computes"
     return shortened(part) if part.is_Atom else type(part).__name__
