@@ -178,7 +178,7 @@ def test_sides_too_slow_for_all_digits_are_compared_to_a_few(monkeypatch, offset
         return quickly(judge, point) if judge.digits <= 10 else too_slow
 
     monkeypatch.setattr(Judge, "at", at)
-    found = verdict(f"digamma(x + 1) = digamma(x) + 1/x + {offset}", "x > 0")
+    found = verdict(f"digamma(x + 1) = digamma(x) + 1/x + {offset}", "x > 0", conjecture=True)
     assert found == word
     assert {case.digits for case in found.cases} == (set() if offset else {10})
 
