@@ -15,13 +15,14 @@ class OutOfTime(BaseException):
 
 @contextmanager
 def cpu_limit(seconds: float) -> Iterator[None]:
+    armed, struck = True, False
+
     def interrupt(*_: Any) -> None:
         nonlocal struck
         if armed:
             struck = True
             raise OutOfTime
 
-    armed, struck = True, False
     signal.signal(signal.SIGVTALRM, interrupt)
     signal.setitimer(signal.ITIMER_PROF, seconds + _GRACE_SECONDS)
     # It repeats, because an exception is lost if it strikes inside a finalizer.
