@@ -13,7 +13,8 @@ os.environ.setdefault(
 )  # before NumPy loads: its threads would use up the CPU limit
 
 from campaign import report
-from campaign.run import SUBJECTS, campaign
+from campaign.parameters import KINDS
+from campaign.run import SUBJECTS, Plan, campaign
 from prioq_sym.tables.progress import progress_bar
 
 
@@ -26,13 +27,17 @@ def main() -> int:
         "--limit", type=float, default=1, help="CPU seconds for a query (default %(default)s)"
     )
     parser.add_argument("--only", choices=SUBJECTS, action="append", help="ask only this; may be repeated")
+    parser.add_argument(
+        "--kind", choices=sorted(set(KINDS)), action="append", help="draw only such parameters"
+    )
     parser.add_argument("--examples", type=int, default=1, help="lines shown for each sort of finding")
     options = parser.parse_args()
     if min(options.count, options.workers, options.limit) <= 0:
         parser.error("--count, --workers and --limit must be positive")
-    records, subjects = [], tuple(options.only or SUBJECTS)
+    plan = Plan(options.seed, options.limit, tuple(options.only or SUBJECTS), tuple(options.kind or KINDS))
+    records = []
     with progress_bar(options.count) as advance:
-        for record in campaign(options.seed, options.count, options.workers, options.limit, subjects):
+        for record in campaign(plan, options.count, options.workers):
             records.append(record)
             advance(1)
     print(

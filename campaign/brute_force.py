@@ -24,8 +24,6 @@ _MOST_SECONDS = 0.2  # as forecast from the size, so that a verdict does not dep
 _FIRST_CAP = 12
 _WANTED = 1e-10
 _ROUNDING = 1e-14
-# How much more than the probability of its edge a cut may take from a stationary law.
-_EDGE_EFFECT = 1e4
 
 
 class OutOfReach(Exception):
@@ -139,7 +137,7 @@ def _stationary(cut: Cut) -> Law:
     """The time spent in each state between two visits to one of them, which had better be a likely one."""
     out, home = cut.inflow.sum(axis=0), 0
     if len(out) == 1:
-        return Law(np.ones(1), np.zeros(1), _EDGE_EFFECT * (cut.leaks[:, 0] > 0))
+        return Law(np.ones(1), np.zeros(1), 1.0 * (cut.leaks[:, 0] > 0))
     for _ in range(2):
         factors = _factors(out, sparse.diags_array(1.0 * (np.arange(len(out)) != home)) @ cut.inflow)
         weights = np.zeros(len(out))
@@ -153,7 +151,9 @@ def _stationary(cut: Cut) -> Law:
     if not jumps_to_home < 1e9 or weights.min() < 0:
         raise OutOfReach
     noise = (_WANTED + _ROUNDING * jumps_to_home) * weights
-    return Law(weights, noise, _EDGE_EFFECT * (cut.leaks > 0) @ weights)
+    # A jump that is dropped at the edge misleads the chain until it is next at home.
+    time_to_home = factors.solve(np.ones(len(out)), "T").max()
+    return Law(weights, noise, 2 * time_to_home * cut.leaks @ weights)
 
 
 def _transform(cut: Cut, start: np.ndarray, s: complex) -> Law:

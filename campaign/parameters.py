@@ -100,7 +100,7 @@ def mm1(random: Random, kind: str) -> Parameters:
     service, threshold = rate(random, kind), random.choice([1, 1, 1, 2, 3, 7])
     rho = nearly_one(random) if kind == MERGING else load(random, kind, random.choice([90, 90, 200]))
     if kind == PERIODIC:
-        rho, threshold = load(random, kind, 30), random.choice([20, 50, 120, 500])
+        rho, threshold = load(random, kind, 30), random.choice([20, 50, 150, 150, 500])
     return {"arrival": rho * service, "service": service, "threshold": threshold}
 
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import ctx
 from pebble import ProcessExpired, ProcessPool
@@ -27,6 +27,15 @@ DIGITS = (3, 6, 10, 10, 15, 15, 20, 30, 30, 60)
 OUTCOMES = ("exact", "bound", "estimate", "no value", "refused", "timed out", "crashed")
 
 
+class Plan(NamedTuple):
+    """`seconds` is the CPU time that a question may take."""
+
+    seed: int
+    seconds: float = 1
+    subjects: tuple[str, ...] = SUBJECTS
+    kinds: tuple[str, ...] = KINDS
+
+
 @dataclass
 class Record:
     subject: str
@@ -43,31 +52,26 @@ class Record:
     seconds_judging: float = 0
 
 
-def drawn(seed: int, number: int, subjects: tuple[str, ...] = SUBJECTS) -> tuple[Case, list[Question]]:
-    """A case depends only on the seed and its number, so a longer run begins as a shorter one."""
-    random, subject = Random(f"{seed}/{number}"), subjects[number % len(subjects)]
-    kind = random.choice(KINDS)
+def drawn(plan: Plan, number: int) -> tuple[Case, list[Question]]:
+    """A case depends only on the plan and its number, so a longer run begins as a shorter one."""
+    random, subject = Random(f"{plan.seed}/{number}"), plan.subjects[number % len(plan.subjects)]
+    kind = random.choice(plan.kinds)
     case = ChainCase(random, kind) if subject == "chain" else ModelCase(subject, random, kind)
     questions = [case.draw(random).but(digits=random.choice(DIGITS)) for _ in range(QUESTIONS_A_CASE)]
     return case, [question.but(certify=True) if random.random() < 0.1 else question for question in questions]
 
 
-def campaign(
-    seed: int, count: int, workers: int, seconds: float, subjects: tuple[str, ...] = SUBJECTS
-) -> Iterator[Record]:
+def campaign(plan: Plan, count: int, workers: int) -> Iterator[Record]:
     sizes = [min(QUESTIONS_A_CASE, count - first) for first in range(0, count, QUESTIONS_A_CASE)]
     # Workers are renewed now and then, which empties the product's caches.
     pool = ProcessPool(workers, max_tasks=60)
     try:
-        jobs = [
-            pool.schedule(_run_case, [seed, number, subjects, size, seconds])
-            for number, size in enumerate(sizes)
-        ]
+        jobs = [pool.schedule(_run_case, [plan, number, size]) for number, size in enumerate(sizes)]
         for number, job in enumerate(jobs):
             try:
                 yield from job.result()
             except ProcessExpired as death:
-                case, questions = drawn(seed, number, subjects)
+                case, questions = drawn(plan, number)
                 for question in questions[: sizes[number]]:
                     record = _record(case, question)
                     record.outcome, record.said = (
@@ -80,9 +84,9 @@ def campaign(
         pool.join()
 
 
-def _run_case(seed: int, number: int, subjects: tuple[str, ...], size: int, seconds: float) -> list[Record]:
-    case, questions = drawn(seed, number, subjects)
-    return [tried(case, question, seconds) for question in questions[:size]]
+def _run_case(plan: Plan, number: int, size: int) -> list[Record]:
+    case, questions = drawn(plan, number)
+    return [tried(case, question, plan.seconds) for question in questions[:size]]
 
 
 def tried(case: Case, question: Question, seconds: float) -> Record:

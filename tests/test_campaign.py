@@ -15,7 +15,7 @@ from campaign.cases import Question
 from campaign.judges import BRUTE_FORCE, JUDGES, LAW, opinions
 from campaign.limits import OutOfTime, cpu_limit
 from campaign.parameters import ORDINARY
-from campaign.run import SUBJECTS, campaign, drawn, tried
+from campaign.run import SUBJECTS, Plan, campaign, drawn, tried
 from prioq_sym.models.base import quantity_method
 from prioq_sym.models.registry import MODELS, model_class
 from prioq_sym.numeric.precision import settle
@@ -26,7 +26,7 @@ PATIENCE = 60
 
 
 def test_a_short_run_finds_nothing_wrong():
-    records = list(campaign(seed=0, count=20 * len(SUBJECTS), workers=1, seconds=0.2))
+    records = list(campaign(Plan(seed=0, seconds=0.2), count=20 * len(SUBJECTS), workers=1))
     total, printed = report.counts(records), "\n".join([*report.findings(records, 1), *report.table(records)])
     assert (total["queries"], total["wrong"], total["crashed"]) == (20 * len(SUBJECTS), 0, 0), printed
     assert total["judged"] > 0 and f"{'queries':<19}{total['queries']:>8}" in printed
@@ -35,7 +35,9 @@ def test_a_short_run_finds_nothing_wrong():
 @pytest.mark.parametrize("name", MODELS)
 def test_every_quantity_and_argument_is_drawn(name):
     model = model_class(name)
-    questions = [question for number in range(150) for question in drawn(0, number, (name,))[1]]
+    questions = [
+        question for number in range(150) for question in drawn(Plan(0, subjects=(name,)), number)[1]
+    ]
     assert {question.quantity for question in questions} == set(model.quantities())
     accepted = {key for quantity in model.quantities() for key in quantity_method(model, quantity).arguments}
     assert accepted - {key for question in questions for key in question.arguments} == {"route"}  # a judge's
