@@ -82,9 +82,10 @@ def draw_when(random: Random, kind: str, unit: Fraction, *, may_be_stationary: b
 
 
 def draw_time(random: Random, kind: str, unit: Fraction) -> Fraction:
+    if kind == PERIODIC and random.random() < 0.7:  # an oscillation can outlast a hundred periods
+        return unit * Fraction(random.randint(10, 1500), 10)
     extreme = random.random() < (0.05 if kind == ORDINARY else 0.3)
-    usual = [0, 1, 1, 2] if kind == PERIODIC else [-1, 0, 0, 0, 1]  # an oscillation outlasts many periods
-    decade = random.choice([-12, -4, 2, 3, 5, 8] if extreme else usual)
+    decade = random.choice([-12, -4, 2, 3, 5, 8] if extreme else [-1, 0, 0, 0, 1])
     return unit * Fraction(random.randint(3, 30), 10) * Fraction(10) ** decade
 
 
