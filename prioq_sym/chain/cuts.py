@@ -114,6 +114,7 @@ def looks_finite(moves: Moves, start: State) -> bool:
         return True
     last = np.array(trail[-_LAST_SCOUTED:])
     heading = np.sign(last[-1] - start) * (np.ptp(last, axis=0) > 2)
+    heading *= np.ptp(trail, axis=0) > np.ptp(trail[: len(trail) // 2], axis=0)  # a phase only goes round
     try:
         far_moves = (move for state in (last + _FAR * heading).tolist() for move in moves(tuple(state)))
         return not any(heading @ jump > 0 for jump, _ in far_moves)

@@ -106,6 +106,8 @@ def test_a_chain_that_grows_only_in_a_later_phase_is_not_searched_to_the_limit()
     rules = [((0, 1), 1, Eq(j, 0)), ((1, -1), 1, Eq(j, 1)), ((-1, 0), 5, i > 0)]
     assert not looks_finite(Chain((i, j), rules)._moves, (0, 0))
     assert looks_finite(Chain((i, j), rules, space=i < 5000)._moves, (0, 0))
+    clock = [((0, 1), 5, j < 4), ((1, -4), 5, Eq(j, 4)), ((-1, 0), 2, i > 0)]
+    assert not looks_finite(Chain((i, j), clock)._moves, (0, 0))
 
 
 def test_a_closed_network_in_many_dimensions():
