@@ -11,8 +11,8 @@ from sympy.logic.boolalg import Boolean
 
 from prioq_sym.errors import InputError
 from prioq_sym.functions.registry import BY_HEAD
-from prioq_sym.proof.reading.building import construct, put, rebuilt, requirements
-from prioq_sym.proof.reading.goal import Definition, Goal
+from prioq_sym.proof.reading.building import all_of, construct, put, rebuilt, requirements
+from prioq_sym.proof.reading.goal import Definition, Domain, Goal
 from prioq_sym.symbolic.trees import BINDERS, free_symbols
 
 Clause = tuple[Boolean, tuple[Boolean, ...]]  # an equation and its conditions
@@ -61,6 +61,15 @@ def assumed_definitions(conditions: Sequence[Boolean], given: Sequence[Clause]) 
     return found
 
 
+def within_assumed_range(definition: Definition, domain: Domain) -> Definition:
+    """Among the assumptions, "x > 0, f(x) = x^2" may well define f only for x > 0."""
+    arguments = definition.term.args
+    where = [each for each in domain.conditions if each.has(*arguments) and not each.has(AppliedUndef)]
+    return replace(
+        definition, indices=tuple(filter(domain.integers.__contains__, arguments)), where=tuple(where)
+    )
+
+
 def abbreviations(conditions: Sequence[Boolean], clauses: Sequence[Clause]) -> tuple[Definition, ...]:
     """The functions with one explicit equation and no range, and then the symbols that equations name."""
     equations = [equation for equation, _ in clauses if isinstance(equation, sp.Eq)]
@@ -81,17 +90,19 @@ def abbreviations(conditions: Sequence[Boolean], clauses: Sequence[Clause]) -> t
 
 
 def refuse_hidden_dependence(goal: Goal) -> None:
-    """With y = x^2, a derivative or sum of y over x may or may not be meant to see the x in it."""
+    """With y = x^2, a derivative, sum or recurrence over x may or may not be meant to see the x in it."""
     hidden: dict[Any, frozenset[sp.Symbol]] = {}
     for each in goal.abbreviations * len(goal.abbreviations):  # each round follows one more link
         own = free_symbols(each.value).union(*(_hidden_in(each.value, hidden).values()))
         hidden[_name(each.term)] = own - (frozenset() if each.term.is_Symbol else free_symbols(each.term))
+    scopes = [(each.value, set(each.indices), True) for each in goal.given]
     everything = sp.Tuple(goal.statement, *(each.value for each in (*goal.abbreviations, *goal.given)))
     for part in sorted(everything.atoms(*BINDERS, sp.Derivative), key=sp.default_sort_key):
-        variables = {step[0] for step in part.args[1:]}
+        scopes.append((part.args[0], {step[0] for step in part.args[1:]}, isinstance(part, sp.Derivative)))
+    for body, variables, is_shared in scopes:
         # The variable of a sum merely hides a symbol of the same name that the statement has besides.
-        varied = variables if isinstance(part, sp.Derivative) else variables - free_symbols(goal.statement)
-        for name, parameters in _hidden_in(part.args[0], hidden).items():
+        varied = variables if is_shared else variables - free_symbols(goal.statement)
+        for name, parameters in _hidden_in(body, hidden).items():
             if name not in variables and parameters & varied:
                 symbol = min(parameters & varied, key=str)
                 raise InputError(
@@ -182,9 +193,16 @@ def _applied(definition: Definition, args: Sequence[sp.Expr]) -> sp.Expr:
     ignored = [
         new for old, new in values.items() if old not in free_symbols(definition.value) and requirements(new)
     ]
-    return construct(
-        sp.Add, [put(definition.value, values), *(construct(sp.Mul, [sp.S.Zero, new]) for new in ignored)]
-    )
+    formula = put(definition.value, values)
+    tests = [put(condition, values) for condition in definition.where]
+    tests += [
+        construct(sp.Eq, [values[n], construct(sp.floor, [values[n]])])
+        for n in definition.indices
+        if n in values
+    ]
+    if tests:
+        formula = construct(sp.Piecewise, [(formula, all_of(tests))])
+    return construct(sp.Add, [formula, *(construct(sp.Mul, [sp.S.Zero, new]) for new in ignored)])
 
 
 def _name(term: sp.Expr) -> Any:

@@ -22,6 +22,7 @@ from prioq_sym.proof.reading.abbreviations import (
     name_first,
     names_a_symbol,
     refuse_hidden_dependence,
+    within_assumed_range,
     written_out,
 )
 from prioq_sym.proof.reading.assumptions import assumption_items, domain_of_symbols, intersection, read_domain
@@ -62,6 +63,7 @@ def read_goal(
     plain = _plain_atoms(parts)
     free = {symbol for part in (relation, *domain.conditions) for symbol in free_symbols(part)}
     renamed = [sp.Symbol(plain.get(symbol, symbol).name, **symbol.assumptions0) for symbol in free]
+    in_given = sp.Tuple(*(equation.args[0] for equation, _ in clauses))
     conditions, clauses = _sorted_definitions(
         [substitute(condition, plain) for condition in domain.conditions],
         [
@@ -71,7 +73,10 @@ def read_goal(
         lexicon if abbreviate else None,
     )
     domain = intersection(Domain(domain.integers, domain.complexes, conditions), domain_of_symbols(renamed))
-    named = abbreviations(conditions, clauses) if abbreviate else ()
+    named = tuple(
+        each if each.term.is_Symbol or in_given.has(each.term.func) else within_assumed_range(each, domain)
+        for each in (abbreviations(conditions, clauses) if abbreviate else ())
+    )
     recurrences = [clause for clause in clauses if all(clause[0].args[:1] != (each.term,) for each in named)]
     given = definitions(recurrences, domain.integers)
     goal = Goal(substitute(relation, plain), domain, given, named, tuple(lexicon.notes.values()))
@@ -138,7 +143,8 @@ def _sorted_definitions(
     for name in dict.fromkeys(equation.lhs.name for equation in of_functions):
         assert lexicon is not None
         lexicon.note(
-            f"{name}=", f"the assumption about {name} was read as its definition, for all its arguments"
+            f"{name}=",
+            f"the assumption about {name} was read as its definition, not as a fact about one value",
         )
     kept = [name_first(each) if lexicon else each for each in conditions if each not in of_functions]
     others = [clause for clause in clauses if clause not in of_symbols]

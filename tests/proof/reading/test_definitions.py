@@ -30,6 +30,9 @@ def both_ways(claim, assume, definition):
         ("diff(g(x), x) = 4*x^3", "", "f(x) = x^2; g(x) = f(f(x))", "proved"),
         ("s(k) = k*(k + 1)/2", "k integer, k >= 0", "s(n) = Sum(k, (k, 0, n))", "proved"),
         ("s(k) = 3*k", "", "s(x) = Sum(k*x, (k, 0, 2))", "proved"),
+        ("s(n+1) = s(n) + n + 1", NATURAL, "s(n) = Sum(k, (k, 0, n))", "proved"),
+        ("Sum(p(k), (k, 0, oo)) = 1", f"{NATURAL}, 0 < r < 1", "p(n) = (1 - r)*r^n", "proved"),
+        ("f(2*x) = 4*f(x)", "x > 0", "f(x) = x^2", "proved"),
         ("f(n) = 2^n", NATURAL, "f(0) = 1, f(n+1) = 2*f(n)", "proved"),
         ("f(n) = 3^n", NATURAL, "f(0) = 1, f(n+1) = 2*f(n)", "refuted"),
     ],
@@ -44,6 +47,8 @@ def test_a_definition_works_alike_in_assume_and_given(claim, assume, definition,
         ("diff(y, x) = 0", "y = x^2"),
         ("diff(z, x) = 0", "z = y + 1, y = x^2"),
         ("Integral(y, (x, 0, 1)) = y", "y = x^2"),
+        ("f(2) = 2", "r = n + 1, f(0) = 1, f(n+1) = r*f(n)"),
+        ("f(2) = 2", "g(x) = x + n, f(0) = 1, f(n+1) = g(1)*f(n)"),
         ("Sum(f(1), (a, 0, 2)) = 3", "f(x) = a*x"),
     ],
 )
@@ -59,6 +64,11 @@ def test_a_variable_that_a_definition_hides_is_refused(claim, definition):
 )
 def test_a_hypothesis_about_some_values_is_no_definition(claim, assume):
     assert prove(claim, assume, timeout=5) != "proved"
+
+
+@pytest.mark.parametrize("claim", ["f(-1) = 1", "f(1/2) = 1/4"])
+def test_an_assumed_formula_holds_only_where_its_argument_is_assumed_to_lie(claim):
+    assert prove(claim, f"{NATURAL}, f(n) = n^2", timeout=5) != "proved"
 
 
 def test_the_variable_of_a_derivative_may_be_given_a_value():
