@@ -65,10 +65,23 @@ def test_levels_that_share_a_rate_add_up_to_one_queue_at_any_time(load, t):
         assert (high.enclosure + low.enclosure).overlaps(whole.enclosure)
 
 
+@pytest.mark.parametrize("high", [1, 2, 3])
+def test_overloaded_moments_are_the_same_by_the_long_run_and_by_a_sum(high, monkeypatch):
+    """The high class is stable, critical and overloaded in turn."""
+    queue, when = Preemptive([high, 2], [2, 1]), {"level": 2, "start": [3, 2], "digits": 10}
+    names = ["mean"] if high == 2 else ["mean", "variance"]
+    assert all(queue.evaluate(name, t=10**15, **when).error == "bound" for name in names)
+    shortcuts = [queue.evaluate(name, t=4000, route="finite", **when) for name in names]
+    monkeypatch.setattr(long_run, "_best", lambda *_: None)
+    for name, shortcut in zip(names, shortcuts, strict=True):
+        assert_same_bound(shortcut, queue.evaluate(name, t=4000, route="finite", **when))
+
+
 def test_huge_times_reach_the_stationary_values():
     for queue, name, point, start in [
         (MM1(1, 10, threshold=10000), "variance", {}, 0),
         (MM1(1, 2), "pmf", {"n": 10**9}, 10**6),
+        (MM1(0, 2), "pmf", {"n": 0}, 50),
         (Preemptive([2, "0.9998"], [2, 1], 2), "variance", {"level": 2}, [0, 0]),
         (Preemptive([10, "10/3"], [2, 1], 10), "pmf", {"n": (3, 12)}, [20, 5]),
     ]:

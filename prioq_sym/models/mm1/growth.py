@@ -29,15 +29,19 @@ class Reach(NamedTuple):
 
 
 def sector_growths(queue: Queue, reach: Reach, t: Fraction) -> list[Growth]:
-    """For every quantity of the model at a time. With no arrivals there is no measure, and no sector."""
-    if not queue.arrival:
-        return []
+    """For every quantity of the model at a time."""
     rho, threshold, (start, top, period) = to_ball(queue.load), queue.threshold, reach
-    # By Cauchy-Schwarz, this bounds the chance of any set of idle states and of counts up to `top`.
-    mass = threshold * (1 + top * rho.max(arb(1)) ** top)
-    chance = (mass / _least_weight(queue, start)).sqrt().max(arb(1))
+    if queue.arrival:
+        # By Cauchy-Schwarz, this bounds the chance of any set of idle states and of counts up to `top`.
+        mass = threshold * (1 + top * rho.max(arb(1)) ** top)
+        chance = (mass / _least_weight(queue, start)).sqrt().max(arb(1))
+    else:
+        # No such measure exists. Up to the angle pi/4, the chance of k services grows by 2**(k/2) at most.
+        chance = 1 + arb(2).sqrt() ** start
     # Tails are complements of such sets, and moments integrate them along their drifts at most twice.
     size = chance * to_ball(16 * _unit(queue) * polynomial_size(1 + start + threshold, queue.speed * t, 2))
+    if not queue.arrival:
+        return [Growth(size, Fraction(0), Fraction(1))]
     if period is None:
         return [Growth(size, Fraction(0), _PI / (2 * threshold) if threshold > 1 else None)]
     # Mark each restart by z, and take a coefficient on the circle |z| = r. At z = 0 the cycle runs through
@@ -70,4 +74,4 @@ def _least_weight(queue: Queue, start: int) -> arb:
 
 def _unit(queue: Queue) -> Fraction:
     """A wait divides by a rate, and a density multiplies by one."""
-    return max(Fraction(1), queue.speed, 1 / queue.arrival, 1 / queue.service)
+    return max(Fraction(1), queue.speed, 1 / (queue.arrival or queue.service), 1 / queue.service)

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import InputError, PrecisionError
-from prioq_sym.models.preemptive import cauchy, chernoff, finite, long_run
-from prioq_sym.models.preemptive.growth import growths
+from prioq_sym.models.preemptive import cauchy, chernoff, finite
+from prioq_sym.models.preemptive.inversion import Inversion
 from prioq_sym.models.preemptive.system import Measure, Moment, System
 from prioq_sym.models.preemptive.transforms import far_strips
 from prioq_sym.solvers import laplace
-from prioq_sym.solvers.inversion_rule import Method, shortest_rule
+from prioq_sym.solvers.inversion_rule import Method
 
 # Work that is forecast to take longer is refused.
 _MOST_SECONDS = 3600.0
@@ -19,7 +19,6 @@ _MOST_SECONDS = 3600.0
 RETRY_SECONDS = 120.0
 # Unless a bound is demanded, a proof may take this long, or a few times as long as the estimate.
 _PROOF_SECONDS = 30.0
-_LONG_RUN_VALUES = 6
 _MOST_CIRCLE_BITS = 15 * 10**8
 _MOST_WORDS = 10**8
 
@@ -29,6 +28,11 @@ Work = Mapping[System, Sequence[Measure]]
 def inversion_method(route: str) -> Method:
     """The paper inverts its matrix route by Euler summation."""
     return "cohen" if route == "finite" else "euler"
+
+
+def proved_method(route: str) -> Method | None:
+    """Only `finite` is free to take the shortest rule."""
+    return None if route == "finite" else "euler"
 
 
 def absolute_bits(system: System, measures: Sequence[Measure], t: Fraction, bits: int) -> int:
@@ -61,7 +65,10 @@ def curve_seconds(work: Work, route: str, times: Sequence[Fraction], bits: int, 
         if prove and route != "matrix":
             most = math.inf if bound_demanded() else max(most_terms(value, count), count)
             sample = times[len(times) // 8 :: len(times) // 4 + 1]
-            counts = [min(_proved_count(system, measures, route, t, absolute), most) for t in sample]
+            counts = [
+                min(Inversion(system, measures, t, absolute, proved_method(route)).terms, most)
+                for t in sample
+            ]
             count = sum(counts) / len(counts)
         total += len(times) * count * value
     return total
@@ -85,13 +92,6 @@ def _inversion_costs(
     part, working = {system: measures}, 3 * bits // 2 + 32
     value = transform_seconds(part, route, working + guard_bits(part, route, working))
     return min(value, 2 * _MOST_SECONDS), laplace.term_count(bits + 12, inversion_method(route))
-
-
-def _proved_count(system: System, measures: Sequence[Measure], route: str, t: Fraction, bits: int) -> float:
-    if long_run.approach(system, measures, t, bits):
-        return _LONG_RUN_VALUES
-    rule = shortest_rule(growths(system, measures, t), t, bits, "euler" if route == "euler" else None)
-    return rule.length if rule else math.inf
 
 
 def _uniformization_seconds(system: System, rewards: int, times: Sequence[Fraction], bits: int) -> float:

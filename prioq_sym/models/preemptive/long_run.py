@@ -1,4 +1,4 @@
-"""Values at times by which the start is forgotten: each is a straight line a + b t, up to a proved distance.
+"""Values at times by which the start is forgotten: each is a polynomial in t, up to a proved distance.
 
 The distances come from V = z**i y**j with z = mu1/(mu1 - kappa) and y = mu2/(mu2 - kappa), which falls at
 the rate gamma = c kappa - lam1 (z - 1) - lam2 (y - 1) while all servers work. docs/models/inversion.md has
@@ -8,9 +8,10 @@ the argument.
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from math import factorial
 from typing import Any, NamedTuple
 
-from flint import arb
+from flint import arb, arb_mat, fmpq_mat
 
 from prioq_sym.errors import PrecisionError
 from prioq_sym.models.preemptive.system import ANY, Event, Measure, Moment, Span, System
@@ -22,10 +23,11 @@ _MOST_DOUBLINGS = 5
 
 
 class Approach(NamedTuple):
-    """At all times u >= 0, each measure is within size * exp(-rate u) of its line."""
+    """At all times u >= 0, each measure is within size * exp(-rate u) of a polynomial of this degree."""
 
     size: arb
     rate: Fraction
+    degree: int = 0
 
     @property
     def remainder(self) -> arb:
@@ -38,16 +40,32 @@ class Approach(NamedTuple):
 
 def approach(system: System, measures: Sequence[Measure], t: Fraction, bits: int) -> Approach | None:
     """One whose distance at t is below 2**-bits, if such is found."""
+    return _best(system, t, bits, lambda tilt: _approach(system, measures, tilt))
+
+
+def workload_approach(system: System, t: Fraction, bits: int) -> Approach | None:
+    """The same for the mean of i + j mu1/mu2 in overload, whose slope varies with idle servers alone."""
+
+    def tilted(tilt: Fraction) -> Approach | None:
+        idle = _low_escape(system, tilt, system.c)
+        return idle and Approach(idle.size * to_ball(system.speed / idle.rate), idle.rate, 1)
+
+    return _best(system, t, bits, tilted)
+
+
+def _best(
+    system: System, t: Fraction, bits: int, tilted: Callable[[Fraction], Approach | None]
+) -> Approach | None:
     with working_bits(_BOUNDING_BITS):
         # A gentler tilt than the first is too slow for t, and than the second is hardly any smaller.
         gentle = min(system.mu1, system.mu2) / ((1 + system.i0 + system.j0) << _GENTLEST_BITS)
         tilt, found = max(Fraction(bits, 2 * system.c) / t, gentle), []
         # The rate is concave in the tilt, so past one failure there is no success.
-        while tilt < 16 * system.speed and (tilted := _approach(system, measures, tilt)):
-            found.append(tilted)
+        while tilt < 16 * system.speed and (latest := tilted(tilt)):
+            found.append(latest)
             tilt *= 2
         if found:
-            finer = (_approach(system, measures, tilt * sixteenths / 16) for sixteenths in (6, *range(9, 16)))
+            finer = (tilted(tilt * sixteenths / 16) for sixteenths in (6, *range(9, 16)))
             found += filter(None, finer)
         near = [each for each in found if each.distance(t) < arb(2) ** -bits]
         return min(near, key=lambda each: each.remainder, default=None)
@@ -56,20 +74,24 @@ def approach(system: System, measures: Sequence[Measure], t: Fraction, bits: int
 def values(
     transform: Callable[[arb], Sequence[Any]], found: Approach, t: Fraction, bits: int, guard_bits: int
 ) -> list[arb]:
-    """From G(s) = s**2 F(s) = b + a s + s**2 R(s) at two tiny s, where |R| <= size/rate."""
+    """Of degree d, s**(d + 1) (F(s) - R(s)) is a polynomial in s, with |R| <= `remainder`; its coefficient k
+    multiplies t**(d - k)/(d - k)!. It is interpolated at the multiples of a tiny s."""
+    degree, nodes = found.degree, range(1, found.degree + 2)
     with working_bits(_BOUNDING_BITS):
         remainder = found.remainder
-        depth = max(bits + 4 + _bits_of(remainder), (bits + 4 + _bits_of(remainder * to_ball(t))) // 2 + 1)
-        depth = max(depth, _bits_of(to_ball(t)))
+        depth = max(bits + 10 + max(_bits_of(remainder), 0), _bits_of(to_ball(t)))
+    to_coefficients = fmpq_mat([[node**k for k in range(degree + 1)] for node in nodes]).inv()
     for doubling in range(_MOST_DOUBLINGS):
-        with working_bits((bits + 2 * depth + guard_bits + 64) << doubling):
-            s, time = arb(2) ** -depth, to_ball(t)
-            pairs = zip(transform(s), transform(2 * s), strict=True)
-            scaled = [(near * s**2, far * 4 * s**2) for near, far in pairs]
-            lines = [(far - near) / s + (2 * near - far) * time for near, far in scaled]
-            if all(line.rad() < arb(2) ** -bits for line in lines):
-                error = remainder * s * (5 + 6 * s * time) + found.distance(t)
-                return [widened(line, error) for line in lines]
+        with working_bits((bits + (max(degree, 1) + 1) * depth + guard_bits + 64) << doubling):
+            s = arb(2) ** -depth
+            powers = [to_ball(t ** (degree - k) / factorial(degree - k)) / s**k for k in range(degree + 1)]
+            samples = [
+                [widened(value, remainder) * (node * s) ** (degree + 1) for value in transform(node * s)]
+                for node in nodes
+            ]
+            ends = (arb_mat([powers]) * arb_mat(to_coefficients) * arb_mat(samples)).entries()
+            if all(end.rad() < arb(2) ** -bits for end in ends):
+                return [widened(end, found.distance(t)) for end in ends]
     raise PrecisionError("the transform loses too many bits near s = 0")
 
 
@@ -85,7 +107,7 @@ def _approach(system: System, measures: Sequence[Measure], tilt: Fraction) -> Ap
         system = high
     if system.load < 1:
         return _coupled(system, tilt, power)
-    if power > 1:
+    if power > 1 and system is high:
         return None
     # In overload the counts leave every bounded range, and only a stable high class goes on returning.
     high_top = max([system.c, *(cell.high.first + 1 for cell in cells)])
@@ -99,8 +121,15 @@ def _approach(system: System, measures: Sequence[Measure], tilt: Fraction) -> Ap
         return None
     # An event is one of the high class alone, but for those ranges.
     size, rate = sum(part.size for part in known), min(part.rate for part in known)
+    if not power:
+        return Approach(size, rate)
     # A mean changes at a constant rate, but for the servers that the high class leaves and the idle ones.
-    return Approach(size * to_ball(1 + system.speed / rate) if power else size, rate)
+    integral = to_ball(1 + system.speed / rate)
+    if power == 1:
+        return Approach(size * integral, rate, 1)
+    # A square's slope also holds E i (c - j)+, a convolution of two such approaches.
+    spread = _tilted(high, tilt)[1] ** system.c if high.load < 1 else 1
+    return Approach(32 * system.c * (1 + system.i0) * spread * ((1 + size) * integral) ** 2, rate / 2, 2)
 
 
 def _ignores_high(measure: Measure, c: int) -> bool:

@@ -9,8 +9,8 @@ from typing import Any
 from flint import acb, arb
 
 from prioq_sym.errors import PrecisionError
-from prioq_sym.models.preemptive import closed_forms, costs, long_run, transforms
-from prioq_sym.models.preemptive.growth import growths
+from prioq_sym.models.preemptive import closed_forms, costs, transforms
+from prioq_sym.models.preemptive.inversion import Inversion
 from prioq_sym.models.preemptive.reduction import Question
 from prioq_sym.models.preemptive.system import Measure, Moment, System
 from prioq_sym.numeric.balls import to_ball
@@ -18,7 +18,6 @@ from prioq_sym.numeric.exact import ExactComplex
 from prioq_sym.numeric.precision import bits_for, settle
 from prioq_sym.numeric.result import Result
 from prioq_sym.solvers import laplace
-from prioq_sym.solvers.inversion_rule import Method
 from prioq_sym.solvers.parseval import variance_transform
 
 TIMELESS_ROUTES = ("finite", "matrix")
@@ -191,14 +190,8 @@ class Router:
             return self.values_at(system, measures, alpha)
 
         def proved(t: Fraction) -> list[arb]:
-            if approach := long_run.approach(system, measures, t, bits):
-                return long_run.values(transform, approach, t, bits, guard)
-            facts, most = (
-                growths(system, measures, t),
-                costs.most_inversion_terms(system, measures, route, bits),
-            )
-            method: Method | None = "euler" if route == "euler" else None
-            return laplace.proved_inverse(transform, t, bits, facts, most, guard_bits=guard, method=method)
+            most = costs.most_inversion_terms(system, measures, route, bits)
+            return Inversion(system, measures, t, bits, costs.proved_method(route)).values(most, guard)
 
         def estimated(t: Fraction) -> list[arb]:
             moments = [measure for measure in measures if isinstance(measure, Moment)]
