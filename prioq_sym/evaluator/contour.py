@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
@@ -180,7 +181,7 @@ def along_contour(transform: sp.Expr, s: sp.Symbol, t: Constant, known: Constant
         halves = []
         for way in (1,) if is_real else (1, -1):
             corners = [acb(abscissa), acb(abscissa, way * radius), acb(-length, way * radius)]
-            legs = [finite(integrand, *corners[leg : leg + 2], arb(0)) for leg in (0, 1)]
+            legs = [finite(integrand, start, stop, arb(0)) for start, stop in pairwise(corners)]
             run.estimated |= not all(is_proved for _, is_proved in legs)
             halves.append(widened(acb(sum(value for value, _ in legs)), error))
         total = halves[0].imag if is_real else (halves[0] - halves[1]) / acb(0, 2)

@@ -11,11 +11,12 @@ from prioq_sym.evaluator.asymptotic.constants import NoExpansion, ball
 from prioq_sym.evaluator.asymptotic.expansion import Expansion, variable
 from prioq_sym.evaluator.asymptotic.monomials import LINEAR, LOGARITHMIC, Ray, TooNear
 from prioq_sym.evaluator.asymptotic.reading import Constants, Reader
-from prioq_sym.evaluator.cuts import suspect_places
+from prioq_sym.evaluator.cuts import roots
 from prioq_sym.evaluator.term_ratio import pieces
 from prioq_sym.symbolic.trees import free_symbols
 
 _SLOW_RATE = 0.01
+_FAR = 2_000
 
 
 class Horizon(NamedTuple):
@@ -38,13 +39,16 @@ def horizon(
             return first_expansion(expand, _require_falling, is_discrete=is_discrete)
         return None
 
-    def visit(node: sp.Expr) -> None:
+    def visit(node: sp.Expr) -> bool:
+        """Whether each piece has a factor that falls exponentially."""
+        falling = 0
         for piece in pieces(node, symbol):
             factors = [factor for factor in _factors(piece) if symbol in free_symbols(factor)]
             readable = [factor for factor in factors if _is_readable(factor, symbol, known, way, is_discrete)]
             if readable and (f := expanded(readable)) is not None:
                 starts.append(f.ray.start)
                 exponent = f.top.exponent
+                falling += f.trend < 0 and exponent.lead >= LINEAR
                 if LOGARITHMIC < exponent.lead <= LINEAR:
                     rates.append(abs(ball(exponent.items[exponent.lead])))
             for factor in factors:
@@ -52,11 +56,12 @@ def horizon(
                     for argument in factor.args:
                         if isinstance(argument, sp.Expr) and symbol in free_symbols(argument):
                             visit(argument)
+        return falling == len(pieces(node, symbol))
 
-    visit(body)
+    dies_away = visit(body)
     if body.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.KroneckerDelta):
-        roots = suspect_places(body, symbol, known)[0]
-        starts += [int((ball(root) * way).upper().ceil().unique_fmpz()) for root in roots]
+        changes = [int((ball(x) * way).upper().ceil().unique_fmpz()) for x in roots(body, symbol, known)]
+        starts += [x for x in changes if x < _FAR or not dies_away]
     return Horizon(max(starts), any(rate < _SLOW_RATE for rate in rates))
 
 

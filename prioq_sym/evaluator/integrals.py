@@ -15,7 +15,7 @@ from prioq_sym.evaluator.asymptotic.expansion import Expansion, variable
 from prioq_sym.evaluator.asymptotic.monomials import Ray
 from prioq_sym.evaluator.asymptotic.reading import Constants, Reader
 from prioq_sym.evaluator.binding import as_function, in_mode, landmarks, largest, outer_limit, vanishes
-from prioq_sym.evaluator.cuts import suspect_places
+from prioq_sym.evaluator.cuts import guesses, roots
 from prioq_sym.evaluator.horizon import horizon
 from prioq_sym.evaluator.interpreter import Program, Run, Scope, compiled, translate
 from prioq_sym.evaluator.quadrature import Mode, finite, integrate, is_holomorphic_at, point_between
@@ -30,7 +30,7 @@ from prioq_sym.numeric.arithmetic import (
 )
 from prioq_sym.numeric.balls import working_bits
 from prioq_sym.symbolic.named import unfold
-from prioq_sym.symbolic.trees import free_symbols
+from prioq_sym.symbolic.trees import binder, free_symbols, replaced
 
 _BY_CASES = (sp.Piecewise, sp.Max, sp.Min, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod)
 _SLICES = 4
@@ -41,6 +41,7 @@ def _integral(expr: sp.Integral) -> Program:
     body, symbol, low, high = outer_limit(expr)
     if low == high:
         return lambda scope, run: ZERO
+    body = replaced(body, lambda node: _separated(node, symbol) if isinstance(node, sp.Integral) else None)
     orientation = -1 if low is sp.oo or high is -sp.oo else 1
     ends = [None if end in (sp.oo, -sp.oo) else end for end in (low, high)[::orientation]]
     limits = [None if end is None else compiled(end) for end in ends]
@@ -74,6 +75,21 @@ def _opened(body: sp.Expr) -> sp.Expr:
     return unfold(body)
 
 
+def _separated(inner: sp.Integral, outer: sp.Symbol) -> sp.Expr:
+    """An inner integral, with the factors that hold only the outer variable taken out of it."""
+    if any(len(limit) != 3 for limit in inner.limits):
+        return inner
+    body, symbol, low, high = outer_limit(inner)
+    factors: list[sp.Expr] = []
+    for factor in sp.Mul.make_args(body):
+        factors += map(sp.exp, sp.Add.make_args(factor.exp)) if factor.func is sp.exp else [factor]
+    outside = [f for f in factors if free_symbols(f) & {symbol, outer} == {outer} != {symbol}]
+    if not outside:
+        return inner
+    inside = sp.Mul(*(f for f in factors if f not in outside), evaluate=False)
+    return sp.Mul(*outside, binder(sp.Integral, inside, [(symbol, low, high)]), evaluate=False)
+
+
 def _over_region(function: Callable[[Value], Value], start: Value | None, stop: Value | None) -> Value:
     """A rough enclosure of an inner integral, which is all that the outer quadrature needs of a region."""
     if start is None or stop is None:
@@ -98,14 +114,14 @@ class _Integrand:
         with in_mode(self.run, mode):
             return as_ball(self.function(x))
 
-    def between(self, low: Constant | None, high: Constant | None) -> Value:
-        """None is an infinite limit."""
+    def between(self, low: Constant | None, high: Constant | None, floor: Value = ZERO) -> Value:
+        """None is an infinite limit. Errors count against `floor` too."""
         pieces = list(pairwise([low, *self._cuts(low, high), high]))
         # All ends come first, so that divergence is found before any quadrature.
         plans = [self._planned(*piece) for piece in pieces]
         total = ZERO
         for plan in plans:
-            total = total + plan(total)
+            total = total + plan(size(total) + floor)
         return narrowed(total)
 
     def _cuts(self, low: Constant | None, high: Constant | None) -> list[Constant]:
@@ -116,9 +132,12 @@ class _Integrand:
         if is_reversed:
             low, high = high, low
         with working_bits(ctx.prec + SPARE_BITS):
-            roots, guesses = suspect_places(_opened(self.body), self.symbol, self.known)
+            formula = _opened(self.body), self.symbol, self.known
+            stretch = arb.union(*map(ball, ends)) if len(ends) == 2 else None
+            places = [(root, True) for root in roots(*formula)]
+            places += [(guess, False) for guess in guesses(*formula, stretch)]
         cuts: list[Constant] = []
-        for place, is_root in [*((root, True) for root in roots), *((guess, False) for guess in guesses)]:
+        for place, is_root in places:
             x = ball(place)
             is_inside = (low is None or ball(low) < x) and (high is None or x < ball(high))
             if is_inside and not any(x.overlaps(ball(cut)) for cut in cuts):
@@ -161,7 +180,7 @@ class _Integrand:
                 ball(end) if tail is None else _approach(end, way, tail.start)
                 for tail, (end, way) in zip(tails, ends, strict=True)
             ]
-            value = self._finite(*inner, size(scale))
+            value = self._finite(inner[0], inner[1], size(scale))
             for tail, (end, way), orientation in zip(tails, ends, (1, -1), strict=True):
                 if tail is not None:
                     value += orientation * self._up_to(end, way, tail, size(scale) + size(value))
@@ -204,7 +223,8 @@ class _Integrand:
         near = self._planned(*(end, step)[::way])
 
         def stretch(start: Constant, stop: int, floor: arb) -> Value:
-            return way * self._finite(ball(shift + fmpq(way) * start), ball(shift + fmpq(way * stop)), floor)
+            first, last = shift + fmpq(way) * start, shift + fmpq(way * stop)
+            return way * self.between(first, last, floor)
 
         def total(scale: Value) -> Value:
             value = near(scale)
@@ -216,7 +236,8 @@ class _Integrand:
             far = horizon(self.body, self.symbol, self.known, way=way).start
             reach = arb(16 + 4 * marks + 2 * far)
             self.run.estimated = True
-            return value + integrate(self, *(ball(step), None)[::way], reach)[0]
+            low, high = (ball(step), None)[::way]
+            return value + integrate(self, low, high, reach)[0]
 
         return total
 

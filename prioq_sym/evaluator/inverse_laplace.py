@@ -48,7 +48,7 @@ class _NotRational(Exception):
 
 @translate.register(sp.InverseLaplaceTransform)
 def _inverse_laplace(expr: sp.InverseLaplaceTransform) -> Program:
-    transform, s, time = unfold(expr.args[0]), *expr.args[1:3]
+    transform, s, time = unfold(expr.args[0]), expr.args[1], expr.args[2]
     compiled(transform)
 
     def program(scope: Scope, run: Run) -> Value:
@@ -145,7 +145,7 @@ def _by_residues(top: fmpq_poly, bottom: fmpq_poly, t: Value) -> Value:
     for root, count in bottom.complex_roots():
         with working_bits():
             ctx.cap = count
-            above, below = (_around(root, *part, count) for part in ((top, 0), (bottom, count)))
+            above, below = _around(root, top, 0, count), _around(root, bottom, count, count)
             if below[0].contains(0):
                 raise Undecided
             total += (above / below * (acb_series([root, 1]) * as_ball(t)).exp())[count - 1]

@@ -108,7 +108,7 @@ class _Point:
         self, body: sp.Expr, limits: Any, moving: dict[sp.Basic, sp.Expr], unknown: Exception
     ) -> sp.Expr:
         index, low, high = limits
-        roots, settled = [], {}
+        roots, settled = list[sp.Expr](), {}
         for part, edge in moving.items():
             found = None if isinstance(part, sp.KroneckerDelta) else self.roots(edge, index)
             if found is not None and not isinstance(part, _STAIRS):

@@ -21,6 +21,8 @@ from prioq_sym.numeric.balls import widened, working_bits
 _SAMPLES = 12
 _MAX_BISECTIONS = 6
 _FEWEST_NODES = 8
+# The flank of a far peak is too steep to resolve, and adds nothing.
+_NEXT_TO_NOTHING = arb(2) ** -(1 << 20)
 # Closing in on a branch point costs time like the square of the precision.
 _MAX_BITS_AT_BRANCH_POINTS = 320
 
@@ -89,7 +91,13 @@ def finite(f: Integrand, low: Value, high: Value, floor: arb) -> tuple[Value, bo
         total = _enclosed(f, inner_low, inner_high, scale)
     except NotAnalytic:
         return _estimated(f, low, high, floor), False
-    if not total.rad() <= (scale + size(total.mid())) * arb(2) ** -(ctx.prec // 2):
+    # What the integrand loses by rounding, more bits will mend.
+    noise = max((sample.rad() / size(sample) for sample in samples if not sample.contains(0)), default=arb(0))
+    if not total.rad() <= (scale + size(total.mid())) * (
+        arb(2) ** -(ctx.prec // 2) + min(noise * 4096, 0.01)
+    ):
+        if all(ends) and total.rad() < _NEXT_TO_NOTHING:
+            return widened(total.real, total.imag) if is_real else total, True
         estimate = _estimated(f, low, high, floor)
         if all(ends) and not total.overlaps(acb(estimate)):
             raise PrecisionError("an integral does not settle: it has a peak too narrow for the quadrature")

@@ -1,5 +1,6 @@
 """Sums and products."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -10,13 +11,16 @@ from sympy.core.function import AppliedUndef
 from prioq_sym.errors import InputError, PrecisionError
 from prioq_sym.evaluator.asymptotic.completion import Tail
 from prioq_sym.evaluator.asymptotic.constants import NoExpansion
+from prioq_sym.evaluator.asymptotic.expansion import Expansion, variable
+from prioq_sym.evaluator.asymptotic.monomials import Ray
 from prioq_sym.evaluator.asymptotic.reading import Constants, Reader
 from prioq_sym.evaluator.binding import as_function, landmarks, largest, outer_limit, vanishes
+from prioq_sym.evaluator.cuts import jumps
 from prioq_sym.evaluator.extrapolation import estimated_sum
 from prioq_sym.evaluator.horizon import horizon
 from prioq_sym.evaluator.interpreter import Program, Run, Scope, compiled, translate
 from prioq_sym.evaluator.quadrature import Mode
-from prioq_sym.evaluator.term_ratio import pieces, term_ratio
+from prioq_sym.evaluator.term_ratio import coefficients_in, pieces, term_ratio
 from prioq_sym.functions.values.ratio_series import NoTailBound, Term, hypergeometric_sum
 from prioq_sym.numeric.arithmetic import (
     MAX_TERMS,
@@ -24,7 +28,6 @@ from prioq_sym.numeric.arithmetic import (
     ZERO,
     DivergenceError,
     NotAnalytic,
-    PoleError,
     Undecided,
     UndefinedError,
     Value,
@@ -36,11 +39,13 @@ from prioq_sym.numeric.arithmetic import (
 )
 from prioq_sym.numeric.balls import working_bits
 from prioq_sym.symbolic.named import Named, unfold
-from prioq_sym.symbolic.trees import BINDERS
+from prioq_sym.symbolic.trees import BINDERS, free_symbols
 
 _MAX_PATIENCE = 2_000
 _FARTHEST_HORIZON = 100_000
 _EXACT_INDICES = 300
+_LONGEST_PERIOD = 60
+_DIVERGES = "an infinite sum diverges here: its term {}"
 _LONGEST_EXACT_HEAD = 4_096
 
 
@@ -52,10 +57,13 @@ def _index(limit: Program, scope: Scope, run: Run) -> int:
 
 
 def indices(low: Program, high: Program, scope: Scope, run: Run) -> Iterator[fmpq]:
-    first, last = _index(low, scope, run), _index(high, scope, run)
-    if last - first >= MAX_TERMS:
+    return map(fmpq, _counted(_index(low, scope, run), _index(high, scope, run) + 1))
+
+
+def _counted(start: int, stop: int) -> range:
+    if stop - start > MAX_TERMS:
         raise InputError(f"a sum or product has more than {MAX_TERMS} terms, which is the limit")
-    return map(fmpq, range(first, last + 1))
+    return range(start, stop)
 
 
 @translate.register(sp.Sum)
@@ -129,18 +137,12 @@ def _terms(body: sp.Expr, index: sp.Symbol, scope: Scope, run: Run) -> Term:
 
 
 def _partial_sum(term: Term, start: int, stop: int) -> Value:
-    if stop - start > MAX_TERMS:
-        raise InputError(f"a sum or product has more than {MAX_TERMS} terms, which is the limit")
     total = ZERO
-    for k in range(start, stop):
+    for k in _counted(start, stop):
         total = total + term(k)
         if type(total) is fmpq and total.height_bits() > _LONGEST_EXACT_HEAD:
             total = arb(total)
     return total
-
-
-def _tail(body: sp.Expr, index: sp.Symbol, start: int, known: Constants, subject: str) -> Tail:
-    return Tail(lambda ray: Reader(ray, index, known)(body), subject, origin=max(start, 0), is_discrete=True)
 
 
 def _infinite_product(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
@@ -153,13 +155,16 @@ def _infinite_product(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
         known, factor = Constants(scope, run), _terms(body, index, scope, run)
         subject = "an infinite product diverges here, or tends to zero: the logarithm of its factor {}"
         with suppress(NoExpansion):
-            tail = _tail(logarithm, index, start, known, subject)
+            tail = Tail(
+                lambda ray: Reader(ray, index, known)(logarithm),
+                subject,
+                origin=max(start, 0),
+                is_discrete=True,
+            )
             logarithms = _terms(logarithm, index, scope, run)
-            if tail.start - start <= MAX_TERMS:
-                head = product([as_ball(factor(k)) for k in range(start, tail.start)])
-                with suppress(PoleError):
-                    rest = tail.total(lambda a, b, _: _partial_sum(logarithms, a, b), ONE)
-                    return product([head, as_ball(rest).exp()])
+            head = product([as_ball(factor(k)) for k in _counted(start, tail.start)])
+            rest = tail.total(lambda a, b, _: _partial_sum(logarithms, a, b), ONE)
+            return product([head, as_ball(rest).exp()])
         total = _estimated(logarithm, index, start, known)
         return as_ball(total).exp()
 
@@ -186,15 +191,51 @@ def _series(body: sp.Expr, index: sp.Symbol, low: Program) -> Program:
         except (NoTailBound, UndefinedError):
             pass
         with suppress(NoExpansion):
-            tail = _tail(body, index, start, known, "an infinite sum diverges here: its term {}")
-            term = _terms(body, index, scope, run)
-            head = _partial_sum(term, start, tail.start)
-            return head + tail.total(lambda a, b, _: _partial_sum(term, a, b), head)
+            return _proved(body, index, start, known)
         if refusal is not None:
             raise refusal
         return _estimated(body, index, start, known)
 
     return program
+
+
+def _proved(body: sp.Expr, index: sp.Symbol, start: int, known: Constants) -> Value:
+    """A term with a periodic part is smooth within each residue class, so whole periods are taken as one."""
+    period = _period(body, index, known)
+
+    def expand(ray: Ray) -> Expansion:
+        places = (variable(ray) * period + residue for residue in range(period))
+        parts = [Reader(ray, index, known, place)(body) for place in places]
+        total = sum(parts[1:], parts[0])
+        if period > 1 and any(part.trend >= 0 for part in parts):
+            for part in parts:
+                if part.trend >= 0 and part.leader() is not None:
+                    raise DivergenceError(_DIVERGES.format("does not die away"))
+            raise NoExpansion
+        return total
+
+    tail = Tail(expand, _DIVERGES, origin=max(start // period, 0), is_discrete=True)
+    term = _terms(body, index, known.scope, known.run)
+    head = _partial_sum(term, start, tail.start * period)
+    return head + tail.total(lambda a, b, _: _partial_sum(term, a * period, b * period), head)
+
+
+def _period(body: sp.Expr, index: sp.Symbol, known: Constants) -> int:
+    period = 1
+    for _, edge in jumps(body):
+        if edge.func is sp.sin and free_symbols(edge) <= {index, *known.scope}:
+            for coefficient in (coefficients_in(edge.args[0] / sp.pi, index) or ())[1:]:
+                with suppress(UndefinedError):
+                    value = known(coefficient)
+                    period = math.lcm(period, int(value.q) if type(value) is fmpq else 1)
+    for power in body.atoms(sp.Pow):
+        if (
+            power.base.is_negative
+            and len(coefficients_in(power.exp, index) or ()) != 2
+            and power.exp.has(index)
+        ):
+            return 4 * period if 4 * period <= _LONGEST_PERIOD else 1
+    return period if period <= _LONGEST_PERIOD else 1
 
 
 def _estimated(body: sp.Expr, index: sp.Symbol, start: int, known: Constants) -> Value:

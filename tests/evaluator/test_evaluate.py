@@ -6,19 +6,13 @@ import pytest
 import sympy as sp
 from flint import arb
 from sympy import Derivative, Integral, Piecewise, Product, Rational, Sum, binomial, exp, oo, pi, sqrt
+from tables_of_values import assert_close
 
 from prioq_sym import InputError, PrecisionError, RoundedInputWarning, evaluate, form, humbert_phi1, witness
 from prioq_sym.evaluator.evaluate import DivergenceError, PoleError, UndefinedError, UnsupportedError, enclose
 
 x, y, u, k, n = sp.symbols("x y u k n")
 HALF = Rational(1, 2)
-
-
-def assert_close(result, truth, digits=30):
-    """`truth` is a closed form, which SymPy evaluates by code that we do not use."""
-    with mpmath.workdps(digits + 20):
-        expected = mpmath.mpmathify(sp.N(truth, digits + 20))
-        assert abs(result - expected) <= abs(expected) * mpmath.mpf(10) ** -digits
 
 
 @pytest.mark.parametrize(

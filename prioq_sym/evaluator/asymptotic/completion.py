@@ -25,8 +25,7 @@ _FIRST_GAP = 8
 _DEPTHS = (3, 10)
 _FARTHEST_BITS = 1_000
 _LONGEST_JUMP_BITS = 24
-# Past so many terms, or radians of a wave, a deeper expansion is cheaper than a longer head.
-_EASY_LENGTH = 1_000
+_EASY_LENGTH_A_BIT = 8
 _MOST_RADIANS = 50_000
 
 
@@ -97,16 +96,22 @@ class Tail:
                     tail, missing = _attempt(f, floor, bits)
                     if tail is not None:
                         return head + tail
-                    gap = max(gap, _gap_needed(f, missing) - self.origin)
-                    is_long = self._length(f, gap) > _EASY_LENGTH
-                    helps = f.rest is not None and (shallower is None or f.ray.compare(f.rest, shallower) < 0)
-                    if is_long and helps and missing and depth < bits // 2 and not f.ray.is_near:
-                        depth, shallower = max(2 * depth, bits // (10 if self._has_waves(f) else 16)), f.rest
-                        gap = start - self.origin
-                    elif f.ray.is_near:
-                        gap = 2 * (start - self.origin)
-                    elif self._is_hopeless(f, gap):
-                        raise TooSlow
+                    if not f.ray.is_near:
+                        gap = max(gap, _gap_needed(f, missing) - self.origin)
+                        gained = f.rest is not None and (
+                            shallower is None or f.ray.compare(f.rest, shallower) < 0
+                        )
+                        if missing and gained and depth < bits // 2 and self._is_long(f, gap, bits):
+                            depth, shallower = (
+                                max(2 * depth, bits // (10 if self._has_waves(f) else 16)),
+                                f.rest,
+                            )
+                            # Nearer than this, the terms of an asymptotic series soon rise.
+                            gap = max(
+                                start - self.origin, 0 if self._is_long(f, 4 * depth, bits) else 4 * depth
+                            )
+                        elif self._is_hopeless(f, gap):
+                            raise TooSlow
             stop = self.origin + min(gap, (start - self.origin) << _LONGEST_JUMP_BITS)
             if stop.bit_length() > _FARTHEST_BITS + bits:
                 raise TooSlow
@@ -115,8 +120,19 @@ class Tail:
                 head += stretch(start, stop, size(scale + head))
             start, f = stop, None
             with suppress(TooNear), working_bits(bits + SPARE_BITS):
-                f = self.expand(Ray(start, depth, self.is_discrete))
-                require_convergence(f, self.subject)
+                f = self._checked(Ray(start, depth, self.is_discrete))
+
+    def _checked(self, ray: Ray) -> Expansion:
+        f = self.expand(ray)
+        require_convergence(f, self.subject)
+        return f
+
+    def _is_long(self, f: Expansion, gap: int, bits: int) -> bool:
+        """Whether a deeper expansion is cheaper than going so far."""
+        easy = _EASY_LENGTH_A_BIT * max(bits, 128)
+        # Balls are blind to exponentials that cancel, and need short steps.
+        cancels = f.ray.fastest >= LINEAR > f.top.exponent.lead and not self._has_waves(f)
+        return self._length(f, gap) > easy or (cancels and gap > easy // 4)
 
     def _has_waves(self, f: Expansion) -> bool:
         return self.is_discrete or any(m.oscillates for m in f.terms)

@@ -6,8 +6,16 @@ from flint import acb, arb
 
 from prioq_sym.evaluator.asymptotic import constants
 from prioq_sym.evaluator.asymptotic.constants import NoExpansion, ball
-from prioq_sym.evaluator.asymptotic.expansion import Expansion
-from prioq_sym.evaluator.asymptotic.monomials import FLAT, LINEAR, LOGARITHMIC, Exponent, Monomial, Ray
+from prioq_sym.evaluator.asymptotic.expansion import Expansion, bounded
+from prioq_sym.evaluator.asymptotic.monomials import (
+    FLAT,
+    LINEAR,
+    LOGARITHMIC,
+    Exponent,
+    Monomial,
+    Ray,
+    TooNear,
+)
 from prioq_sym.numeric.arithmetic import ZERO, DivergenceError, Value, narrowed
 from prioq_sym.numeric.balls import to_fmpq
 
@@ -91,11 +99,19 @@ def mass(ray: Ray, monomial: Monomial) -> arb:
     if not is_summable(ray, size):
         return arb("inf")
     slope = ray.slope(size)
-    if slope < -1.25 or (slope < -1 and size.q <= 0 and size.p != -1):
+    if slope < -1.25:
         return (ray.at_start(size) * ray.x / (-slope - 1)).upper()
     if size.exponent.lead <= LOGARITHMIC:
         return power_integral(ray, size).abs_upper()
-    return arb("inf")
+    ((a, b), coefficient), *others = size.exponent.items.items()
+    if others or b:
+        return (ray.at_start(size) * ray.x / (-slope - 1)).upper() if slope < -1 else arb("inf")
+    # log(x)**q <= log(X)**q (x/X)**spare, which leaves an incomplete gamma function.
+    rate, spare = -ball(coefficient), to_fmpq(max(size.q, 0)) / ray.log
+    order = (spare + to_fmpq(size.p + 1)) / to_fmpq(a)
+    integral = (rate * ray.shape_at((a, 0))).gamma_upper(order) / rate**order / to_fmpq(a)
+    bound = (ray.shape_at((0, size.q)) / ray.x**spare * integral).abs_upper()
+    return bound if bound.is_finite() else arb("inf")
 
 
 def total_mass(ray: Ray, monomial: Monomial) -> arb:
@@ -105,3 +121,30 @@ def total_mass(ray: Ray, monomial: Monomial) -> arb:
     if not (is_summable(ray, monomial) and ray.slope(monomial) <= 0):
         return arb("inf")
     return (mass(ray, monomial) + ray.at_start(monomial.size)).upper()
+
+
+def accumulated(f: Expansion) -> Expansion:
+    """A bound of the sum of f over X < k <= x, or of its integral from X to x."""
+    ray, top = f.ray, f.top
+    if f.is_zero:
+        return f
+    if is_summable(ray, top):
+        return bounded(ray, Monomial(), f.height * total_mass(ray, top), is_real=f.is_real)
+    if f.trend <= 0:
+        return bounded(ray, Monomial(FLAT, 1), f.supremum(), is_real=f.is_real)
+    if not ray.slope(top.inverse) <= 0:
+        raise TooNear
+    return bounded(ray, top._replace(p=top.p + 1), f.height, is_real=f.is_real)
+
+
+def rest_of(f: Expansion) -> Expansion:
+    """A bound of the sum, or the integral, of f from x on."""
+    ray, top = f.ray, f.top
+    if f.is_zero:
+        return f
+    if ray.compare(top, Monomial(FLAT, -1, -2)) > 0 or top[:2] == (FLAT, -1):
+        raise NoExpansion
+    if not (slope := ray.slope(top)) < -1:
+        raise TooNear
+    share = 1 / (-slope - 1) + 1 / ray.x
+    return bounded(ray, top._replace(p=top.p + 1), f.height * share, is_real=f.is_real)

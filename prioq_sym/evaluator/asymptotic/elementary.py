@@ -118,7 +118,7 @@ def is_whole(f: Expansion) -> bool:
     polynomial = all(m.exponent is FLAT and m.p == int(m.p) and 0 <= m.p <= 8 and not m.q for m in f.terms)
     if not (f.ray.is_discrete and f.rest is None and polynomial and {*map(type, f.terms.values())} == {fmpq}):
         return False
-    return all(sum(c * k ** int(m.p) for m, c in f.terms.items()).q == 1 for k in range(9))
+    return all(sum((c * k ** int(m.p) for m, c in f.terms.items()), ZERO).q == 1 for k in range(9))
 
 
 def power(f: Expansion, exponent: Any) -> Expansion:
@@ -256,24 +256,15 @@ def larger(f: Expansion, g: Expansion) -> Expansion:
 def floor(f: Expansion) -> Expansion:
     if is_whole(real(f)):
         return f
+    offset = f.terms.get(UNIT, ZERO)
+    if type(offset) is fmpq and is_whole(f - offset):
+        return f - offset + fmpq(offset.floor())
     if f.trend <= 0:
         below = fmpq(f.range().upper().floor().unique_fmpz())
         for step in (below, below - 1):
             if (f - step).sign() in (0, 1) and (f - step - 1).sign() == -1:
                 return lifted(f.ray, step)
-    for period in range(2, 13):
-        if is_whole(f * period):
-            return f - _residue(f * period, period) * fmpq(1, period)
     return f - within(f.ray, arb(0.5, 0.5))
-
-
-def _residue(f: Expansion, period: int) -> Expansion:
-    """An integer f modulo `period`, by its finite Fourier series."""
-    total = lifted(f.ray, fmpq(period - 1, 2))
-    for j in range(1, period):
-        angle = imaginary_unit() * pi() * fmpq(2 * j, period)
-        total += exp(f * angle) * constants.inverse(constants.exp(-angle) - 1)
-    return total.known_real()
 
 
 def delta(f: Expansion, g: Expansion) -> Expansion:

@@ -1,14 +1,18 @@
 """A function on a ray, as a finite sum of monomials and a remainder with a proved bound."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from prioq_sym.evaluator.asymptotic import constants
 from prioq_sym.evaluator.asymptotic.constants import Constant, NoExpansion, Symbolic, ball
-from prioq_sym.evaluator.asymptotic.monomials import FLAT, UNIT, Exponent, Monomial, Ray, TooNear
+from prioq_sym.evaluator.asymptotic.monomials import FLAT, UNIT, Exponent, Monomial, Ray, TooNear, as_power
 from prioq_sym.numeric.arithmetic import ONE, ZERO, Value
 
 Terms = dict[Monomial, Constant]
@@ -45,7 +49,7 @@ class Expansion:
         """The terms that lie more than the ray's depth below the largest of their exponential size."""
         tops: dict[Exponent, Any] = {}
         for m in self.terms:
-            tops[m.exponent.real] = max(m.p, tops.get(m.exponent.real, m.p))
+            tops[m.exponent.real] = max(m.p, tops.setdefault(m.exponent.real, m.p))
         if len(tops) > _MOST_EXPONENTIALS:
             first = self.ray.largest(self.terms).exponent
             tops = {first: tops[first]}
@@ -61,8 +65,8 @@ class Expansion:
         return not self.terms and self.rest is None
 
     @property
-    def constant(self) -> Constant | None:
-        """Its value, if it is known not to vary."""
+    def constant(self) -> Constant:
+        """Its value if it is known not to vary, and otherwise None."""
         return self.terms.get(UNIT, ZERO) if self.rest is None and self.terms.keys() <= {UNIT} else None
 
     @cached_property
@@ -156,11 +160,7 @@ class Expansion:
         if self.is_zero or other.is_zero:
             return lifted(ray, ZERO)
         ray.spend(len(self.terms) * len(other.terms))
-        terms: Terms = {}
-        for left, a in self.terms.items():
-            for right, b in other.terms.items():
-                m = ray.times(left, right)
-                terms[m] = terms[m] + a * b if m in terms else a * b
+        terms = _product(ray, self.terms, other.terms)
         remainders = [
             (ray.times(rest, factor.top), bound * factor.height)
             for one, factor in ((self, other), (other, self))
@@ -216,6 +216,30 @@ class Expansion:
 
         terms = {m: ball(c) if is_long(c) else c for m, c in self.terms.items()}
         return Expansion(self.ray, terms, self.remainders, is_real=self.is_real)
+
+
+def _product(ray: Ray, left: Terms, right: Terms) -> Terms:
+    """The inner loop has small integers for keys, since monomials are slow to hash."""
+    unit = math.lcm(*(power.denominator for m in [*left, *right] for power in m[1:]))
+
+    def grouped(terms: Terms) -> dict[Exponent, list[tuple[int, int, Constant]]]:
+        groups = defaultdict(list)
+        for (exponent, p, q), c in terms.items():
+            groups[exponent].append((int(p * unit), int(q * unit), c))
+        return groups
+
+    found: dict[Exponent, dict[tuple[int, int], Constant]] = defaultdict(dict)
+    for (first, row), (second, column) in product(grouped(left).items(), grouped(right).items()):
+        total = found[ray.added(first, second)]
+        for p, q, a in row:
+            for r, s, b in column:
+                key = p + r, q + s
+                total[key] = total[key] + a * b if key in total else a * b
+    return {
+        Monomial(exponent, *(key if unit == 1 else (as_power(Fraction(power, unit)) for power in key))): c
+        for exponent, total in found.items()
+        for key, c in total.items()
+    }
 
 
 def lifted(ray: Ray, given: Any) -> Expansion:

@@ -20,13 +20,12 @@ from prioq_sym.evaluator.asymptotic.elementary import (
     real,
     real_part,
     sin,
-    sqrt,
 )
 from prioq_sym.evaluator.asymptotic.expansion import Expansion, lifted
 from prioq_sym.evaluator.asymptotic.monomials import UNIT, TooNear
 from prioq_sym.numeric.arithmetic import ONE, ZERO, natural, whole
 
-_LARGEST_DEGREE = 200
+LARGEST_DEGREE = 200
 
 
 class Calls(Protocol):
@@ -34,14 +33,14 @@ class Calls(Protocol):
         """A function of arguments that are constant or bounded."""
 
 
-def _fixed(f: Expansion) -> Constant:
+def fixed(f: Expansion) -> Constant:
     """A real parameter."""
     if real(f).constant is None:
         raise NoExpansion
     return f.constant
 
 
-def _reciprocal_on_right(z: Expansion) -> Expansion:
+def reciprocal_on_right(z: Expansion) -> Expansion:
     """1/z, for a z that grows and keeps to Re z >= 0."""
     w = inverse(z)
     if w.trend >= 0 or real_part(z).sign() not in (0, 1):
@@ -54,14 +53,14 @@ def hypergeometric(upper: int, lower: int) -> Callable[..., sp.Expr]:
     return lambda *row: sp.hyper(row[:upper], row[upper : upper + lower], row[-1])
 
 
-_0F1, _1F1, _2F2 = hypergeometric(0, 1), hypergeometric(1, 1), hypergeometric(2, 2)
+_1F1, _2F2 = hypergeometric(1, 1), hypergeometric(2, 2)
 
 
 def log_gamma(calls: Calls, z: Expansion) -> Expansion:
     """Stirling's series. Its error is the first term left out, times sec(arg z / 2)**(2 n) <= 2**n."""
     if z.trend <= 0:
         return calls.call(sp.loggamma, z + 1) - real(log(z))
-    w = _reciprocal_on_right(z)
+    w = reciprocal_on_right(z)
     count = w.orders() | 1
     *coefficients, last = (fmpq.bernoulli(j + 1) / (j * (j + 1)) for j in range(1, count + 1))
     bound = arb(abs(last)) * (1 if z.is_real else 2 ** (count // 2 + 1))
@@ -87,7 +86,7 @@ def one_over_gamma(z: sp.Expr) -> sp.Expr:
     return 1 / sp.gamma(z)
 
 
-def _alternating(k: Expansion) -> Expansion:
+def alternating(k: Expansion) -> Expansion:
     return power(lifted(k.ray, -1), k)
 
 
@@ -104,7 +103,7 @@ def binomial(calls: Calls, n: Expansion, k: Expansion) -> Expansion:
             raise NoExpansion
         return lifted(k.ray, 0)
     if is_whole(k) and k.constant is None and (k - n).sign() == 1:
-        return _alternating(k) * rising(calls, -n, k) * reciprocal_gamma(calls, k + 1)
+        return alternating(k) * rising(calls, -n, k) * reciprocal_gamma(calls, k + 1)
     return rising(calls, n - k + 1, k) * reciprocal_gamma(calls, k + 1)
 
 
@@ -113,7 +112,7 @@ def _hurwitz(s: fmpq, z: Expansion) -> Expansion:
 
     The derivatives of x**-s keep their signs, so the error is at most the first term left out.
     """
-    w = _reciprocal_on_right(real(z))
+    w = reciprocal_on_right(real(z))
     count, weight, coefficients = w.orders() | 1, s / 2, [HALF]
     for j in range(1, count + 1):
         coefficients.append(fmpq.bernoulli(j + 1) * weight)
@@ -132,8 +131,8 @@ def zeta(calls: Calls, s: Expansion, z: Expansion | None = None) -> Expansion:
 
 
 def polygamma(calls: Calls, order: Expansion, z: Expansion) -> Expansion:
-    n = natural(_fixed(order))
-    if n is None or n > _LARGEST_DEGREE or z.trend <= 0:
+    n = natural(fixed(order))
+    if n is None or n > LARGEST_DEGREE or z.trend <= 0:
         raise NoExpansion
     return _hurwitz(fmpq(n + 1), z) * ((-1) ** (n + 1) * math.factorial(n))
 
@@ -141,7 +140,7 @@ def polygamma(calls: Calls, order: Expansion, z: Expansion) -> Expansion:
 def harmonic(calls: Calls, n: Expansion, order: Expansion | None = None) -> Expansion:
     if n.trend <= 0:
         raise NoExpansion
-    if order is None or whole(_fixed(order)) == 1:
+    if order is None or whole(fixed(order)) == 1:
         return -_hurwitz(ONE, n + 1) + euler()
     return calls.call(sp.zeta, order) - zeta(calls, order, n + 1)
 
@@ -155,7 +154,7 @@ def fibonacci(calls: Calls, n: Expansion, x: Expansion | None = None) -> Expansi
         raise NoExpansion
     root = constants.power(fmpq(5), HALF)
     rate = n * constants.log((root + 1) * HALF)
-    return (exp(rate) - _alternating(n) * exp(-rate)) * constants.inverse(root)
+    return (exp(rate) - alternating(n) * exp(-rate)) * constants.inverse(root)
 
 
 def upper_gamma(calls: Calls, a: Expansion, z: Expansion) -> Expansion:
@@ -166,7 +165,7 @@ def upper_gamma(calls: Calls, a: Expansion, z: Expansion) -> Expansion:
             return (upper_gamma(calls, a + 1, z) - power(z, a) * exp(-z)) * inverse(a)
         return gamma(calls, a) - lower_gamma(calls, a, z)
     # It is z**(a-1) exp(-z) times the mean of (1 + T/z)**(a-1), for an exponential T. Expand that by Taylor.
-    w, shape = _reciprocal_on_right(z), _fixed(a)
+    w, shape = reciprocal_on_right(z), fixed(a)
     falling = [ONE]
     for j in range(1, w.orders() + 1):
         falling.append(falling[-1] * (shape - j))
@@ -191,10 +190,31 @@ def lower_gamma(calls: Calls, a: Expansion, z: Expansion) -> Expansion:
         # The terms of its series after the first are each at most |z|/a times the one before.
         return power(z, a) * exp(-z) * inverse(a) * (1 + (z * inverse(a) * 2).blurred())
     if z.trend < 0:
-        return power(z, _fixed(a)) * inverse(a) * calls.call(_1F1, a, a + 1, -z)
+        return power(z, fixed(a)) * inverse(a) * calls.call(_1F1, a, a + 1, -z)
     if a.trend > 0 or z.trend == 0:
         raise NoExpansion
     return gamma(calls, a) - upper_gamma(calls, a, z)
+
+
+def kummer(a: Expansion, b: Expansion, z: Expansion) -> Expansion:
+    """A bound of 1F1 for b > 0 and a real z that grows."""
+    if (side := real(z).sign()) is None or constants.sign(fixed(b)) <= 0:
+        raise NoExpansion
+    if side < 0:
+        return exp(z) * kummer(b - a, b, -z)
+    # Term by term it is at most 1F1(b + m; b; z), which is exp(z) times a polynomial of degree m.
+    excess = (ball(fixed(a)).abs_upper() - ball(b.constant)).max(0).upper().ceil().unique_fmpz()
+    return (exp(z) * power(z * inverse(b) + 1, int(excess))).blurred()
+
+
+def erfi(calls: Calls, z: Expansion) -> Expansion:
+    if z.trend <= 0:
+        raise NoExpansion
+    return (
+        z
+        * kummer(lifted(z.ray, HALF), lifted(z.ray, 3 * HALF), real(z) * z)
+        * (constants.power(pi(), -HALF) * 2)
+    )
 
 
 def erfc(calls: Calls, z: Expansion) -> Expansion:
@@ -211,94 +231,15 @@ def _e1(calls: Calls, z: Expansion) -> Expansion:
     return upper_gamma(calls, lifted(z.ray, 0), z)
 
 
-def _positive(z: Expansion) -> Expansion:
+def positive(z: Expansion) -> Expansion:
     if real(z).sign() != 1:
         raise NoExpansion
     return z
 
 
-def _hankel(order: Constant, w: Expansion) -> Expansion:
-    """K(order, z) exp(z) sqrt(2 z / pi) in powers of w = 1/z, with Olver's bound for |arg z| <= pi."""
-    square, terms = order * order * 4, [ONE]
-    for j in range(1, w.orders() + 1):
-        terms.append(terms[-1] * (square - (2 * j - 1) ** 2) * fmpq(1, 8 * j))
-    growth = (ball(square - 1).abs_upper() * w.supremum() * arb.pi() / 8).exp()
-    return w.series(terms[:-1], 2 * len(terms) * ball(terms[-1]).abs_upper() * growth, is_real=w.is_real)
-
-
-def _large_k(order: Expansion, z: Expansion) -> Expansion:
-    w = _reciprocal_on_right(z)
-    return sqrt(w * (pi() * HALF)) * exp(-z) * _hankel(_fixed(order), w)
-
-
-def _first_hankel(order: Expansion, x: Expansion) -> Expansion:
-    """J + i Y."""
-    turn = exp((order + 1) * (imaginary_unit() * pi() * -HALF)) * (constants.inverse(pi()) * 2)
-    return _large_k(order, _positive(x) * -imaginary_unit()) * turn
-
-
-def _regular_bessel(calls: Calls, order: Expansion, z: Expansion, sign: int) -> Expansion:
-    """I for the sign 1, and J for -1."""
-    if is_whole(order) and order.sign() == -1:
-        return _regular_bessel(calls, -order, z, sign) * (1 if sign > 0 else _alternating(order))
-    if z.trend > 0 and sign < 0:
-        return real_part(_first_hankel(order, z))
-    if z.trend > 0:
-        # I(x) is K(-x) / (pi i), give or take K(x) / pi.
-        w = _reciprocal_on_right(_positive(z))
-        main = sqrt(w * constants.inverse(pi() * 2)) * exp(z) * _hankel(_fixed(order), -w)
-        return main + _large_k(order, z).blurred()
-    front = power(z * HALF, order) * reciprocal_gamma(calls, order + 1)
-    if order.trend > 0:
-        # The series after that factor is at most exp(|z|**2 / (4 order)), and also exp|z|.
-        w, reach = _reciprocal_on_right(real(order)), z.supremum()
-        most = (reach**2 / 4 * w.supremum()).min(reach).exp()
-        return front * (1 + (w * (reach**2 / 4 * most).upper()).blurred() * _realness(z))
-    if z.trend == 0:
-        raise NoExpansion
-    return front * calls.call(_0F1, order + 1, z * z * fmpq(sign, 4))
-
-
-def _realness(z: Expansion) -> Constant:
+def realness(z: Expansion) -> Constant:
     """A factor of size 1 that keeps a bound real only if z is."""
     return ONE if z.is_real else imaginary_unit()
-
-
-def _singular_bessel(calls: Calls, order: Expansion, z: Expansion, sign: int) -> Expansion:
-    """K for the sign 1, and -pi Y / 2 for -1, where z tends to zero."""
-    if z.trend == 0:
-        raise NoExpansion
-    n = whole(_fixed(order))
-    regular = _regular_bessel(calls, order, z, sign)
-    if n is None:
-        twist = 1 if sign > 0 else sin((order + HALF) * pi())
-        gap = _regular_bessel(calls, -order, z, sign) - regular * twist
-        return gap * inverse(sin(order * pi())) * (pi() * HALF)
-    if not 0 <= n <= _LARGEST_DEGREE:
-        raise NoExpansion
-    u = z * z * fmpq(sign, 4)
-    count = u.orders()
-    # H(j) + H(n + j) <= n + 2 j, which makes the coefficients at most 3 / (j - 1)!.
-    sums = [
-        (fmpq.harmonic(j) + fmpq.harmonic(n + j)) / (math.factorial(j) * math.factorial(n + j))
-        for j in range(count)
-    ]
-    series = u.series(sums, 3 * u.supremum().exp() / math.factorial(count - 1), is_real=z.is_real)
-    poles = lifted(z.ray, 0)
-    for j in reversed(range(n)):
-        poles = poles * -u + fmpq(math.factorial(n - j - 1), math.factorial(j))
-    logarithmic = series * power(z * HALF, n) * HALF - (log(z * HALF) + euler()) * regular
-    return poles * power(z * HALF, -n) * HALF + logarithmic * (-sign) ** n
-
-
-def bessel_k(calls: Calls, order: Expansion, z: Expansion) -> Expansion:
-    return _large_k(order, z) if z.trend > 0 else _singular_bessel(calls, order, z, 1)
-
-
-def bessel_y(calls: Calls, order: Expansion, z: Expansion) -> Expansion:
-    if z.trend > 0:
-        return real_part(_first_hankel(order, z) * -imaginary_unit())
-    return _singular_bessel(calls, order, z, -1) * (constants.inverse(pi()) * -2)
 
 
 def _on_ellipse(calls: Calls, n: Expansion, x: Expansion) -> Expansion:
@@ -309,7 +250,7 @@ def _on_ellipse(calls: Calls, n: Expansion, x: Expansion) -> Expansion:
     axis = (abs(z - 1) + abs(z + 1)).upper() / 2
     is_inside = x.is_real and abs(z) <= 1
     radius = ONE if is_inside else (axis + (axis * axis - 1).abs_upper().sqrt()).upper()
-    return power(lifted(x.ray, radius), n).blurred() * _realness(x)
+    return power(lifted(x.ray, radius), n).blurred() * realness(x)
 
 
 def _polynomial(head: type, growing: Callable[..., Expansion] | None = None) -> Callable[..., Expansion]:
@@ -317,8 +258,8 @@ def _polynomial(head: type, growing: Callable[..., Expansion] | None = None) -> 
         *parameters, x = others
         if n.constant is None and growing:
             return growing(calls, n, x)
-        degree, given = natural(_fixed(n)), [_fixed(parameter) for parameter in parameters]
-        if degree is None or degree > _LARGEST_DEGREE or any(type(c) is not fmpq for c in given):
+        degree, given = natural(fixed(n)), [fixed(parameter) for parameter in parameters]
+        if degree is None or degree > LARGEST_DEGREE or any(type(c) is not fmpq for c in given):
             raise NoExpansion
         unknown = sp.Dummy()
         formula = head(degree, *(sp.Rational(int(c.p), int(c.q)) for c in given), unknown)
@@ -349,17 +290,14 @@ RULES: dict[type, Callable[..., Expansion]] = {
     sp.uppergamma: upper_gamma,
     sp.lowergamma: lower_gamma,
     sp.expint: lambda calls, order, z: power(z, order - 1) * upper_gamma(calls, 1 - order, z),
-    sp.Ei: lambda calls, z: -_e1(calls, _positive(-z)),
+    sp.Ei: lambda calls, z: -_e1(calls, positive(-z)),
     sp.Si: lambda calls, x: (
-        real_part(_e1(calls, _positive(x) * imaginary_unit()) * -imaginary_unit()) + pi() * HALF
+        real_part(_e1(calls, positive(x) * imaginary_unit()) * -imaginary_unit()) + pi() * HALF
     ),
-    sp.Ci: lambda calls, x: -real_part(_e1(calls, _positive(x) * imaginary_unit())),
+    sp.Ci: lambda calls, x: -real_part(_e1(calls, positive(x) * imaginary_unit())),
     sp.erfc: erfc,
+    sp.erfi: erfi,
     sp.erf: lambda calls, z: 1 - erfc(calls, z),
-    sp.besseli: lambda calls, order, z: _regular_bessel(calls, order, z, 1),
-    sp.besselj: lambda calls, order, z: _regular_bessel(calls, order, z, -1),
-    sp.besselk: bessel_k,
-    sp.bessely: bessel_y,
     sp.legendre: _polynomial(sp.legendre, _on_ellipse),
     sp.chebyshevt: _polynomial(sp.chebyshevt, _on_ellipse),
     sp.chebyshevu: _polynomial(sp.chebyshevu, lambda calls, n, x: _on_ellipse(calls, n, x) * (n + 1)),

@@ -10,10 +10,11 @@ from flint import acb, arb, ctx, fmpq
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from prioq_sym.evaluator.asymptotic import constants, elementary, higher
+from prioq_sym.evaluator.asymptotic import bessel, constants, elementary, higher
 from prioq_sym.evaluator.asymptotic.constants import Constant, NoExpansion, ball
+from prioq_sym.evaluator.asymptotic.convergence import accumulated, rest_of
 from prioq_sym.evaluator.asymptotic.expansion import Expansion, lifted, variable, within
-from prioq_sym.evaluator.asymptotic.monomials import UNIT, NoRule, Ray
+from prioq_sym.evaluator.asymptotic.monomials import UNIT, NoRule, Ray, TooNear
 from prioq_sym.evaluator.binding import in_mode, outer_limit
 from prioq_sym.evaluator.interpreter import Run, Scope, compiled
 from prioq_sym.evaluator.quadrature import Mode
@@ -31,10 +32,12 @@ from prioq_sym.numeric.arithmetic import (
 )
 from prioq_sym.numeric.balls import widened, working_bits
 from prioq_sym.symbolic.named import Form, Named
-from prioq_sym.symbolic.trees import free_symbols
+from prioq_sym.symbolic.trees import binder, free_symbols
 
 _MOST_INNER_TERMS = 200
 _MOST_UNFOLDINGS = 12
+_LONGEST_RUN = 5_000
+_RULES = higher.RULES | bessel.RULES
 _STAND_INS = sp.symbols("a:24", cls=sp.Dummy)
 
 
@@ -147,6 +150,10 @@ class Reader:
             return elementary.power(self(node.base), self(node.exp))
         if isinstance(node, sp.Piecewise):
             return self._by_cases(node)
+        if isinstance(node, sp.Sum | sp.Integral) and self.symbol in free_symbols(
+            sp.Tuple(*node.limits[-1][1:])
+        ):
+            return self._running(node)
         if isinstance(node, sp.Sum | sp.Product):
             return self._finite(node)
         if isinstance(node, sp.UnevaluatedExpr):
@@ -154,6 +161,8 @@ class Reader:
         if isinstance(node, Form):
             return self._unfolded(node)
         if isinstance(node, sp.hyper):
+            if len(node.ap) == len(node.bq) == 1 and self(node.argument).trend > 0:
+                return higher.kummer(*map(self, (*node.ap, *node.bq, node.argument)))
             head = higher.hypergeometric(len(node.ap), len(node.bq))
             return self.call(head, *map(self, (*node.ap, *node.bq, node.argument)))
         if node.func in elementary.RULES:
@@ -162,9 +171,9 @@ class Reader:
         if not (is_plain and all(isinstance(argument, sp.Expr) for argument in node.args)):
             raise NoRule
         arguments = list(map(self, node.args))
-        if node.func in higher.RULES:
+        if node.func in _RULES:
             with suppress(NoExpansion):
-                return higher.RULES[node.func](self, *arguments)
+                return _RULES[node.func](self, *arguments)
         return self.call(node.func, *arguments)
 
     def _unfolded(self, node: Form) -> Expansion:
@@ -188,6 +197,32 @@ class Reader:
             term = Reader(self.ray, self.symbol, known, self._read[self.symbol])(body)
             total = total * term if isinstance(node, sp.Product) else total + term
         return total
+
+    def _running(self, node: sp.Sum | sp.Integral) -> Expansion:
+        """A bound for a sum or an integral up to x + c, or from x + c to infinity."""
+        ray, (body, index, low, high) = self.ray, outer_limit(node)
+        factors = sp.Mul.make_args(body)
+        inner = sp.Mul(*(f for f in factors if index in free_symbols(f)), evaluate=False)
+        outer = sp.Mul(*(f for f in factors if index not in free_symbols(f)), evaluate=False)
+        moving, fixed = (low, high) if high is sp.oo else (high, low)
+        if index == self.symbol or self.symbol in free_symbols(inner) | free_symbols(fixed):
+            raise NoRule
+        place = self(moving)
+        is_shifted = (place - variable(ray)).constant is not None and place.is_real
+        if not is_shifted or ray.is_discrete != isinstance(node, sp.Sum) or ray.start > _LONGEST_RUN:
+            raise NoRule
+        f = Reader(ray, index, self.known, place)(inner)
+        if high is sp.oo:
+            return self(outer) * rest_of(f)
+        end = constants.value((place - variable(ray)).constant + ray.start)
+        if fixed.is_infinite or type(end) is not fmpq:
+            raise NoRule
+        if not ball(self._constant(fixed)) <= end:
+            raise TooNear
+        with working_bits(64):
+            head = binder(node.func, inner, [(index, low, sp.Rational(int(end.p), int(end.q)))])
+            start = as_ball(compiled(head)(self.known.scope, self.known.run))
+        return self(outer) * (within(ray, narrowed(start)) + accumulated(f))
 
     def _by_cases(self, node: sp.Piecewise) -> Expansion:
         possible: list[Expansion] = []

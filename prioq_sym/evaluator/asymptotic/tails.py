@@ -26,6 +26,8 @@ from prioq_sym.numeric.balls import to_fmpq, widened
 # The factor of one exponential: a sum of c x**p log(x)**q.
 Amplitude = dict[Shape, Value]
 
+_FAST_RATE = 0.25
+
 
 def total_of_terms(f: Expansion, tolerance: arb) -> Value:
     """Each part that is left out is bounded by `tolerance`, and is covered by the ball."""
@@ -91,9 +93,11 @@ def _integral(ray: Ray, exponent: Exponent, amplitude: Amplitude, tolerance: arb
         if abs(z) < 2 * ctx.prec and not any(q for _, q in amplitude):
             shift = exponent.items.get(LOGARITHMIC, ZERO)
             powers = [(c, ball(shift + to_fmpq(p))) for (p, _), c in amplitude.items()]
-            total = sum(c * ray.x ** (p + 1) * z.expint(-p) for c, p in powers)
+            total = sum((c * ray.x ** (p + 1) * z.expint(-p) for c, p in powers), acb(0))
             if total.rad() <= tolerance * 2**16 + size(total) * arb(2) ** -(ctx.prec // 2):
                 return total
+    if not ray.is_discrete and exponent.real is exponent:
+        raise TooNear  # with no waves, going further costs less
     ((a, b), lead), *others = exponent.derivative.items()
     slower = dict(others)
 
@@ -116,7 +120,10 @@ def _sum(ray: Ray, exponent: Exponent, amplitude: Amplitude, tolerance: arb) -> 
         whole_turns = constants.imaginary_unit() * constants.pi() * fmpq(-2 * turns)
         exponent = Exponent([*exponent.items.items(), (LINEAR, whole_turns)])
     rate = ball(exponent.items.get(LINEAR, ZERO))
-    is_twisted = not rate.contains(0) and not (rate.real < 0 and abs(rate) * ray.x < ctx.prec)
+    if rate.real < -_FAST_RATE:
+        raise TooNear  # more terms cost less
+    is_slow = rate.real < 0 and abs(rate) < 1 and abs(rate) * ray.x < ctx.prec
+    is_twisted = not (rate.contains(0) or is_slow)
     slower = Exponent(item for item in exponent.items.items() if not (is_twisted and item[0] == LINEAR))
 
     def differentiate(g: Amplitude) -> tuple[Amplitude, Amplitude]:

@@ -1,5 +1,6 @@
 """Sums, products and integrals of known value, and some that diverge. Model-written."""
 
+import mpmath
 import sympy as sp
 from sympy import (
     Abs,
@@ -41,6 +42,13 @@ from sympy import (
 
 x, y, k = sp.symbols("x y k")
 R, HALF, DIVERGES = Rational, Rational(1, 2), None
+
+
+def assert_close(result, truth, digits=30):
+    """`truth` is a closed form, which SymPy evaluates by code that we do not use."""
+    with mpmath.workdps(digits + 20):
+        expected = mpmath.mpmathify(sp.N(truth, digits + 20))
+        assert abs(result - expected) <= abs(expected) * mpmath.mpf(10) ** -digits
 
 
 def over(integrand, low=0, high=oo):
