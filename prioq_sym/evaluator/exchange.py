@@ -13,6 +13,7 @@ from prioq_sym.functions.registry import BY_HEAD
 from prioq_sym.numeric.arithmetic import (
     DivergenceError,
     NotAnalytic,
+    PoleError,
     Undecided,
     Value,
     as_ball,
@@ -73,6 +74,11 @@ def exchanged(derivative: Callable[[Steps], sp.Expr], steps: Steps, scope: Scope
     except DivergenceError:
         compiled(function)(scope, run)
         raise PrecisionError(f"{_NOT_TERMWISE}: that diverges") from None
+    except PoleError:
+        if not formula.has(sp.nan, sp.zoo):
+            raise
+        compiled(function)(scope, run)
+        raise PrecisionError(f"{_NOT_TERMWISE}: a singularity moves") from None
     run.iterative, run.borrowed = True, own.borrowed
     if own.estimated:
         run.estimated = True

@@ -4,7 +4,6 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import sympy as sp
-from flint import arb
 
 from prioq_sym.evaluator.asymptotic.completion import first_expansion
 from prioq_sym.evaluator.asymptotic.constants import NoExpansion, ball
@@ -36,7 +35,7 @@ def horizon(
             return Reader(ray, symbol, known, variable(ray) * way)(sp.Mul(*factors, evaluate=False))
 
         with suppress(NoExpansion):
-            return first_expansion(expand, _require_falling, is_discrete=is_discrete)
+            return first_expansion(expand, _require_monotone, is_discrete=is_discrete)
         return None
 
     def visit(node: sp.Expr) -> bool:
@@ -78,8 +77,8 @@ def _is_readable(factor: sp.Expr, symbol: sp.Symbol, known: Constants, way: int,
     return True
 
 
-def _require_falling(f: Expansion) -> None:
-    """What dies away exponentially must have passed its last hump."""
-    top = f.top
-    if f.trend < 0 and top.exponent.lead > LOGARITHMIC and not f.ray.slope(top) <= arb(0):
+def _require_monotone(f: Expansion) -> None:
+    """What falls or rises exponentially must have passed its last hump, or its last dip."""
+    falling = f.top if f.trend < 0 else f.top.inverse
+    if falling.exponent.lead > LOGARITHMIC and not f.ray.slope(falling) <= 0:
         raise TooNear

@@ -151,9 +151,11 @@ def _enclosed(f: Integrand, low: Value, high: Value, scale: arb) -> acb:
     bits = ctx.prec
     with working_bits(bits + 16):
         unit = arb(2) ** -bits
+        # No error is below a tolerance of zero, so a stretch of zeros would be bisected for ever.
+        tolerance = (_NEXT_TO_NOTHING if scale.is_zero() else scale) * unit
         calls = (100 * bits + bits**2 // 2) * (50 if bound_demanded() else 1)
         limits = {"eval_limit": calls, "depth_limit": 4 * bits, "use_heap": True}
-        total = acb.integral(callback, low, high, rel_tol=unit, abs_tol=scale * unit, **limits)
+        total = acb.integral(callback, low, high, rel_tol=unit, abs_tol=tolerance, **limits)
     if failures:
         raise failures[0]
     return total

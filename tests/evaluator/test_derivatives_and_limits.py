@@ -48,6 +48,7 @@ def slope(formula, point, order=1, **values):
         (Integral(Min(u, x) * exp(-u), (u, 0, oo)), 2, 3, exp(-2)),
         (Integral(exp(-x * u) * sin(u) / u, (u, 0, oo)), 1, 1, -HALF),
         (Integral(log(1 + x * u), (u, 0, 1)), 1, 1, 1 - log(2)),
+        (Integral(Heaviside(u - 1), (u, 0, x + v), (v, 0, 1)), HALF, 2, 1),
         (Sum(Abs(x - k), (k, 0, 5)), R(3, 2), 1, -2),
         (Sum(Min(x, k) / 2**k, (k, 0, oo)), R(5, 2), 1, R(1, 4)),
         (Sum(x**k / factorial(k), (k, 0, oo)), 1, 2, sp.E),
@@ -85,7 +86,6 @@ def test_there_is_no_derivative_at_a_corner(formula, point, order):
     [
         (Integral(Heaviside(x - sin(u)), (u, 0, 1)), HALF, 1),
         (Integral(Heaviside(x - u - v), (u, 0, 1), (v, 0, 1)), HALF, 1),
-        (Integral(Heaviside(u - 1), (u, 0, x + v), (v, 0, 1)), HALF, 2),
         (Integral(sp.atan(1 / (u - x)), (u, 0, 1)), R(1, 3), 1),
         (Integral(log(Abs(u - x)), (u, 0, 1)), R(1, 3), 1),
         (Integral(x**3 * exp(-x * x * u), (u, 0, oo)), 0, 1),

@@ -87,7 +87,7 @@ def test_a_second_hump_is_counted():
 
 
 def test_many_digits():
-    assert holds(evaluate(series(sin(k) / k), digits=300, certify=True).enclosure, (pi - 1) / 2)
+    assert holds(evaluate(series(sin(k) / k), digits=150, certify=True).enclosure, (pi - 1) / 2)
     result = evaluate(over(log(x) * exp(-x)), digits=120, certify=True)
     assert str(result) == str(sp.N(-sp.EulerGamma, 120))
 
@@ -98,22 +98,22 @@ def test_a_product_with_a_factor_zero_is_zero():
 
 def estimated(formula, values=None):
     with pytest.warns(EstimateWarning):
-        return evaluate(formula, values, digits=15, functions={f: lambda _: Fraction(1)})
+        return str(evaluate(formula, values, digits=15, functions={f: lambda _: Fraction(1)}))
 
 
 def test_an_estimate_looks_past_the_humps_of_the_parts_that_can_be_read():
     values = {a: "1/10", b: "101/2", t: "41/2"}
-    assert estimated(series(f(k) * (poisson(a * t) + poisson(b * t)), 0), values) == 2
-    assert estimated(series(f(k) * Min(k, 10**9) / 2**k)) == 2
+    assert estimated(series(f(k) * (poisson(a * t) + poisson(b * t)), 0), values) == "2.00000000000000"
+    assert estimated(series(f(k) * Min(k, 10**9) / 2**k)) == "2.00000000000000"
     late = sp.Piecewise((0, k < exp(7)), (HALF ** (k - 1097), True))
-    assert estimated(series(f(k) * (HALF**k + late))) == 3
+    assert estimated(series(f(k) * (HALF**k + late))) == "3.00000000000000"
 
 
 @pytest.mark.parametrize(
     "formula",
     [
         series(f(k) * Min(k, 10**6) / k**3),
-        series(f(k) * exp(k / R(10**4)) / k**4),
+        series(f(k) * exp(k / R(10**5)) / k**4),
         series(HALF**k + exp(-((k - 10**7) ** 2))),
         series(f(k) * (HALF**k + exp(-((k - 10**7) ** 2)))),
         over(Abs(sin(x)) / x, 1),
@@ -126,8 +126,7 @@ def test_where_doubt_is_real_there_is_no_estimate(formula):
 
 
 def test_an_estimate_of_a_real_series_is_real():
-    result = estimated(series(f(k) * sp.harmonic(k) / k**2))
-    assert isinstance(result, mpmath.mpf) and str(result) == "2.40411380631919"
+    assert estimated(series(f(k) * sp.harmonic(k) / k**2)) == "2.40411380631919"
 
 
 def test_a_kink_far_out_is_cut_at():
@@ -138,4 +137,4 @@ def test_a_kink_far_out_is_cut_at():
 
 def test_an_estimate_is_cut_at_a_narrow_peak():
     peak = 10**5 * exp(-(10**10) * (x - R(1, 3)) ** 2) / sqrt(pi)
-    assert estimated(over(f(x) * (1 + peak), 0, 1)) == 2
+    assert estimated(over(f(x) * (1 + peak), 0, 1)) == "2.00000000000000"

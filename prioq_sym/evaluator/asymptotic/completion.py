@@ -21,6 +21,7 @@ Stretch = Callable[[int, int, arb], Value]
 
 MOST_TERMS = 300_000
 SPARE_BITS = 32
+_MANY_TERMS = 10_000
 _FIRST_GAP = 8
 _DEPTHS = (3, 10)
 _FARTHEST_BITS = 1_000
@@ -116,11 +117,24 @@ class Tail:
             if stop.bit_length() > _FARTHEST_BITS + bits:
                 raise TooSlow
             self._require_reach(stop)
+            if self.is_discrete and start - self.origin <= _MANY_TERMS < stop - self.origin:
+                self._require_settling()
             if stop > start:
                 head += stretch(start, stop, size(scale + head))
             start, f = stop, None
             with suppress(TooNear), working_bits(bits + SPARE_BITS):
                 f = self._checked(Ray(start, depth, self.is_discrete))
+
+    def _require_settling(self) -> None:
+        """Before a long head is summed: the terms must have taken their last turn within reach."""
+        with suppress(TooNear), working_bits(ctx.prec + SPARE_BITS):
+            f = self._checked(Ray(self.origin + MOST_TERMS, _DEPTHS[-1], True))
+            falling = [m for m in f.terms if m.exponent.real.lead > LINEAR]
+            is_bounded = f.rest is None or total_mass(f.ray, f.rest).is_finite()
+            is_crude = f.ray.is_near and f.top.exponent.real.lead <= LOGARITHMIC
+            if is_bounded and not is_crude and all(f.ray.slope(m) <= 0 for m in falling):
+                return
+        self._require_reach(self.origin + MOST_TERMS + 1)
 
     def _checked(self, ray: Ray) -> Expansion:
         f = self.expand(ray)
