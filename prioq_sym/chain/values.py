@@ -29,6 +29,8 @@ _LEAST_BITS = 40
 _SPARE_BITS = 10
 # Unless a bound is demanded, it may cost twice the bits of the digits, and these.
 _AFFORDABLE_BITS = 400
+# In more coordinates the search for a drift function takes many seconds, so it waits for certify=True.
+_MOST_COORDINATES = 5
 
 
 @dataclass(frozen=True)
@@ -68,9 +70,11 @@ class Question:
         ladder = self.ladder_for(self._bits)
         if not ladder.top.leaks:
             return self._settled(observables, self._on_whole)
-        with working_bits(64):
-            formulas = dict.fromkeys(f.formula for f in observables)
-            bounds = {formula: self.beyond.error_bound(ladder, formula) for formula in formulas}
+        is_costly = len(ladder.top.root) > _MOST_COORDINATES and not isinstance(ladder.top, KilledLaw)
+        bounds = dict.fromkeys(f.formula for f in observables)
+        if bound_demanded() or not is_costly:
+            with working_bits(64):
+                bounds = {formula: self.beyond.error_bound(ladder, formula) for formula in bounds}
         groups: dict[Any, list[int]] = defaultdict(list)
         for k, f in enumerate(observables):
             is_zero = not ladder.top.reaches(f.weights(ladder.top.cut)) and self.never(ladder.top.root, f)
