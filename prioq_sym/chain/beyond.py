@@ -18,6 +18,7 @@ from prioq_sym.chain.drift import Drift, find_drift, growth_rate
 from prioq_sym.chain.growth import MAX_CROSS_SECTION, MAX_STATES, Ladder, cross_section
 from prioq_sym.chain.laws import KilledLaw, Law, Stationary
 from prioq_sym.chain.rules import Rule, State, StateFunction, state_text
+from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import InputError, PrecisionError, TooLargeError, UnstableError
 from prioq_sym.numeric.balls import widened
 from prioq_sym.solvers.regeneration import choose_anchor, time_before_anchor
@@ -60,7 +61,8 @@ class Beyond:
     def __init__(self, names: Sequence[str], rules: Sequence[Rule], moves: Moves, start: State) -> None:
         self._names, self._rules, self._moves, self._start = names, rules, moves, start
         self._atlases: dict[int, Atlas | None] = {}
-        self._drifts: dict[int, Drift | None] = {}
+        self._drifts: dict[int, Drift] = {}
+        self._failed: set[tuple[int, bool]] = set()
         self._times: dict[int, arb | None] = {}
         self._probed: tuple[Any, list[probe.Ray]] | None = None
 
@@ -149,9 +151,13 @@ class Beyond:
                     return find_drift(atlas, degree, by_zone=False)
             return find_drift(atlas, degree, by_zone=True)
 
-        if degree not in self._drifts:
-            self._drifts[degree] = self._first(search)
-        return self._drifts[degree]
+        attempt = degree, bound_demanded()
+        if degree not in self._drifts and attempt not in self._failed:
+            if (drift := self._first(search)) is None:
+                self._failed.add(attempt)
+            else:
+                self._drifts[degree] = drift
+        return self._drifts.get(degree)
 
     def _first(self, reasoning: Callable[[Atlas], Any]) -> Any:
         """The result on the coarsest atlas that gives one."""
@@ -162,7 +168,9 @@ class Beyond:
         return None
 
     def _ever_finer(self) -> Iterator[Atlas]:
-        for fineness in range(2 + len(_FINER_BORDERS)):
+        # In several dimensions the finest take seconds, and seldom help.
+        is_thorough = len(self._start) == 1 or bound_demanded()
+        for fineness in range(2 + (len(_FINER_BORDERS) if is_thorough else 1)):
             if fineness not in self._atlases:
                 try:
                     atlas = Atlas(self._names, self._rules, self._start, self._borders(fineness))
@@ -195,7 +203,10 @@ class Beyond:
         """
         formulas = [formula for formula in functions if formula is not None]
         if self._probed is None or self._probed[0] != formulas:
-            self._probed = formulas, list(probe.rays(self._moves, self._rules, self._start, formulas))
+            self._probed = (
+                formulas,
+                list(probe.rays(self._names, self._moves, self._rules, self._start, formulas)),
+            )
         if isinstance(ladder.top, KilledLaw):
             for ray in self._probed[1]:
                 if ray.explodes:

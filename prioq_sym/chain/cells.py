@@ -91,6 +91,9 @@ class Linear(NamedTuple):
         slopes = [sum(map(mul, self.weights, ray)) for ray in cell.rays]
         return self.constant + sum(map(mul, self.weights, cell.base)), slopes
 
+    def times(self, factor: int) -> "Linear":
+        return Linear(tuple(factor * weight for weight in self.weights), factor * self.constant)
+
     def least(self, cell: Cell) -> Any:
         value, slopes = self.on(cell)
         return value + sum(s * n for s, n in zip(slopes, cell.lengths, strict=True) if s < 0)

@@ -206,7 +206,7 @@ def _solutions(rows: list[Row], count: int) -> Iterator[list[fmpq]]:
             costs,
             A_ub=hstack([free, -free, matrix[:, [count]]]),
             b_ub=limits - margin,
-            options={"maxiter": 20_000},
+            options={"maxiter": 5_000},
         )
         if answer.status == 0:
             factors = map(Fraction, answer.x[:count] - answer.x[count:-1])

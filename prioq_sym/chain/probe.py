@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 from operator import add
 from typing import Any, NamedTuple
 
@@ -31,12 +32,12 @@ LONGEST_NUMBER_BITS = 30_000
 _LONG_RUN = ExactComplex(Fraction(1, 1000), Fraction(0))
 _FARTHEST = 10**7
 _FAR = 2_000
-_SPACING = 1.5
 _PHASE_STATES = 400
 _WIDEST_PHASE = 48
 _WINDOW = 12
 _SETTLED_BITS = 8
 _LEAST_OUTWARD_SAMPLES = 3
+_SMOOTH = (sp.Piecewise, sp.Abs, sp.sign, sp.exp, sp.log, sp.Heaviside, Rounded)
 
 
 class Sample(NamedTuple):
@@ -105,7 +106,9 @@ class Ray(NamedTuple):
         return None
 
 
-def rays(moves: Moves, rules: Sequence[Rule], start: State, formulas: Sequence[sp.Expr]) -> Iterator[Ray]:
+def rays(
+    names: Sequence[str], moves: Moves, rules: Sequence[Rule], start: State, formulas: Sequence[sp.Expr]
+) -> Iterator[Ray]:
     """The samples also fall where one of `formulas` changes its branch."""
     first = Explorer(moves, start).cut(first_reach(len(start)), MAX_STATES)
     if first is None:
@@ -114,16 +117,27 @@ def rays(moves: Moves, rules: Sequence[Rule], start: State, formulas: Sequence[s
     kinks = (sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.KroneckerDelta)
     borders = sp.Tuple(parts, *formulas).atoms(Relational, *kinks)
     marks = {abs(int(number)) for border in borders for number in border.atoms(sp.Rational)}
-    smooth = (sp.Piecewise, sp.Abs, sp.sign, sp.exp, sp.log, sp.Heaviside, Rounded)
-    may_alternate = any(not isinstance(f, smooth) for f in parts.atoms(sp.Function)) or any(
-        power.base.is_negative for power in parts.atoms(sp.Pow)
-    )
     for direction, origin in _directions(first):
         lead = int(np.flatnonzero(direction)[0])
         stride = math.gcd(*(rule.jump[lead] for rule in rules))
-        width = stride * (_WINDOW if may_alternate else 1)
+        moving = {name for name, step in zip(names, direction, strict=True) if step}
+        width = stride * _period(parts, moving)
         distances = _distances([mark - direction[lead] * origin[lead] for mark in marks], stride)
         yield Ray(direction, list(_samples(moves, origin, direction, distances, width)))
+
+
+def _period(parts: sp.Tuple, moving: set[str]) -> int:
+    """After how many steps the rates may repeat a pattern; a guess where their form does not tell."""
+    periods = [1]
+    for part in parts.atoms(sp.Function, sp.Pow):
+        if moving.isdisjoint(symbol.name for symbol in part.free_symbols) or isinstance(part, _SMOOTH):
+            continue
+        if isinstance(part, sp.Mod | sp.floor | sp.ceiling):
+            quotient = sp.expand(part.args[0] / part.args[1] if isinstance(part, sp.Mod) else part.args[0])
+            periods += [number.q for number in quotient.atoms(sp.Rational)]
+        else:
+            periods.append((2 if part.base.is_negative else 1) if part.is_Pow else _WINDOW)
+    return min(math.lcm(*periods), 5 * _WINDOW)
 
 
 def _directions(cut: Cut) -> Iterator[tuple[State, State]]:
@@ -145,14 +159,15 @@ def _directions(cut: Cut) -> Iterator[tuple[State, State]]:
 
 def _distances(marks: Sequence[int], multiple: int) -> list[int]:
     """Ever wider apart, and on both sides of each number that the rules compare with."""
-    farthest = max([_FARTHEST, *(8 * mark for mark in marks)])
-    spaced = (8 * _SPACING**k for k in range(math.ceil(math.log(farthest / 8, _SPACING)) + 1))
+    farthest, spaced = max([_FARTHEST, *(16 * mark for mark in marks)]), [8]
+    while spaced[-1] < farthest:
+        spaced.append(spaced[-1] * 3 // 2 if spaced[-1] < 2 * _FAR else spaced[-1] * 4)
     wanted = [
         0,
         *spaced,
         *(mark + step for mark in marks for step in range(-2 * multiple, 3 * multiple, multiple)),
     ]
-    return sorted({int(distance) // multiple * multiple for distance in wanted if distance >= 0})
+    return sorted({distance // multiple * multiple for distance in wanted if distance >= 0})
 
 
 def _samples(
@@ -181,7 +196,7 @@ def _samples(
 
 def _slope(moves: Moves, state: State, direction: State, width: int) -> tuple[float, float] | None:
     """log2 of (flow out / flow in) and of the flow out, on a ring of `width` levels, if it settles."""
-    lead = int(np.flatnonzero(direction)[0])
+    lead, moves = int(np.flatnonzero(direction)[0]), cache(moves)
 
     def around(phase: State) -> Iterator[tuple[State, Any]]:
         for jump, rate in moves(phase):

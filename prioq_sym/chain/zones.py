@@ -194,6 +194,11 @@ class Zone:
         form, scale = self._linear(self._polynomial(exponent))
         if scale > 1:
             raise UnreadableError
+        low, high = (sign * min(map(form.times(sign).least, self.cells)) for sign in (1, -1))
+        if max(-low, high) <= _MAX_DEGREE and (low == high or base.above.is_constant()):
+            # An exponent with few values gets a zone for each.
+            self.decide(form._replace(constant=form.constant - high))
+            form = Linear((), high)
         if not any(form.weights):
             if (
                 abs(form.constant) * max(part.total_degree() for part in (*base, self.lattice.x[0]))
@@ -211,7 +216,7 @@ class Zone:
         if ratio <= 0:
             raise UnreadableError
         if ratio > 1:
-            ratio, form = 1 / ratio, self._linear(-self._polynomial(exponent))[0]
+            ratio, form = 1 / ratio, form.times(-1)
         return Quotient(self.lattice.power(ratio, form), self._one)
 
 

@@ -75,7 +75,7 @@ def test_a_split_is_a_partition_with_the_right_outcomes(seed):
 @pytest.mark.parametrize(
     "expr",
     [
-        Min(i, 3) * Max(Min(j, 4 - i), 0),
+        Min(i, 3) * Max(Min(j, 4 - i), 0) + 3 ** Min(abs(i), 4),
         abs(2 * i - 3 * j) + sp.sign(i - 2) * sp.Heaviside(j) + sp.KroneckerDelta(i, j + 1),
         sp.floor((i + j) / 3) - sp.ceiling(j / 2) + Mod(i, -4) + Mod(i / 2, Rational(3, 2)) + (-1) ** j,
         Piecewise((1 / (2 * i - 1), i * (j - 2) > 0), (i / (j**2 + 1), sp.Xor(i < j, Ne(j, 1))), (7, True)),
