@@ -22,6 +22,8 @@ from prioq_sym.evaluator.quadrature import Mode, finite, integrate, is_holomorph
 from prioq_sym.numeric.arithmetic import (
     ZERO,
     NotAnalytic,
+    Undecided,
+    UndefinedError,
     Value,
     as_ball,
     is_zero,
@@ -190,7 +192,11 @@ class _Integrand:
 
     def _tail_at(self, end: Constant, way: Constant) -> Tail | None:
         """With x = end + way / y, a singular end lies at infinity too."""
-        if is_holomorphic_at(self, ball(end), abs(ball(way))):
+        is_smooth = is_holomorphic_at(self, ball(end), abs(ball(way)))
+        if is_smooth is None:  # the integral will be an estimate, which only a singular end disturbs
+            with suppress(UndefinedError, Undecided):
+                is_smooth = self(constants.value(end), Mode.POINT).is_finite()
+        if is_smooth:
             return None
         where = ball(end).str(6, radius=False) if type(end) is not fmpq else end
         subject = f"an integral diverges here: its integrand is too singular at {where}"
