@@ -33,6 +33,7 @@ from prioq_sym.symbolic.terms import (
     negate,
     parts_of,
     symbols_of,
+    unequal,
 )
 
 
@@ -43,6 +44,14 @@ class Context(Hypotheses):
         if variable is None:
             variable = fresh(self.symbols | symbols_of(binder))
         return self.along(binder.name, variable, *binder.operands[2:]), variable, body_at(binder, variable)
+
+    def inside_nearby(self, binder: Term) -> "tuple[Context, sp.Symbol, Term]":
+        """As `inside`, but with the ends of an integral whose limits may coincide: moving can part them."""
+        context, variable, body = self.inside(binder)
+        lower, upper = binder.operands[2:]
+        if binder.name == "integral" and upper is not sp.oo and not self.implies(unequal(lower, upper)):
+            context = self.declare([variable]).between(variable, lower, upper, "<=")
+        return context, variable, body
 
     def along(self, name: str, variable: sp.Symbol, lower: Term, upper: Term) -> "Context":
         """Let `variable` run as it does in a sum, product or integral with these limits."""
@@ -124,9 +133,10 @@ class Context(Hypotheses):
             cases = ((condition, then), (negate(condition), otherwise))
             return all(self.assume(case)._stays_real(branch, moving) for case, branch in cases)
         if is_call(term, *BINDERS):
-            inner, _, body = self.inside(term)
+            inner, variable, body = self.inside_nearby(term)
+            within = moving | {variable} if term.name == "integral" else moving
             limits = (limit for limit in term.operands[2:] if limit is not sp.oo)
-            return inner._stays_real(body, moving) and all(self._stays_real(x, moving) for x in limits)
+            return inner._stays_real(body, within) and all(self._stays_real(x, moving) for x in limits)
         # A function that is real and analytic at a point is not on a cut there, so it stays real nearby.
         operands_stay = all(self._stays_real(part, moving) for part in flat_parts(term))
         return operands_stay and (term.is_Add or term.is_Mul or self.is_real_valued(term))

@@ -66,61 +66,79 @@ def require_value(context: Context, term: Term, moving: Symbols = NONE) -> None:
         raise Rejected(f"{flaw} may {'not be analytic' if moving else 'have no value'} on the domain")
 
 
-def valued(context: Context, tree: Tree) -> Term:
-    """What `tree` stands for, once each of its parts is seen to have a value where it stands."""
+def valued(context: Context, tree: Tree, moving: Symbols = NONE) -> Term:
+    """What `tree` stands for, once each part has a value where it stands, and is analytic in `moving`."""
     if not isinstance(tree, Written):
-        _require_part(context, tree)
+        _require_part(context, tree, moving)
         return tree
     match tree.head, tree.parts:
         case "if" | "implies", (condition, *branches):
             holds = valued(context, condition)
             require_statement(context, holds)
+            if symbols_in(condition) & moving:
+                raise Valueless(f"{cancelled(tree)} may not be analytic on the domain", cancelled(tree))
             for case, branch in zip((holds, negate(holds)), branches, strict=False):
-                _valued_if_reached(context.assume(case), branch)
+                _valued_if_reached(context.assume(case), branch, moving)
         case name, (variable, body, *limits) if name in BINDERS:
-            _require_body(context, name, variable, body, [_limit_of(context, x) for x in limits])
-            _require_part(context, cancelled(tree))
-        case "^", (base, exponent):
-            _require_part(context, sp.Pow(valued(context, base), valued(context, exponent), evaluate=False))
+            limits = [x if x is sp.oo else valued(context, x, moving) for x in limits]
+            _require_body(context, name, variable, body, limits, moving)
+            _require_part(context, cancelled(tree), moving)
+        case "^", parts:
+            base, exponent = (valued(context, part, moving) for part in parts)
+            _require_part(context, sp.Pow(base, exponent, evaluate=False), moving)
         case head, parts:
             for part in parts:
-                valued(context, part)
+                valued(context, part, moving)
             if head not in ("+", "*", "after"):
-                _require_part(context, cancelled(tree))
+                _require_part(context, cancelled(tree), moving)
     return cancelled(tree)
 
 
-def _require_part(context: Context, term: Term) -> None:
+def _require_part(context: Context, term: Term, moving: Symbols) -> None:
     if is_call(term, "list"):
         for operand in term.operands:
-            _require_part(context, operand)
+            _require_part(context, operand, moving)
     elif is_call(term, *RELATIONS, *CONNECTIVES):
         require_statement(context, term)
-    elif (flaw := flaw_in(context, term)) is not None:
-        raise Valueless(f"{flaw} may have no value on the domain", flaw)
+    elif (flaw := flaw_in(context, term, moving)) is not None:
+        raise Valueless(f"{flaw} may {'not be analytic' if moving else 'have no value'} on the domain", flaw)
 
 
-def _valued_if_reached(context: Context, tree: Tree) -> None:
+def _valued_if_reached(context: Context, tree: Tree, moving: Symbols) -> None:
     try:
-        valued(context, tree)
+        valued(context, tree, moving)
     except Rejected:
         if not context.is_empty():
             raise
 
 
-def _limit_of(context: Context, limit: Tree) -> Term:
-    return limit if limit is sp.oo else valued(context, limit)
-
-
-def _require_body(context: Context, name: str, variable: sp.Symbol, body: Tree, limits: list[Term]) -> None:
+def _require_body(
+    context: Context, name: str, variable: sp.Symbol, body: Tree, limits: list[Term], moving: Symbols
+) -> None:
     if name == "derivative":
-        valued(context, replaced(body, {variable: limits[0]}))
+        context, point = _near(context, limits[0], symbols_in(body) - {variable})
+        valued(context, replaced(body, {variable: point}), moving | {point})
     elif (points := listed(name, *limits)) is not None:
         for point in points:
-            valued(context, replaced(body, {variable: point}))
+            valued(context, replaced(body, {variable: point}), moving)
     else:
-        new = fresh(context.symbols | symbols_in(body, *limits))
-        _valued_if_reached(context.along(name, new, *limits), replaced(body, {variable: new}))
+        new = fresh(context.symbols | symbols_in(body, *limits) | moving)
+        places = [context.along(name, new, *limits)]
+        if moving and name == "integral":
+            # A limit that moves reaches points beyond it, even if no point lies between the limits.
+            places += [_at(context, new, end) for end in limits if symbols_of(end) & moving]
+            moving |= {new}
+        for place in places:
+            _valued_if_reached(place, replaced(body, {variable: new}), moving)
+
+
+def _near(context: Context, point: Term, fixed: Symbols) -> tuple[Context, sp.Symbol]:
+    """A symbol that equals `point` and can move while the symbols `fixed` do not, with its context."""
+    if point.is_Symbol and point not in fixed:
+        return context, point
+    variable = fresh(context.symbols | fixed | symbols_of(point))
+    context = context.declare([variable], [], [] if context.is_real(point) else [variable])
+    return context.assume(equal(variable, point)), variable
 
 
 @lru_cache(maxsize=1 << 16)
@@ -166,11 +184,7 @@ def _within_domain(context: Context, term: Term, moving: Symbols) -> bool:
 
 def _binder_flaw(context: Context, term: Term, moving: Symbols) -> Term | None:
     if term.name == "derivative":
-        (point,) = term.operands[2:]
-        if not point.is_Symbol or point in symbols_of(term.operands[1]):
-            variable = fresh(context.symbols | symbols_of(term))
-            context = context.declare([variable], [], [] if context.is_real(point) else [variable])
-            context, point = context.assume(equal(variable, point)), variable
+        context, point = _near(context, term.operands[2], symbols_of(term.operands[1]))
         return flaw_in(context, body_at(term, point), moving | {point})
     lower, upper = term.operands[2:]
     limits = [lower] if upper is sp.oo else [lower, upper]

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -21,6 +22,7 @@ from prioq_sym.symbolic.terms import (
     Call,
     Term,
     at_most,
+    body_at,
     call,
     equal,
     fresh,
@@ -59,8 +61,8 @@ def define(context: Context, given: tuple[Definition, ...]) -> Context:
             same = (equal(*pair) for pair in zip(head.operands, other.operands, strict=True))
             if not both.assume(*second.conditions, *same).is_empty():
                 raise Rejected(f"two clauses may define the same value of {head.name[1:]}")
-    _require_descent(clauses)
     real = context.real_functions and all(_is_real(where, value) for where, _, value in clauses)
+    _require_descent([(replace(where, real_functions=real), head, value) for where, head, value in clauses])
     return Context(
         context.integers, context.complexes, frozenset(), context.conditions, (), tuple(facts), real
     )
@@ -119,7 +121,8 @@ def _uses(context: Context, term: Term) -> list[tuple[Context, Term]]:
         return _uses(context, condition) + branches
     if is_call(term, *BINDERS):
         if term.name == "derivative":
-            return _uses(context, term.operands[1]) + _uses(context, term.operands[2])
+            body = body_at(term, fresh(context.symbols | symbols_of(term)))
+            return _uses(context, body) + _uses(context, term.operands[2])
         inner, _, body = context.inside(term)
         return _uses(inner, body) + [use for limit in term.operands[2:] for use in _uses(context, limit)]
     found = [use for part in parts_of(term) for use in _uses(context, part)]

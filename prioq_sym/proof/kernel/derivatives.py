@@ -7,7 +7,7 @@ import sympy as sp
 from prioq_sym.functions.registry import theory_of
 from prioq_sym.proof.kernel.certificate import Rejected
 from prioq_sym.proof.kernel.written import Tree, after, cancelled, node, plus, power, put, stand_ins, times
-from prioq_sym.symbolic.terms import Call, Term, bind, body_at, call, fresh, parts_of, symbols_of
+from prioq_sym.symbolic.terms import Call, Term, body_at, call, fresh, parts_of, symbols_of
 
 
 @lru_cache(maxsize=1 << 14)
@@ -58,6 +58,5 @@ def differentiated(binder: Term) -> Tree:
 
 
 def _by_way_of(formula: Tree, x: sp.Symbol) -> Tree:
-    """The derivative of what `formula` is a formula for. It must have a value, and be analytic itself."""
-    term = cancelled(formula)
-    return after(formula, bind("derivative", x, term, x), derivative(term, x))
+    """The derivative of what `formula` is a formula for. It must hold nearby, so each part is analytic."""
+    return after(node("derivative", x, formula, x), derivative(cancelled(formula), x))

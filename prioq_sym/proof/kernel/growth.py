@@ -142,7 +142,7 @@ def _ratio_size(context: Context, term: Term, k: sp.Symbol) -> list[Size] | None
             upper - lower if upper is not sp.oo else upper,
         )
         if is_call(term, "sum", "integral"):
-            context, variable, term = context.inside(term)
+            context, variable, term = context.inside_nearby(term)
             held.add(variable)
     algebra = algebra_of(context)
     if not algebra.of(term):

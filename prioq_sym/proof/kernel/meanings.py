@@ -100,15 +100,18 @@ def _compound(expr: Any) -> Tree:
     record = BY_HEAD.get(kind)
     if record is None or record.theory is None or len(expr.args) not in record.arities:
         raise Rejected(f"the kernel knows nothing about {kind.__name__}")
-    parts = list(map(_operand, expr.args))
+    lists = 2 if kind is sp.hyper else 0
+    parts = [*map(_list, expr.args[:lists]), *map(as_written, expr.args[lists:])]
     if record.theory.means is None:
         return node(record.name, *parts)
     operands, values = stand_ins(map(cancelled, parts))
     return after(*parts, put(record.theory.means(*operands), values))
 
 
-def _operand(expr: Any) -> Tree:
-    return node("list", *map(as_written, expr)) if isinstance(expr, sp.Tuple) else as_written(expr)
+def _list(expr: Any) -> Tree:
+    if not isinstance(expr, sp.Tuple):
+        raise Rejected(f"{expr} is not a list")
+    return node("list", *map(as_written, expr))
 
 
 def _variable(expr: Any) -> sp.Symbol:

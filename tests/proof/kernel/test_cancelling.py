@@ -46,6 +46,12 @@ def test_a_pole_in_the_statement_is_seen_wherever_it_stands(left, right):
         verify(Goal(equation(left, right), AT_0), by("algebra"))
 
 
+def test_a_list_is_no_number():
+    term = sp.exp(sp.Tuple(1, 2), evaluate=False)
+    with pytest.raises(Rejected, match="Tuple"):
+        verify(Goal(equation(term, term)), by("algebra"))
+
+
 def test_a_substitution_before_the_check_hides_nothing():
     goal = Goal(equation(sp.Mul(y, sp.log(x), evaluate=False), 0), Domain(conditions=(sp.Eq(y, 0),)))
     with pytest.raises(Valueless, match="log"):
