@@ -24,7 +24,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=10_000, help="queries (default %(default)s)")
     parser.add_argument("--workers", type=int, default=os.cpu_count() or 1)
     parser.add_argument(
-        "--limit", type=float, default=1, help="CPU seconds for a query (default %(default)s)"
+        "--limit", type=float, default=Plan(0).seconds, help="CPU seconds for a query (default %(default)s)"
     )
     parser.add_argument("--only", choices=SUBJECTS, action="append", help="ask only this; may be repeated")
     parser.add_argument(

@@ -31,7 +31,7 @@ class Plan(NamedTuple):
     """`seconds` is the CPU time that a question may take."""
 
     seed: int
-    seconds: float = 1
+    seconds: float = 0.7
     subjects: tuple[str, ...] = SUBJECTS
     kinds: tuple[str, ...] = KINDS
 
