@@ -36,6 +36,7 @@ FUNCTIONS = {
     **{name: getattr(mpmath, name) for name in ("legendre", "jacobi", "gegenbauer", "hermite")},
     **{name: getattr(mpmath, name) for name in ("besseli", "besselj")},
     "RisingFactorial": mpmath.rf,
+    "polygamma": mpmath.psi,
     "assoc_laguerre": mpmath.laguerre,
     "chebyshevt": mpmath.chebyt,
     "chebyshevu": mpmath.chebyu,
