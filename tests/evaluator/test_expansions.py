@@ -2,12 +2,14 @@
 
 import random
 
+import mpmath
 import pytest
 import sympy as sp
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 from sympy import Rational
 
 from prioq_sym import InputError
+from prioq_sym.evaluator.asymptotic.completion import _attempt
 from prioq_sym.evaluator.asymptotic.constants import NoExpansion, ball
 from prioq_sym.evaluator.asymptotic.convergence import mass
 from prioq_sym.evaluator.asymptotic.monomials import Ray, TooNear
@@ -124,3 +126,42 @@ def test_the_mass_of_a_monomial_bounds_its_integral(size):
         (monomial,) = Reader(ray, x, Constants({}, Run()))(size).terms
         bound = mass(ray, monomial)
         assert bound.is_finite() and bound >= enclose(sp.Integral(size, (x, 10, 10**9)), {}, 64)[0].lower()
+
+
+START = 400
+
+
+def lerch(z, s):
+    return z**START * mpmath.lerchphi(z, s, START)
+
+
+@pytest.mark.parametrize(
+    "formula, is_discrete, truth",
+    [
+        (x ** Rational(-3, 2), True, lambda: mpmath.zeta(1.5, START)),
+        ((x + 1) ** Rational(-5, 2), True, lambda: mpmath.zeta(2.5, START + 1)),
+        (sp.log(x) / x**2, True, lambda: -mpmath.zeta(2, START, 1)),
+        (
+            (-1) ** x / sp.sqrt(x),
+            True,
+            lambda: (mpmath.zeta(0.5, 200) - mpmath.zeta(0.5, 200.5)) / 2 ** mpmath.mpf(0.5),
+        ),
+        (sp.exp(sp.I * x) / x, True, lambda: lerch(mpmath.expj(1), 1)),
+        (sp.exp(-x / 1024) / x, True, lambda: lerch(mpmath.exp(-1 / 1024), 1)),
+        (1 / (1 + x * x), False, lambda: mpmath.acot(START)),
+        (sp.sin(3 * x) / x, False, lambda: mpmath.pi / 2 - mpmath.si(3 * START)),
+        (sp.cos(sp.pi * x * x / 2), False, lambda: 0.5 - mpmath.fresnelc(START)),
+    ],
+)
+def test_a_tail_covers_what_it_leaves_out(formula, is_discrete, truth):
+    """The arithmetic is far finer than the accuracy asked for, so the radius is all truncation."""
+    with working_bits(120):
+        expected, found = acb(to_ball(truth())), 0
+        for bits in (12, 24, 40):
+            for depth in (1, 2, 4, 8):
+                f = Reader(Ray(START, depth, is_discrete), x, Constants({}, Run()))(formula)
+                if (tail := _attempt(f, arb(0), bits)[0]) is not None:
+                    found += 1
+                    assert acb(tail).overlaps(expected * arb(1, 2.0**-100))
+                    assert tail.rel_accuracy_bits() > bits - 10
+        assert found >= 3

@@ -11,7 +11,7 @@ from sympy import Abs, Integral, Max, Min, Product, Sum, cos, exp, factorial, fl
 from tables_of_values import DIVERGES, HALF, INTEGRALS, SUMS, R, k, over, poisson, series, x, y
 
 from prioq_sym import EstimateWarning, PrecisionError, evaluate
-from prioq_sym.evaluator.evaluate import DivergenceError, enclose
+from prioq_sym.evaluator.evaluate import DivergenceError
 from prioq_sym.numeric.balls import working_bits
 
 a, b, j, n, t = sp.symbols("a b j n t")
@@ -64,12 +64,6 @@ def test_a_known_value_is_enclosed(formula, truth):
     result = evaluate(formula, digits=20, certify=True)
     assert holds(result.enclosure, truth)
     assert isinstance(result, mpmath.mpf) == sp.N(truth).is_real
-
-
-@pytest.mark.parametrize("formula, truth", VALUED, ids=NAMES)
-def test_the_ball_holds_at_so_few_bits_that_the_tail_is_most_of_it(formula, truth):
-    ball, error = enclose(formula, {}, 36)
-    assert error != "bound" or holds(ball, truth)
 
 
 @pytest.mark.parametrize("formula", [formula for formula, truth in CASES if truth is DIVERGES], ids=str)
