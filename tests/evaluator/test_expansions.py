@@ -150,7 +150,7 @@ def lerch(z, s):
         (sp.exp(-x / 1024) / x, True, lambda: lerch(mpmath.exp(-1 / 1024), 1)),
         (1 / (1 + x * x), False, lambda: mpmath.acot(START)),
         (sp.sin(3 * x) / x, False, lambda: mpmath.pi / 2 - mpmath.si(3 * START)),
-        (sp.cos(sp.pi * x * x / 2), False, lambda: 0.5 - mpmath.fresnelc(START)),
+        (sp.sin(sp.pi * x * x / 2), False, lambda: 0.5 - mpmath.fresnels(START)),
     ],
 )
 def test_a_tail_covers_what_it_leaves_out(formula, is_discrete, truth):
