@@ -58,6 +58,8 @@ class LetterParser(Parser):
         return _CONSTANTS[name] if name in _CONSTANTS and not self._is_variable(name) else sp.Symbol(name)
 
     def letter(self, first: Token) -> sp.Expr:
+        if self.lexicon.read_letter:
+            return self.lexicon.read_letter(self, first)
         name = name_of(first)
         if self.tokens.accept("_"):
             return self._subscripted(first)

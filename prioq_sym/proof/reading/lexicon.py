@@ -4,7 +4,7 @@ Every choice between two readings of a notation is made by `Lexicon.choose`, fro
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,6 +26,8 @@ class Lexicon:
     uses: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     assumed: list[Any] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)  # one sentence a notation
+    # A manuscript has its own notation: given the parser and a letter, this reads what the letter starts.
+    read_letter: Callable[[Any, Any], Any] | None = None
 
     @property
     def sequences(self) -> set[str]:

@@ -1,0 +1,153 @@
+"""From the LaTeX of a manuscript to SymPy, and from the author's terms to plain symbols."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
+
+from prioq_sym.documents.meaning.notation import Notation, own_term
+from prioq_sym.documents.meaning.terms import SLOT, Term, filled, opaque_terms
+from prioq_sym.documents.meaning.usage import FACTOR, uses_in
+from prioq_sym.errors import InputError, quoted
+from prioq_sym.proof.reading.assumptions import read_domain
+from prioq_sym.proof.reading.building import conjuncts, rebuilt, substitute
+from prioq_sym.proof.reading.latex import read_latex
+from prioq_sym.proof.reading.lexicon import Lexicon
+from prioq_sym.proof.reading.source import is_latex
+from prioq_sym.proof.reading.vocabulary import value
+
+_PERCENT = re.compile(r"(\d+(?:\.\d+)?)(?:\s|\\,)*\\%")
+_THOUSANDS = re.compile(r"(?<![\d._{(,])(\d{1,3})((?:(?:,|\{,\})\d{3})+)(?![\d,])")
+_WORD = re.compile(r"\\(?:text|textrm|mbox|textit|mathit|mathrm)\s*\{\s*([A-Za-z]+)\s*\}")
+
+
+def without_terms(latex: str) -> tuple[str, dict[str, Term]]:
+    """`latex` with a word in the place of each opaque term."""
+    terms = {}
+    for number, term in reversed(list(enumerate(opaque_terms(latex)))):
+        word = "term" + "".join(chr(ord("A") + int(digit)) for digit in str(number))
+        terms[word] = term
+        latex = rf"{latex[: term.start]}{{\mathrm{{{word}}}}}{latex[term.end :]}"
+    return re.sub(r"\\(?:left|[Bb]igg?l?)\s*(?=\{\\mathrm\{term)", "", latex), terms
+
+
+def read_formula(latex: str, readings: Mapping[str, str], is_assumption: bool = False) -> Any:
+    masked, terms = without_terms(latex)
+    masked = _THOUSANDS.sub(lambda found: re.sub(r"\D", "", found[0]), masked)
+    masked = _WORD.sub(r"\\mathrm{\1}", _PERCENT.sub(r"(\1/100)", masked))
+    notation = Notation(readings)
+    for word, term in terms.items():
+        fillers = [sp.Integer(each) if each.isdigit() else sp.Symbol(each) for each in term.fillers]
+        notation.terms[word] = own_term(term.template, fillers)
+    try:
+        formula = read_latex(masked, Lexicon(variables=set(terms), read_letter=notation), is_assumption)
+    except InputError as error:
+        message = re.sub(r"^position \d+: ", "", str(error))
+        raise InputError(re.sub(r"\{?\\mathrm\{term[A-J]+\}\}?", "...", message)) from None
+    return formula if is_assumption else value(formula)
+
+
+def read_conditions(text: str, readings: Mapping[str, str], may_be_plain: bool = True) -> list[Any]:
+    """What an assumption says. The user's own may be in SymPy's spelling."""
+    if may_be_plain and not is_latex(text, Lexicon()) and not re.search(r"\b[EP]\[", text):
+        domain = read_domain(text)[0]
+        kinds = [
+            sp.Contains(each, sp.S.Integers, evaluate=False) for each in sorted(domain.integers, key=str)
+        ]
+        kinds += [
+            sp.Contains(each, sp.S.Complexes, evaluate=False) for each in sorted(domain.complexes, key=str)
+        ]
+        return [*kinds, *map(_in_own_terms, domain.conditions)]
+    statement = read_formula(text, {key: FACTOR for key, _ in uses_in(text)} | dict(readings), True)
+    if isinstance(statement, sp.Expr):
+        raise InputError(f"nothing is assumed in {quoted(text)}; write as in 'n integer, n >= 0'")
+    return conjuncts(statement)
+
+
+def check_assumption(text: str) -> None:
+    read_conditions(text, {})
+
+
+def _in_own_terms(formula: Any) -> Any:
+    if formula.is_Symbol and (found := re.fullmatch(r"([A-Za-z]+)_(\d+|[A-Za-z])", formula.name)):
+        return own_term(
+            f"{found[1]}_{SLOT}", [sp.Integer(found[2]) if found[2].isdigit() else sp.Symbol(found[2])]
+        )
+    args = [_in_own_terms(arg) for arg in formula.args]
+    if isinstance(formula, AppliedUndef):
+        return own_term(f"{formula.name}({','.join(SLOT * len(args))})", args)
+    return rebuilt(formula, args) if args != list(formula.args) else formula
+
+
+def bound_variables(formula: Any) -> set[sp.Symbol]:
+    found = set()
+    for part in formula.atoms(ExprWithLimits, sp.Derivative, sp.Subs, sp.Limit):
+        if isinstance(part, sp.Limit):
+            found.add(part.args[1])
+        else:
+            found.update(step[0] for step in part.args[1:]) if isinstance(
+                part, sp.Derivative
+            ) else found.update(part.variables)
+    return found
+
+
+def outermost_terms(formula: Any) -> Iterator[Any]:
+    """The symbols and the author's terms, without what fills their slots."""
+    if formula.is_Symbol or isinstance(formula, AppliedUndef):
+        yield formula
+    else:
+        for arg in formula.args:
+            yield from outermost_terms(arg)
+
+
+def term_name(term: Any) -> str:
+    if term.is_Symbol or SLOT not in term.name:
+        return str(term)
+    texts = [_argument_name(arg) for arg in term.args]
+    if texts and re.match(rf"[A-Za-z]+_{SLOT}", term.name) and not texts[0].isalnum():
+        texts[0] = f"{{{texts[0]}}}"
+    return filled(term.name, texts)
+
+
+def _argument_name(argument: Any) -> str:
+    named = argument.xreplace({term: sp.Symbol(term_name(term)) for term in argument.atoms(AppliedUndef)})
+    return str(sp.expand(named) if named.is_polynomial() and sp.count_ops(named) < 12 else named).replace(
+        " ", ""
+    )
+
+
+def with_plain_names(formulas: Sequence[Any]) -> list[Any]:
+    """A term that no sum, integral or derivative varies is just a number, and becomes a symbol.
+
+    What is proved of independent symbols holds for the terms, however those are related.
+    """
+    whole = sp.Tuple(*formulas)
+    bound = bound_variables(whole)
+    variables = {term: sp.Symbol(term_name(term)) for term in whole.atoms(AppliedUndef)}
+    whole = substitute(whole, {term: name for term, name in variables.items() if name in bound})
+    varied: defaultdict[str, set[int]] = defaultdict(set)
+    for term in whole.atoms(AppliedUndef):
+        varied[term.name] |= {place for place, arg in enumerate(term.args) if arg.free_symbols & bound}
+
+    def plain(formula: Any) -> Any:
+        if isinstance(formula, AppliedUndef) and SLOT in formula.name:
+            places = varied[formula.name]
+            if not places:
+                return sp.Symbol(term_name(formula))
+            texts = [
+                SLOT if place in places else _argument_name(arg) for place, arg in enumerate(formula.args)
+            ]
+            name = filled(formula.name, texts).replace(f"({SLOT})", "").replace(SLOT, ".")
+            return sp.Function(name)(*(plain(formula.args[place]) for place in sorted(places)))
+        args = [plain(arg) for arg in formula.args]
+        return (
+            formula
+            if all(new is old for new, old in zip(args, formula.args, strict=True))
+            else rebuilt(formula, args)
+        )
+
+    return [plain(formula) for formula in whole]
