@@ -89,14 +89,17 @@ def abbreviations(conditions: Sequence[Boolean], clauses: Sequence[Clause]) -> t
     return tuple(named)
 
 
-def refuse_hidden_dependence(goal: Goal) -> None:
+def refuse_hidden_dependence(goal: Goal, bars: Sequence[tuple[sp.Expr, sp.Symbol]] = ()) -> None:
     """With y = x^2, a derivative, sum or recurrence over x may or may not be meant to see the x in it."""
     hidden: dict[Any, frozenset[sp.Symbol]] = {}
     for each in goal.abbreviations * len(goal.abbreviations):  # each round follows one more link
         own = free_symbols(each.value).union(*(_hidden_in(each.value, hidden).values()))
         hidden[_name(each.term)] = own - (frozenset() if each.term.is_Symbol else free_symbols(each.term))
     scopes = [(each.value, set(each.indices), True) for each in goal.given]
+    scopes += [(body, {variable}, True) for body, variable in bars]
     everything = sp.Tuple(goal.statement, *(each.value for each in (*goal.abbreviations, *goal.given)))
+    for part in sorted(everything.atoms(sp.Subs, sp.Limit), key=sp.default_sort_key):
+        scopes.append((part.args[0], set(free_symbols(part.args[1])), True))
     for part in sorted(everything.atoms(*BINDERS, sp.Derivative), key=sp.default_sort_key):
         scopes.append((part.args[0], {step[0] for step in part.args[1:]}, isinstance(part, sp.Derivative)))
     for body, variables, is_shared in scopes:

@@ -85,7 +85,10 @@ def put(expr: Any, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
     if isinstance(expr, sp.Subs) and len(expr.variables) == 1:
         new, body = _put_under(expr.variables[0], expr.expr, values)
         return sp.Subs(body, new, put(expr.point[0], values))
-    if isinstance(expr, (*BINDERS, sp.Derivative, sp.Subs, sp.Lambda, sp.Limit)):
+    if isinstance(expr, sp.Limit):
+        new, body = _put_under(expr.args[1], expr.args[0], values)
+        return sp.Limit(body, new, put(expr.args[2], values), expr.args[3])
+    if isinstance(expr, (*BINDERS, sp.Derivative, sp.Subs, sp.Lambda)):
         held = {step[0] for step in expr.args[1:]} if isinstance(expr, sp.Derivative) else set(expr.atoms())
         if held & set(values).union(*map(free_symbols, values.values())):
             raise InputError(f"a value cannot be put for {min(map(str, values))} in {quoted(expr)}")

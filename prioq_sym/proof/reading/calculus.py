@@ -1,6 +1,6 @@
 """Sums, products, integrals and derivatives in LaTeX: what binds a variable, and how far it reaches."""
 
-from itertools import takewhile
+from itertools import chain, count, takewhile
 from typing import Any
 
 import sympy as sp
@@ -72,15 +72,25 @@ class CalculusParser(LetterParser):
 
     def _note_index_outside(self, index: sp.Symbol) -> None:
         r"""In \sum_k a_k - a_{k-1} the sum ends at the minus."""
-        if self.tokens.peek().text not in ("+", "-") or index.name in self.indices:
-            return
-        ends = (*RELATIONS, r"\sum", r"\prod", ",")
-        rest = takewhile(lambda token: token.text not in ends, self.tokens.tokens[self.tokens.index :])
-        if any(is_letter(token) and name_of(token) == index.name for token in rest):
+        if self.occurs_in_later_terms(index):
             sentence = (
                 f"the term with index {index} was read as ending at the next + or -; brackets extend it"
             )
             self.lexicon.note(f"{index}+", sentence)
+
+    def occurs_in_later_terms(self, index: sp.Symbol) -> bool:
+        if self.tokens.peek().text not in ("+", "-") or index.name in self.indices:
+            return False
+        ends = (*RELATIONS, r"\sum", r"\prod", r"\lim", ",")
+        rest = takewhile(lambda token: token.text not in ends, self.tokens.tokens[self.tokens.index :])
+        return any(is_letter(token) and name_of(token) == index.name for token in rest)
+
+    def unused(self, *names: str) -> sp.Symbol:
+        """A variable that no part of the claim has."""
+        taken = {*map(name_of, self.tokens.tokens), *self.indices, *self.lexicon.variables}
+        taken.update(key for key, uses in self.lexicon.uses.items() if uses)
+        numbered = (f"{names[0]}{number}" for number in count(1))
+        return sp.Symbol(next(name for name in chain(names, numbered) if name not in taken))
 
     def integral(self) -> sp.Expr:
         limits = {}
@@ -176,7 +186,7 @@ class CalculusParser(LetterParser):
             steps.append([self._variable(), self.group() if self.tokens.accept("^") else sp.S.One])
         is_whole, self.tokens.index = self.tokens.index == end - 1, start + 2
         order = self.group() if self.tokens.accept("^") else sp.S.One
-        if not is_whole or order != sum(count for _, count in steps):
+        if not is_whole or order != sum(times for _, times in steps):
             raise unclear
         variables = {variable for variable, _ in steps}
         self.indices += [variable.name for variable in variables]

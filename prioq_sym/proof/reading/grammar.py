@@ -30,7 +30,20 @@ from prioq_sym.symbolic.trees import free_symbols
 
 CONNECTIVES = ("and", "or", "implies", "not")
 # After these comes a condition, whose place is in `assume`.
-CONDITIONALS = ("for", "if", "iff", "when", "whenever", "where", "with", "then", "otherwise", "unless", "mod")
+CONDITIONALS = (
+    "for",
+    "if",
+    "iff",
+    "when",
+    "whenever",
+    "where",
+    "with",
+    "then",
+    "otherwise",
+    "else",
+    "unless",
+    "mod",
+)
 _ENDS_A_SET = (",", ";", ")", "]", "", *CONNECTIVES)
 _SET_MARKS = str.maketrans("ℤℕℝℂ", "ZNRC", "_{}\\")
 

@@ -11,11 +11,14 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from prioq_sym.errors import InputError
-from prioq_sym.proof.reading.building import construct, reciprocal
-from prioq_sym.proof.reading.calculus import CalculusParser
+from prioq_sym.proof.reading.building import construct, negative, reciprocal
+from prioq_sym.proof.reading.cases import EXTREMES, CasesParser
 from prioq_sym.proof.reading.lexicon import Lexicon, ambiguous
 from prioq_sym.proof.reading.notation import (
+    BAR,
     BRACKETS,
+    CASES,
+    INDICATOR,
     SPELLINGS,
     is_letter,
     is_operator,
@@ -23,13 +26,15 @@ from prioq_sym.proof.reading.notation import (
     token_pattern,
     with_words_unwrapped,
 )
+from prioq_sym.proof.reading.respelling import respell
 from prioq_sym.proof.reading.rows import without_gaps
 from prioq_sym.proof.reading.survey import bracket_at, group_end, is_one_symbol, refuse_words, survey_latex
 from prioq_sym.proof.reading.tokens import Token, Tokens, decimal_number
 from prioq_sym.proof.reading.vocabulary import FUNCTIONS, RELATIONS, call, is_short_name, value
+from prioq_sym.symbolic.trees import free_symbols
 
 _BIG_OPERATORS = {r"\sum": sp.Sum, r"\prod": sp.Product}
-_CONSTRUCTS = (r"\frac", r"\binom", r"\int", r"\infty", *_BIG_OPERATORS)
+_CONSTRUCTS = (r"\frac", r"\binom", r"\int", r"\infty", r"\lim", INDICATOR, *_BIG_OPERATORS)
 _UPRIGHT_CONSTANTS = {"e": sp.E, "i": sp.I}
 
 
@@ -51,20 +56,39 @@ def read_latex(source: str, lexicon: Lexicon | None = None, is_assumption: bool 
 
 def latex_tokens(source: str, lexicon: Lexicon) -> Tokens:
     tokens = Tokens(with_words_unwrapped(source), token_pattern(lexicon.variables), SPELLINGS)
+    respell(tokens)
     tokens.tokens = without_gaps(tokens)
     return tokens
 
 
-class _LatexParser(CalculusParser):
+class _LatexParser(CasesParser):
     open_bars = 0
+    last_factor = 0  # where it starts
 
     def check_sign(self, sign: Token) -> None:
         if self.is_assumption and self.tokens.source.endswith("!=", 0, sign.start + 1) and sign.text == "=":
             raise ambiguous("a!=b", {"a factorial": "'a! = b'", "unequal": r"a \ne b"})
 
-    def product(self) -> Any:
-        factors = self.factors()
-        return factors[0] if len(factors) == 1 else construct(sp.Mul, list(map(value, factors)))
+    def sum(self) -> Any:
+        start = self.tokens.index
+        terms = [self.product()]
+        while sign := self.tokens.accept("+", "-"):
+            with self.tokens.blaming(sign):
+                term = value(self.product(tuple(terms)))
+                terms.append(term if sign.text == "+" else negative(term))
+        total = terms[0] if len(terms) == 1 else construct(sp.Add, list(map(value, terms)))
+        if self.tokens.peek().text not in EXTREMES:
+            return total
+        return self.extreme(value(total), self.last_factor == start and self.is_closed(start))
+
+    def product(self, earlier: tuple[sp.Expr, ...] = ()) -> Any:
+        first, factors = self.tokens.peek(), self.factors()
+        _refuse_matrices(factors)
+        whole = factors[0] if len(factors) == 1 else construct(sp.Mul, list(map(value, factors)))
+        if self.tokens.peek().text != "|" or self.open_bars or not self.has_subscript():
+            return whole
+        self.tokens.take()
+        return self.evaluated(value(whole), first, earlier)
 
     def factors(self) -> list[Any]:
         factors = [self.signed()]
@@ -85,12 +109,16 @@ class _LatexParser(CalculusParser):
 
     def power(self) -> Any:
         with self.tokens.nested():
-            first = self.tokens.peek()
+            first, start = self.tokens.peek(), self.tokens.index
             base = self._with_factorial(self.atom())
             if (label := self.label_above()) and is_one_symbol(label) and not value(base).is_number:
                 raise self.refuse_label(first)
             if self.tokens.accept("^"):
                 base = self._with_factorial(self._raised(value(base)))
+            if self.tokens.peek().text == "'":
+                ways = {"a derivative": "f'(x) or (x^2)'", "another name": r"\tilde{x}"}
+                raise ambiguous(self.tokens.excerpt(first, self.tokens.index + 1), ways)
+            self.last_factor = start
             return base
 
     def atom(self) -> Any:
@@ -102,9 +130,15 @@ class _LatexParser(CalculusParser):
         self.tokens.take()
         if token.kind == "prescript":
             return self._hypergeometric([int(mark) for mark in token.text if mark.isdigit()])
+        if token.kind == "primes":
+            return self.primed_function(token)
+        if token.text == CASES:
+            return self.cases()
         if token.text in ("[", r"\{"):
-            inside = self.tokens.tokens[self.tokens.index : group_end(self.tokens, self.tokens.index - 1) - 1]
-            if is_one_symbol(inside):
+            end = group_end(self.tokens, self.tokens.index - 1)
+            after = [self.tokens.at(end).text, self.tokens.at(end + 1).text]
+            is_marked = after[0] == "_" or after == ["^", "+"]
+            if is_one_symbol(self.tokens.tokens[self.tokens.index : end - 1]) and not is_marked:
                 ways = {
                     "the symbol": "no bracket",
                     "its whole or fractional part": r"it with \lfloor x \rfloor",
@@ -124,6 +158,10 @@ class _LatexParser(CalculusParser):
                 return call("root", [self.group(is_script=True), degree])
             case r"\int":
                 return self.integral()
+            case r"\lim":
+                return self.limit(token)
+            case r"\indicator":
+                return self.indicator()
             case r"\infty":
                 return sp.oo
         name = name_of(token)
@@ -139,9 +177,14 @@ class _LatexParser(CalculusParser):
 
     def _starts_factor(self, token: Token) -> bool:
         if token.text == "|":
-            return not self.open_bars
+            return not self.open_bars and not self.has_subscript()
         is_known = token.text in BRACKETS or token.text in _CONSTRUCTS
-        return is_known or token.kind in ("digit", "prescript") or is_letter(token) or is_operator(token)
+        return (
+            is_known
+            or token.kind in ("digit", "prescript", "primes")
+            or is_letter(token)
+            or is_operator(token)
+        )
 
     def factor_follows(self) -> bool:
         return (
@@ -216,6 +259,13 @@ class _LatexParser(CalculusParser):
         is_parenthesized = opening == "(" or (opening == "{" and self.tokens.peek().text == "(")
         first = self.tokens.peek(-1)
         inner = self.inside(closing, may_be_statement=opening in ("(", "["))
+        if opening in ("(", "[", r"\{"):
+            if self.tokens.accept_all("^", "+") or self.tokens.accept_all("_", "+"):
+                return call("Max", [inner, sp.S.Zero])
+            if self.tokens.peek().text == "'":
+                return self.primed(value(inner), first)
+        if opening == BAR or (opening in ("[", r"\{") and self.has_subscript(-1)):
+            return self.evaluated(value(inner), first)
         if is_parenthesized and self.tokens.accept("_"):
             rising = call("rf", [inner, self.group(is_script=True)])
             self.lexicon.note(
@@ -309,3 +359,14 @@ class _LatexParser(CalculusParser):
         if counts != [len(row) for row in rows]:
             raise InputError(f"{counts[0]}F{counts[1]} has the wrong number of parameters")
         return call("hyper", [*rows, self.inside(")")])
+
+
+def _refuse_matrices(factors: list[Any]) -> None:
+    """Bold and sans-serif letters are often matrices, whose order in a product matters."""
+    found = [
+        {name for name in map(str, free_symbols(factor)) if re.search("(bold|sf)(_|$)", name)}
+        for factor in factors
+        if isinstance(factor, sp.Expr)
+    ]
+    if sum(map(bool, found)) > 1 and len(set().union(*found)) > 1:
+        raise InputError("a product of bold or sans-serif letters may be one of matrices, which is not read")

@@ -24,6 +24,9 @@ class Lexicon:
     indexed: set[str] = field(default_factory=set)  # a_k was seen, so a_0 is a term and no name of its own
     applied: set[str] = field(default_factory=set)  # these stand before their arguments in LaTeX
     uses: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    integrated: set[str] = field(default_factory=set)  # these follow a d
+    primed: set[str] = field(default_factory=set)  # the variables of brackets with a prime
+    scopes: list[tuple[Any, Any]] = field(default_factory=list)  # a formula before a bar, and its variable
     assumed: list[Any] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)  # one sentence a notation
     # A manuscript has its own notation: given the parser and a letter, this reads what the letter starts.

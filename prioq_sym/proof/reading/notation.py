@@ -19,23 +19,35 @@ _SPELLINGS_BY_MEANING = {
     "/": r"\div",
     "-": "−",
     "|": r"\vert",
-    r"\lvert": r"\left|",
-    r"\rvert": r"\right|",
-    "and": r"\land \wedge",
-    "or": r"\lor \vee",
+    r"\lvert": r"\left| \left\vert",
+    r"\rvert": r"\right| \right\vert",
+    "[": r"\lbrack",
+    "]": r"\rbrack",
+    r"\{": r"\lbrace",
+    r"\}": r"\rbrace",
+    "'": "′",
+    r"\to": r"\rightarrow \longrightarrow →",
+    r"\dots": r"\ldots \cdots \hdots \dotsb \dotsc \dotsm ... … ⋯",
+    "and": r"\land",
+    "or": r"\lor",
     "implies": r"\implies \Rightarrow",
     "not": r"\lnot \neg",
     "in": r"\in ∈",
     r"\frac": r"\dfrac \tfrac \cfrac",
     r"\binom": r"\dbinom \tbinom",
     r"\infty": "∞",
-    r"\partial": r"\mathrm{d} \text{d} \operatorname{d}",
+    r"\partial": r"\mathrm{d} \text{d} \operatorname{d} \d",
     "l": r"\ell",
     **{f"\\{name}": rf"{letter} \var{name}" for letter, name in GREEK.items()},
 }
 SPELLINGS = {spelling: meaning for meaning, row in _SPELLINGS_BY_MEANING.items() for spelling in row.split()}
 
+# Tokens that `respell` makes.
+BAR, CASES, INDICATOR, ROW = r"\from", r"\begin{cases}", r"\indicator", "\\\\"
+
 BRACKETS = {
+    BAR: (r"\at", None),
+    CASES: (r"\end{cases}", None),
     "(": (")", None),
     "[": ("]", None),
     "{": ("}", None),
@@ -64,11 +76,19 @@ _SMALL_SPACE = r"(?:\\[,;: ]|~)"
 _GAP = (
     r"\\\\(?:\[[0-9.]+(?:pt|mm|cm|em|ex)\])?|[$&]|\\[()\[\]]|\\q?quad(?![A-Za-z])"
     rf"|{_SMALL_SPACE}(?:\s*{_SMALL_SPACE})+"
-    r"|\\(?:begin|end)\{(?:equation|align|aligned|gather|multline|split|displaymath)\*?\}"
+    r"|\\(?:begin|end)\{(?:equation|(?:fl)?align|aligned|gather(?:ed)?|multline|split|displaymath|eqnarray)\*?\}"
+    r"|\\begin\{alignat\*?\}\{[0-9]\}|\\end\{alignat\*?\}|\\(?:enskip|enspace)(?![A-Za-z])"
+    r"|\\(?:hspace\*?|h?phantom)\s*\{(?:[^{}]|\{[^{}]*\})*\}"
 )
 _LAYOUT = (
-    rf"\s+|{_SMALL_SPACE}|\\!|\{{\}}(?!_)|\\(?:label|tag)\{{[^{{}}]*\}}|\\(?:left|right)(?![A-Za-z|])"
-    r"|\\(?:[Bb]igg?[lr]?|displaystyle|textstyle|(?:no)?limits|nonumber|notag)(?![A-Za-z])"
+    rf"\s+|{_SMALL_SPACE}|\\!|\{{\}}(?!_)|\\(?:label|tag)\{{[^{{}}]*\}}"
+    r"|\\(?:left|right)(?![A-Za-z|.]|\\vert)|\\(?:vphantom|vspace\*?)\{(?:[^{}]|\{[^{}]*\})*\}|\\mathop\{\}"
+    r"|\\(?:[Bb]igg?[lrm]?|middle|(?:display|text|script)style|(?:no)?limits|nonumber|notag|qedhere"
+    r"|allowbreak|thinspace)(?![A-Za-z])"
+)
+_CASES = (
+    r"(?P<cases>\\begin\{d?cases\}|\\left\s*\\(?:\{|lbrace)\s*\\begin\{array\}\s*\{[lcr ]{2,4}\})"
+    r"|(?P<endcases>\\end\{d?cases\}|\\end\{array\}\s*\\right\s*\.)"
 )
 _WORDS = "|".join((*CONNECTIVES, *CONDITIONALS, *(f"{kind}s?" for kind in MEANINGS), *set(LINKING) - {"is"}))
 # These are also products, as in e^{is} and an + b, so they count only between spaces or before a kind.
@@ -85,12 +105,12 @@ def token_pattern(variables: Collection[str]) -> re.Pattern[str]:
         sorted((name for name in variables if re.fullmatch(r"[A-Za-z]{2,}", name)), reverse=True)
     )
     return re.compile(
-        rf"(?P<gap>{_GAP})|(?P<space>{_LAYOUT})|(?P<keyword>{_KEYWORD})"
+        rf"{_CASES}|(?P<gap>{_GAP})|(?P<space>{_LAYOUT})|(?P<keyword>{_KEYWORD})"
         rf"|(?P<word>\\(?:operatorname|mathrm|text)\{{[A-Za-z]+\}}|(?:{functions})(?=\()|{words or '(?!)'})"
-        r"|(?P<command>\\(?:left|right)\||\\not=|\\[A-Za-z]+|\\.)"
+        r"|(?P<command>\\(?:left|right)(?:[|.]|\\vert)|\\not=|\\[A-Za-z]+|\\.)"
         r"|(?P<digit>[0-9])"
         r"|(?P<prescript>(?:\{\}|(?<![\w)}]))_\{?[0-9]\}?\s*F_(?:[0-9]|\{[0-9]\}))"
-        r"|(?P<mark><=|>=|==|!!|(?<=\s)!=|.)",
+        r"|(?P<mark>\.\.\.|<=|>=|==|!!|(?<=\s)!=|.)",
         re.DOTALL,
     )
 
@@ -112,5 +132,7 @@ def is_operator(token: Token) -> bool:
 def is_letter(token: Token) -> bool:
     if token.text == r"\partial" or (token.text.startswith("\\") and token.kind != "word"):
         return name_of(token) in GREEK.values()
-    is_name = token.kind == "word" or (len(token.text) == 1 and token.text.isascii() and token.text.isalpha())
+    is_name = token.kind in ("word", "decorated") or (
+        len(token.text) == 1 and token.text.isascii() and token.text.isalpha()
+    )
     return is_name and not is_operator(token)

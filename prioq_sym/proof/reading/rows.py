@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 from prioq_sym.proof.reading.grammar import CONDITIONALS, CONNECTIVES
 from prioq_sym.proof.reading.lexicon import ambiguous
-from prioq_sym.proof.reading.notation import CLOSING, OPENING
+from prioq_sym.proof.reading.notation import CLOSING, OPENING, ROW
 from prioq_sym.proof.reading.tokens import Token, Tokens
 from prioq_sym.proof.reading.vocabulary import RELATIONS
 
 _SIGNS = (*RELATIONS, "in")
 _DIVIDING = (",", ";", *CONNECTIVES, *CONDITIONALS)
 _JOINING = (*_SIGNS, *_DIVIDING, "+", "*", "/")
-_ROW = "\\\\"
 
 
 class _Mark(NamedTuple):
@@ -55,10 +54,10 @@ def _starts_statement(marks: list[_Mark]) -> bool:
     """Whether what follows a whole relation and a gap is a relation of its own, and not more of the last."""
     first, has_relation = marks[0], False
     for token, gap, depth in marks[1:]:
-        if not depth and (_ROW in gap or token.text in _DIVIDING):
+        if not depth and (ROW in gap or token.text in _DIVIDING):
             break
         has_relation = has_relation or (not depth and token.text in _SIGNS)
-    if first.token.text == "-" and (not has_relation or first.gap.rpartition(_ROW)[2].count("&") == 1):
+    if first.token.text == "-" and (not has_relation or first.gap.rpartition(ROW)[2].count("&") == 1):
         return False
     if first.token.text == "-" or not has_relation:
         ways = {

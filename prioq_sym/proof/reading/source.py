@@ -12,7 +12,7 @@ from prioq_sym.proof.reading.lexicon import Lexicon
 from prioq_sym.proof.reading.survey import note_use, survey_latex, survey_text
 from prioq_sym.proof.reading.text import read_text, text_tokens
 
-_LATEX_MARKS = re.compile(r"\\|[_^]\s*\{|^\s*\$")
+_LATEX_MARKS = re.compile(r"\\|[\w)}]'|[_^]\s*\{|^\s*\$")
 _PUNCTUATION = re.compile(r"\\[,;]|[(\[{)\]},;\n]|\band\b")
 # An article and the letter of a set are no uses of those letters.
 _NOT_NAMES = re.compile(

@@ -29,11 +29,12 @@ from prioq_sym.proof.reading.assumptions import assumption_items, domain_of_symb
 from prioq_sym.proof.reading.building import all_of, construct, substitute
 from prioq_sym.proof.reading.goal import Domain, Goal
 from prioq_sym.proof.reading.kinds import as_relations, conditions_of
-from prioq_sym.proof.reading.lexicon import Lexicon
+from prioq_sym.proof.reading.lexicon import Lexicon, ambiguous
 from prioq_sym.proof.reading.notation import with_words_unwrapped
 from prioq_sym.proof.reading.recurrences import defined_names, definitions
 from prioq_sym.proof.reading.source import read_source, split_clauses, survey
 from prioq_sym.proof.reading.unfolding import without_forms
+from prioq_sym.proof.reading.vocabulary import DECORATED_NAME
 from prioq_sym.symbolic.trees import free_symbols
 
 _CONDITIONS_FOLLOW = re.compile(r"\s(?:for(?:\s+all)?|if|when)\s")
@@ -81,8 +82,9 @@ def read_goal(
     given = definitions(recurrences, domain.integers)
     goal = Goal(substitute(relation, plain), domain, given, named, tuple(lexicon.notes.values()))
     _refuse_names_used_twice(goal)
-    _refuse_misleading_variables(goal)
-    refuse_hidden_dependence(goal)
+    _refuse_misleading_variables(goal, lexicon.scopes)
+    refuse_hidden_dependence(goal, lexicon.scopes)
+    _refuse_conjugates(goal)
     return goal
 
 
@@ -246,7 +248,19 @@ def _refuse_names_used_twice(goal: Goal) -> None:
         )
 
 
-def _refuse_misleading_variables(goal: Goal) -> None:
+def _refuse_conjugates(goal: Goal) -> None:
+    for symbol in sorted(goal.statement.atoms(sp.Symbol), key=str):
+        parts = DECORATED_NAME.fullmatch(symbol.name)
+        if (
+            parts
+            and parts[2] in ("bar", "star")
+            and sp.Symbol(parts[1] + (parts[3] or "")) in goal.domain.complexes
+        ):
+            ways = {"the conjugate": r"\operatorname{conjugate}(z)", "another number": "another letter"}
+            raise ambiguous("a bar or star on a complex variable", ways)
+
+
+def _refuse_misleading_variables(goal: Goal, bars: Sequence[tuple[sp.Expr, sp.Symbol]] = ()) -> None:
     """These would be settled in a sense that the user hardly means."""
     everything = sp.Tuple(goal.statement, *(clause.value for clause in goal.given))
     for part in everything.atoms(sp.Derivative):
@@ -258,9 +272,11 @@ def _refuse_misleading_variables(goal: Goal) -> None:
         if term.is_complex and not term.is_real:
             raise InputError(f"assumptions on the function {term.func} are not supported")
     hidden = _hidden_parameters(goal)
-    for part in everything.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Subs):
-        for term in sorted(part.args[0].atoms(AppliedUndef), key=str):
-            for symbol in sorted(hidden.get(term.func, set()).intersection(_variables(part)), key=str):
+    binders = everything.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Subs, sp.Limit)
+    scopes = [(part.args[0], _variables(part)) for part in binders]
+    for body, variables in [*scopes, *((body, [variable]) for body, variable in bars)]:
+        for term in sorted(body.atoms(AppliedUndef), key=str):
+            for symbol in sorted(hidden.get(term.func, set()).intersection(variables), key=str):
                 raise InputError(
                     f"{term} depends on {symbol} through its definition, so make {symbol} an argument of it"
                 )
@@ -269,7 +285,7 @@ def _refuse_misleading_variables(goal: Goal) -> None:
 def _variables(binder: Any) -> list[sp.Symbol]:
     if isinstance(binder, sp.Derivative):
         return [variable for variable, _ in binder.variable_count]
-    return list(binder.variables)
+    return [binder.args[1]] if isinstance(binder, sp.Limit) else list(binder.variables)
 
 
 def _hidden_parameters(goal: Goal) -> dict[Any, set[sp.Symbol]]:

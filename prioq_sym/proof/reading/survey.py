@@ -32,6 +32,12 @@ def group_end(tokens: Tokens, place: int) -> int:
     return len(tokens.tokens)
 
 
+def scripts_end(tokens: Tokens, place: int) -> int:
+    while tokens.at(place).text in ("_", "^"):
+        place = group_end(tokens, place + 1)
+    return place
+
+
 def bracket_at(tokens: Tokens, place: int) -> Bracket | None:
     r"""The bracket at `place`, unless it is a rising factorial. It may lie in braces: f{\left(x\right)}."""
     is_raised = tokens.at(place).text == "^"
@@ -71,6 +77,9 @@ def survey_latex(tokens: Tokens, lexicon: Lexicon) -> None:
         token, place = tokens.at(place), place + 1
         if token.text == "_":
             place = group_end(tokens, place)
+        if token.text in ("d", r"\partial") and any(mark.text == r"\int" for mark in tokens.tokens[:place]):
+            lexicon.integrated.add(name_of(tokens.at(place)))
+        is_function = token.text.startswith(r"\operatorname") or tokens.at(place - 2).kind == "primes"
         if not is_letter(token) or _may_be_differential(tokens, place - 1):
             continue
         place += _is_braced_name(tokens, place - 1)
@@ -80,7 +89,7 @@ def survey_latex(tokens: Tokens, lexicon: Lexicon) -> None:
             subscript = [mark for mark in tokens.tokens[start:place] if mark.text not in ("{", "}")]
             if len(_items(subscript)) > 1 or not side_by_side(subscript):
                 lexicon.uses[key + "{}"].add(SEVERAL_INDICES if len(_items(subscript)) > 1 else ONE_INDEX)
-        if use := FUNCTION if token.text.startswith(r"\operatorname") else _use(tokens, place):
+        if use := FUNCTION if is_function else _use(tokens, place):
             lexicon.uses[key].add(use)
 
 
@@ -107,7 +116,7 @@ def refuse_words(tokens: Tokens, lexicon: Lexicon) -> None:
     while place < len(tokens.tokens):
         token = tokens.at(place)
         place = group_end(tokens, place + 1) if token.text == "_" else place + 1
-        if is_letter(token) and token.kind != "command":
+        if is_letter(token) and token.kind not in ("command", "decorated"):
             is_next = (
                 runs and token.kind == runs[-1][-1].kind == "mark" and token.start == runs[-1][-1].start + 1
             )

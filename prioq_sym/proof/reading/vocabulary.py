@@ -48,7 +48,20 @@ HEADS = {
     )
 }
 
-_SHORT_NAME = re.compile(rf"(?:[A-Za-z]|{'|'.join(GREEK.values())})\d*(?:_\w+)?")
+# An accent, a font or a star makes another name: \bar{W} is Wbar. The first command is typeset.
+DECORATIONS = {
+    "bar": r"\bar \overline",
+    "hat": r"\hat \widehat",
+    "tilde": r"\tilde \widetilde",
+    "check": r"\check",
+    "cal": r"\mathcal",
+    "scr": r"\mathscr",
+    "sf": r"\mathsf",
+    "bold": r"\boldsymbol \mathbf \bm",
+    "star": "",
+}
+DECORATED_NAME = re.compile(rf"({'|'.join(GREEK.values())}|[A-Za-z])((?:{'|'.join(DECORATIONS)})+)(_\w+)?")
+_SHORT_NAME = re.compile(rf"(?:[A-Za-z]|{'|'.join(GREEK.values())})(?:{'|'.join(DECORATIONS)})*\d*(?:_\w+)?")
 
 
 def call(name: str, args: Sequence[Any], sequences: Collection[str] = ()) -> Any:
@@ -127,6 +140,16 @@ def _derivative(name: str, args: Sequence[Any]) -> sp.Expr:
     return sp.Derivative(value(args[0]), *map(tuple, pairs))
 
 
+def _at_a_point(name: str, args: Sequence[Any]) -> sp.Expr:
+    """Subs(f, x, a) and Limit(f, x, a). A fourth argument of 1 or -1 is the side of a limit."""
+    formula, variable, point, *side = _values(name, args, (3, 4) if name == "Limit" else (3,))
+    if not variable.is_Symbol or side not in ([], [1], [-1]):
+        raise InputError(f"write {name}(formula, variable, point)")
+    if name == "Subs":
+        return sp.Subs(formula, variable, point)
+    return sp.Limit(formula, variable, point, "+-" if not side else "+" if side == [1] else "-")
+
+
 def _hyper(name: str, args: Sequence[Any]) -> sp.Expr:
     if len(args) != 3:
         raise InputError("write hyper([upper parameters], [lower parameters], argument)")
@@ -176,6 +199,7 @@ _SPECIAL_FORMS: dict[str, Callable[[str, Sequence[Any]], Any]] = {
     **dict.fromkeys(("log", "ln"), _logarithm),
     **dict.fromkeys(("sqrt", "cbrt", "root"), _root),
     **dict.fromkeys(("Rational", "Integer"), _quotient),
+    **dict.fromkeys(("Subs", "Limit"), _at_a_point),
     "S": _number_or_sequence,
     "hyper": _hyper,
     "Piecewise": _piecewise,

@@ -17,7 +17,7 @@ from prioq_sym.numeric.balls import to_ball, working_bits
 from prioq_sym.numeric.precision import bits_for
 from prioq_sym.numeric.rounding import decimal_text, round_ball
 from prioq_sym.proof.reading.goal import Definition, Domain
-from prioq_sym.proof.reading.vocabulary import GREEK
+from prioq_sym.proof.reading.vocabulary import DECORATED_NAME, DECORATIONS, GREEK
 
 _LONGEST_FRACTION_BITS = 270
 _LONGEST_IN_A_NOTE = 300
@@ -158,6 +158,10 @@ class _Text(StrPrinter):
         doubled = re.search(r"/\((\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\)$", text)
         return f"{text[: doubled.start()]}/{doubled[1]}" if doubled else text
 
+    def _print_Limit(self, expr: sp.Limit) -> str:
+        side = "" if expr.args[2].is_infinite else {"+": ", 1", "-": ", -1", "+-": ""}[str(expr.args[3])]
+        return f"Limit({', '.join(map(self._print, expr.args[:3]))}{side})"
+
     def _print_Relational(self, relation: Any) -> str:
         return f"{self._print(relation.lhs)} {relation.rel_op} {self._print(relation.rhs)}"
 
@@ -183,6 +187,11 @@ class _Latex(LatexPrinter):
         return _terms_in_order(expr)
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        if _PLAIN_NAME.fullmatch(symbol.name) and (parts := DECORATED_NAME.fullmatch(symbol.name)):
+            text = self._print(sp.Symbol(parts[1]))
+            for suffix in re.findall("|".join(DECORATIONS), parts[2]):
+                text = f"{{{text}^*}}" if suffix == "star" else f"{DECORATIONS[suffix].split()[0]}{{{text}}}"
+            return text + self._print(sp.Symbol(f"x{parts[3] or ''}"))[1:]
         if _PLAIN_NAME.fullmatch(symbol.name):
             return super()._print_Symbol(symbol, style)
         if symbol.name.isascii() and _DECORATED_NAME.fullmatch(_HARMLESS_COMMAND.sub("x", symbol.name)):
