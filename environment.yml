@@ -19,6 +19,7 @@ dependencies:
   - openpyxl>=3.1
   - markdown-it-py>=3
   - pyyaml>=6
+  - latex2mathml>=3.77
   - distributed>=2025.1
   - jupyterlab>=4.2
   - ipywidgets>=8.1

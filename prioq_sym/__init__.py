@@ -33,6 +33,7 @@ _HOMES = {
     "Derivation": "proof.derivation",
     "Verdict": "proof.verdict",
     "prove": "proof.claim",
+    "check_document": "documents.checking",
     "table": "tables.table",
     "audit": "tables.audit",
     "load_model": "tables.model_file",

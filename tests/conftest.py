@@ -1,3 +1,4 @@
+import shutil
 from types import SimpleNamespace
 
 import flint
@@ -24,3 +25,12 @@ def callers_precision_is_kept():
     before = mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap
     yield
     assert (mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap) == before
+
+
+@pytest.fixture(autouse=True)
+def cache_folder(tmp_path_factory, monkeypatch):
+    """No test meets the answers that another, or the user, has kept."""
+    folder = tmp_path_factory.getbasetemp() / "cache"
+    shutil.rmtree(folder / "prioq_sym", ignore_errors=True)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(folder))
+    return folder / "prioq_sym"

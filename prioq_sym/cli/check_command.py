@@ -1,8 +1,10 @@
-"""Check claims afresh: the whole catalogue, a paper, a claim, a derivation file or saved proofs.
+"""Check a manuscript, or claims: the catalogue, a paper, a claim, a derivation file or saved proofs.
 
+A manuscript is a .tex, .md, .Rmd, .qmd or .ipynb file. Each step gets a verdict, and nothing in it is run.
 A derivation file is Python and is run as such. A saved proof is data, and needs no search.
 
 examples:
+  prioq check paper.tex --assume "0 < rho < 1" --report paper.html
   prioq check
   prioq check selen-fralix
   prioq check my_derivation.py --appendix proofs.tex
@@ -14,11 +16,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from prioq_sym.cli.checking import add_checking_options, check_destinations, export, select
+from prioq_sym.cli.document_check import check_documents
+from prioq_sym.documents.source.expansion import SUFFIXES
+from prioq_sym.errors import InputError
 from prioq_sym.numeric.exact import integer
 from prioq_sym.proof.claim import Claim, check_all
 from prioq_sym.proof.decide import SavedProof
 from prioq_sym.proof.derivation import Derivation, StepVerdicts
-from prioq_sym.proof.limits import available_cores
+from prioq_sym.proof.limits import DEFAULT_TIMEOUT, available_cores
 from prioq_sym.proof.reading.catalogue import Entry, catalogue, claims_of
 from prioq_sym.proof.verdict import NOT_SETTLED, WRONG, Verdict
 from prioq_sym.proof.writing.formulas import shown_point
@@ -33,12 +38,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--jobs", metavar="N", default=available_cores(), help="processes (default: all cores)"
     )
     parser.add_argument("-v", "--verbose", action="store_true", help="show every statement and its evidence")
+    parser.add_argument("--assume", metavar="TEXT", default="", help="what holds throughout a manuscript")
+    parser.add_argument("--report", metavar="FILE.html", help="write a manuscript's verdicts as a page")
     add_checking_options(parser)
+    parser.set_defaults(timeout=None)
 
 
 def run(options: argparse.Namespace) -> int:
     check_destinations(options)
     workers = integer(options.jobs, "jobs", 1, 1024)
+    manuscripts = [target for target in options.targets if target.lower().endswith(SUFFIXES)]
+    if manuscripts and manuscripts == options.targets:
+        return check_documents(manuscripts, options, workers)
+    if manuscripts or options.assume or options.report:
+        raise InputError("check manuscripts apart from claims; only they take --assume and --report")
+    timeout = DEFAULT_TIMEOUT if options.timeout is None else options.timeout
     chosen = (
         [entry for target in options.targets for entry in select(target)] if options.targets else catalogue()
     )
@@ -46,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
     claims = claims_of(entries)
     width = max((len(claim.id) for claim in claims), default=0)
     verdicts: dict[Claim, Verdict] = {}
-    checking = check_all(claims, timeout=options.timeout, memory=options.memory, workers=workers)
+    checking = check_all(claims, timeout=timeout, memory=options.memory, workers=workers)
     for verdict, claim in zip(checking, claims, strict=True):
         verdicts[claim] = verdict
         if not options.json:

@@ -34,7 +34,9 @@ def select(target: str) -> Sequence[Entry]:
     if path.suffix.lower() == ".json":
         return Claim.load(path)
     if path.exists():
-        raise InputError(f"{quoted(target)} is neither a derivation (.py) nor a saved proof (.json)")
+        raise InputError(
+            f"{quoted(target)} is neither a derivation (.py) nor a saved proof (.json), nor a manuscript"
+        )
     return [find_entry(target)]
 
 
@@ -43,7 +45,7 @@ def add_checking_options(parser: argparse.ArgumentParser) -> None:
         "--timeout",
         metavar="SECONDS",
         default=DEFAULT_TIMEOUT,
-        help="CPU time for each claim (default %(default)s)",
+        help=f"CPU time for each claim (default {DEFAULT_TIMEOUT}; for a step of a manuscript, less)",
     )
     parser.add_argument(
         "--memory", metavar="MIB", default=DEFAULT_MEMORY, help="for each claim (default %(default)s)"

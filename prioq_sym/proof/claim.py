@@ -178,13 +178,18 @@ def _called(part: Any) -> Any:
     return part() if callable(part) else part
 
 
+def checked_limits(timeout: Any, memory: Any) -> tuple[float, int]:
+    seconds = min(positive(timeout, "timeout"), Fraction(MAX_TIMEOUT))
+    return float(seconds), integer(memory, "memory", 1, MAX_MEMORY)
+
+
 def check_all(
     claims: Sequence[Claim], *, timeout: Any = DEFAULT_TIMEOUT, memory: Any = DEFAULT_MEMORY, workers: int = 1
 ) -> Iterator[Verdict]:
     """The verdicts of `claims`, in order, each reached under its own limits."""
-    seconds = float(min(positive(timeout, "timeout"), Fraction(MAX_TIMEOUT)))
+    seconds, megabytes = checked_limits(timeout, memory)
     jobs = [partial(claim._described_verdicts, seconds) for claim in claims]
-    outcomes = run_limited(jobs, seconds, integer(memory, "memory", 1, MAX_MEMORY), workers)
+    outcomes = run_limited(jobs, seconds, megabytes, workers)
     for outcome, claim in zip(outcomes, claims, strict=True):
         if outcome.bad_input:
             raise InputError(f"{claim.id}: {outcome.bad_input}" if claim.id else outcome.bad_input)

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
-    """A function to call with each number of cells done."""
+def progress_bar(total: int, unit: str = "cells") -> Iterator[Callable[[int], None]]:
+    """A function to call with each number of cells or steps done."""
     if not (sys.stderr and sys.stderr.isatty()):
         yield lambda cells: None
         return
@@ -17,7 +17,7 @@ def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
     columns = (
         BarColumn(),
         MofNCompleteColumn(),
-        "cells in",
+        f"{unit} in",
         TimeElapsedColumn(),
         "to go",
         TimeRemainingColumn(),
