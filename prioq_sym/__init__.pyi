@@ -25,6 +25,7 @@ from prioq_sym.proof.claim import Claim as Claim
 from prioq_sym.proof.derivation import Derivation as Derivation
 from prioq_sym.proof.verdict import Verdict as Verdict
 from prioq_sym.proof.claim import prove as prove
+from prioq_sym.documents.checking import check_document as check_document
 from prioq_sym.tables.table import table as table
 from prioq_sym.tables.audit import audit as audit
 from prioq_sym.tables.model_file import load_model as load_model
@@ -36,7 +37,7 @@ from prioq_sym.errors import RoundedInputWarning as RoundedInputWarning
 from prioq_sym.errors import EstimateWarning as EstimateWarning
 
 __version__: str
-__all__ = ["Preemptive", "NonPreemptive", "MM1", "Transfers", "Discretionary", "MAP", "PhaseType", "Chain", "Result", "evaluate", "form", "unfold", "witness", "humbert_phi1", "Claim", "Derivation", "Verdict", "prove", "table", "audit", "load_model", "plot", "InputError", "UnstableError", "PrecisionError", "RoundedInputWarning", "EstimateWarning"]
+__all__ = ["Preemptive", "NonPreemptive", "MM1", "Transfers", "Discretionary", "MAP", "PhaseType", "Chain", "Result", "evaluate", "form", "unfold", "witness", "humbert_phi1", "Claim", "Derivation", "Verdict", "prove", "check_document", "table", "audit", "load_model", "plot", "InputError", "UnstableError", "PrecisionError", "RoundedInputWarning", "EstimateWarning"]
 
 _Count: TypeAlias = int | str
 _Real: TypeAlias = float | Fraction | Decimal | str

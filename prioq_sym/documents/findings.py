@@ -25,12 +25,13 @@ class StepVerdict:
     evidence: tuple[Line, ...]
 
     def lines(self) -> list[Line]:
-        said = {str(line.content) for line in self.evidence}
+        # A refutation's reason is its evidence, in one sentence.
+        is_said = any(str(line.content) == self.reason or line.label == "left" for line in self.evidence)
         lines = [
             Line("read as", self.statement * (self.statement != self.latex)),
             Line("assumed", self.assumed),
         ]
-        lines += [Line("reason", self.reason * (self.reason not in said)), *self.evidence]
+        lines += [Line("reason", self.reason * (not is_said)), *self.evidence]
         return [line for line in lines if str(line.content)]
 
     def as_dict(self) -> dict[str, Any]:
