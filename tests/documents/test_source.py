@@ -239,3 +239,103 @@ def test_scrambled_text_is_read_or_refused(read, name):
         assert all(len(formula.text) == len(formula.lines) for formula in maths)
         found += len(maths)
     assert found > 20
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"\def\a{1+x}\def\b{2y} \[\frac\a\b \binom{n}\a\]", r"\frac{1+x}{2y}\binom{n}{1+x}"),
+        (r"\begin{proof}\renewcommand\rho{2}\end{proof} {\def\mu{3}} \[\rho\mu\]", r"\rho\mu"),
+        (r"\def\a{1}\begingroup\def\a{2}\endgroup \(\def\a{3}\) \[\a\]", "1"),
+        (r"\def\a{1}\def\b{1}{{\gdef\a{2}\global\let\b\a}} \[\a\b\]", "22"),
+        (r"\def\a{1}{\let\a\relax} \[\a\]", "1"),
+        (r"\def\a{1}\AtBeginDocument{\renewcommand\a{2}} \[\a\]", "2"),
+        (r"\def\a{1}\edef\b{\a}\def\a{2} \[\b\]", r"\b"),
+        (r"\def\a{1}\RenewDocumentCommand\a{r()}{#1} \[\a(2)\]", r"\a(2)"),
+        (r"\iftrue\def\a{1}\else\def\a{2}\[b\]\fi \[\a\]", "1"),
+        (r"\newif\ifold \ifold\[a\]\fi \oldtrue \[\ifold b\else c\fi\]", "b"),
+        (r"\let\ifold\iffalse \ifold\[a\]\else\[b\]\fi", "b"),
+        ("\\if0\n\\[a\\]\\fi \\[b\\]", "b"),
+        (r"\ifnum\x>1 \def\a{1}\def\b{3}\else\def\a{2}\def\b{3}\fi \[\a\b\]", r"\a3"),
+        (r"\iffalse \iftoggle{a}{}{} \newif\ifa \fi \[b\]", "b"),
+        (r"\ifx\loaded\undefined\else\endinput\fi \[b\]", "b"),
+        (r"\newenvironment{eq}{\equation}{\endequation} \begin{eq}b\end{eq}", "b"),
+        (r"\excludecomment{old}\begin{old}\[a\]\end{old} \lstinline{$$a$$} \[b\]", "b"),
+        (r"\newcommand\todo[1]{} \todo{open \label{open \[b\]", "b"),
+        ("\\def\\a{% prioq: \\a\n}\\a\n" + "% prioq: " * 2000 + "\n\\[b\\]", "b"),
+        (r"\ifthenelse{\x}{\excludecomment{answer}}{} \begin{answer}\[b\]\end{answer}", "b"),
+    ],
+    ids=range(20),
+)
+def test_scopes_and_conditionals_are_those_of_tex(read, text, expected):
+    assert formulas(read(text)) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("```{math}\na = b\n\nc = d\n```", [r"a=b\\c=d"]),
+        (":::{math}\n:label: one\na = b\n:::", ["a=b"]),
+        ("> > $$a\n> > = b$$", ["a=b"]),
+        ("It costs $5\n$$a = b$$", ["a=b"]),
+        ("$$a % or $5\n= b % so $$", ["a=b"]),
+        ("$$a\n\nwords\n\n$$b$$\n\nwords\n\n$$c$$", ["b", "c"]),
+        ("```{.python}\n$$a$$\n```\n:::{code-block} sh\n$$a$$\n:::\n$$b$$", ["b"]),
+        ("```html\n<!--\n```\n$$b$$\n<!--\n```\n# $$a$$\n-->\n$$c$$", ["b", "c"]),
+        ("End with \\end{document}.\n\n$$b$$", ["b"]),
+        ("$$" + "a" * 30000 + "$$ and $$b$$", ["a" * 30000, "b"]),
+        ("---\nmacros: {f: ['#1+#2', 2, a]}\n---\n$$\\f{b}\\f[c]d$$", ["a+bc+d"]),
+        ("<script>macros: {f: ['#1+#2', 2, 'a'], g: ['', 1]}</script>\n$$\\f{b}\\g{c}$$", ["a+b"]),
+        ('---\na: "\\UFFFFFFFF"\n---\n$$b$$', ["b"]),
+        ('---\na: "\\ud800.tex"\n---\n$$b$$', ["b"]),
+    ],
+    ids=range(14),
+)
+def test_markdown_loses_and_invents_no_display(read, text, expected):
+    assert formulas(read(text, "notes.md")) == expected
+
+
+def test_a_lone_pair_of_dollars_is_reported(read):
+    assert [p.line for p in read("text\n\n$$a\n\ntext", "notes.md") if isinstance(p, Unread)] == [3]
+
+
+def test_our_comment_counts_inside_a_directive(read):
+    passages = read("```{note}\n<!-- prioq: skip -->\n$$a$$\n```", "notes.md")
+    assert [(p.line, p.text) for p in passages if isinstance(p, Comment)] == [(2, "skip")]
+
+
+def test_a_package_ends_at_endinput(read):
+    assert formulas(read(r"\usepackage{a}\[\x\]", **{"a.sty": r"\def\x{1}\endinput\def\x{2}"})) == ["1"]
+
+
+def test_a_circular_link_opens_no_way_out(read, tmp_path):
+    (project := tmp_path / "project").mkdir()
+    (tmp_path / "secret.tex").write_text(r"\[secret\]")
+    (project / "link.tex").symlink_to(tmp_path / "secret.tex")
+    (project / "circle").symlink_to("circle")
+    assert formulas(read(r"\input{circle/../link}")) == []
+
+
+def test_a_notebook_keeps_its_lines_whatever_its_metadata(read):
+    pieces = ["\\input{\ud800} a", "b\n", "$$c = 3$$\n", "d"]
+    cells = [{"cell_type": "markdown", "metadata": {"source": "book"}, "source": pieces}]
+    text = json.dumps({"cells": cells}, indent=1)
+    [line] = lines_of("=", read(text, "notes.ipynb"))
+    assert "= 3" in text.split("\n")[line - 1]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "complaint"),
+    [
+        ("a.tex", r"\def\a#1{" + "#1" * 2000 + "}" + "\\a{}\n" * 2000, "limit"),
+        ("a.tex", r"\usepackage{" + "a," * 6000 + "}", "5000 files"),
+        ("a.tex", r"\label{" * 2000, "never closed"),
+        ("a.md", "---\n" + "a: b\n" * 30000 + "---\n", "YAML"),
+        ("a.md", "---\na: &a " + "x" * 60000 + "\nmacros: {b: *a, c: *a}\n---\n", "YAML"),
+        ("a.md", "> # a\nb\n" * 1000, "quotations"),
+    ],
+    ids=range(6),
+)
+def test_work_that_grows_faster_than_the_text_is_refused(read, name, text, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read(text, name)

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from prioq_sym.documents.passages import Unread
@@ -22,6 +23,9 @@ LONGEST_EXPANSION = 200_000  # tokens, from one line of the text
 MOST_EXPANDED = 2_000_000
 DEEPEST_FILE = 50
 
+_GROUPS = {r"\begingroup": True, r"\bgroup": True, r"\[": True, r"\(": True}
+_GROUPS |= {r"\endgroup": False, r"\egroup": False, r"\]": False, r"\)": False}
+_TWO_ARGUMENTS = re.compile(r"\\[cdt]?(?:frac|binom)")
 _INPUT = (r"\input", r"\include", r"\subfile")
 _IMPORT = (r"\import", r"\subimport")
 _PACKAGES = {r"\usepackage": ".sty", r"\RequirePackage": ".sty", r"\documentclass": ".cls"}
@@ -68,50 +72,78 @@ class Expansion:
         else:
             yield from tokenize(text, name)
 
-    def _expanded(self, stream: Stream, path: Path) -> Iterator[Token | Unread]:
-        macros, is_latex = self.macros, path.suffix.lower() not in SUFFIXES[1:]
+    def _expanded(self, stream: Stream, path: Path, in_comment: bool = False) -> Iterator[Token | Unread]:
+        macros, is_latex = self.macros, path.suffix.lower() not in SUFFIXES[1:] and not in_comment
+        token = Token("", "", 0)
         while stream:
-            token = stream.take()
+            before, token = token, stream.take()
             if token.kind == "comment":
-                inner = Stream(part._replace(line=token.line) for part in tokenize(token.text, token.file))
-                parts = (part for part in self._expanded(inner, path) if isinstance(part, Token))
-                yield token._replace(text=text_of(parts))
+                if not in_comment:
+                    inner = Stream(
+                        part._replace(line=token.line) for part in tokenize(token.text, token.file)
+                    )
+                    parts = (part for part in self._expanded(inner, path, True) if isinstance(part, Token))
+                    yield token._replace(text=text_of(parts))
             elif token.kind == "include":
                 yield from self._included(token, token.text, path)
-            elif token.kind or not token.is_command:
-                if is_latex and token.text in ("{", "}"):
-                    (macros.open_group if token.text == "{" else macros.close_group)()
+            elif token.kind or token.text[0] != "\\":
+                if is_latex and token.text in "{}":
+                    macros.follow_braces(token, before.text)
                 yield token
             elif macros.define(token, stream):
                 continue
             elif token.text in (r"\begin", r"\end"):
                 name, opens = text_of(stream.argument()), token.text == r"\begin"
-                if name == "document" and not opens:
+                if name == "document" and not opens and is_latex:
                     return
+                if name in macros.unprinted and opens:
+                    _skip_environment(name, stream)
+                    continue
                 if is_latex and name != "document":
-                    (macros.open_group if opens else macros.close_group)()
-                mark = token._replace(text=f"{token.text}{{{name}}}", kind="final")
+                    macros.open_group() if opens else macros.close_group()
+                mark = [token._replace(text=f"{token.text}{{{name}}}", kind="final")]
                 meaning = macros.known.get(environment(name, opens))
-                inside = meaning.expanded(token, stream) if meaning else []
-                self._push(token, [mark, *inside] if opens else [*inside, mark], stream)
+                inside = meaning.expanded(token, stream) if meaning else ()
+                self._push(token, chain([mark], inside) if opens else chain(inside, [mark]), stream)
             elif meaning := macros.known.get(token.text):
                 self._push(token, meaning.expanded(token, stream), stream)
-            elif token.text == r"\endinput":
+            elif token.text == r"\endinput" and is_latex and not macros.conditionals.undecided:
                 return
-            elif token.text == r"\iffalse":
-                _skip_branch(stream)
             elif token.text in _PACKAGES:
                 self._load(token, stream, path)
             elif token.text in _INPUT or token.text in _IMPORT:
                 folder = text_of(stream.argument()).rstrip("/") + "/" if token.text in _IMPORT else ""
                 yield from self._included(token, folder + _file_name(stream), path)
             else:
+                if is_latex and token.text in _GROUPS:
+                    macros.open_group() if _GROUPS[token.text] else macros.close_group()
+                elif _TWO_ARGUMENTS.fullmatch(token.text):
+                    self._push(token, [self._whole_argument(stream), self._whole_argument(stream)], stream)
                 yield token
 
-    def _push(self, use: Token, tokens: list[Token], stream: Stream) -> None:
+    def _whole_argument(self, stream: Stream) -> list[Token]:
+        """A macro that is an argument gets braces, since all that it stands for is that argument."""
+        stream.skip_spaces()
+        if stream.next_text() in ("", "}"):
+            return []
+        first = stream.take()
+        opening, closing = (Token(brace, first.file, first.line) for brace in "{}")
+        if first.text == "{":
+            inside = stream.until("}")
+            return [first, *inside, closing._replace(line=inside[-1].line) if inside else closing]
+        meaning = self.macros.known.get(first.text)
+        return [opening, first, closing] if meaning and not meaning.parameters else [first]
+
+    def _push(self, use: Token, pieces: Iterable[list[Token]], stream: Stream) -> None:
         """Put a macro's expansion back to be read."""
-        self._added[place := f"{use.file}:{use.line}"] += len(tokens) + 1
-        self._added[""] += len(tokens) + 1
+        tokens: list[Token] = []
+        place, work = f"{use.file}:{use.line}", 1
+        for piece in pieces:
+            tokens += piece
+            if (work := work + (len(piece) or 1)) > LONGEST_EXPANSION:
+                break
+        self._added[place] += work
+        self._added[""] += work
         if use.depth > DEEPEST_MACRO or self._added[place] > LONGEST_EXPANSION:
             raise InputError(f"{place}: the macro {use.text} expands without end; look at its definition")
         if self._added[""] > MOST_EXPANDED:
@@ -143,16 +175,17 @@ class Expansion:
 
     def _definitions(self, text: str, path: Path) -> None:
         """Take the definitions from a text that is not part of the manuscript, and nothing else."""
-        stream = Stream(tokenize(text, ""))
+        stream = Stream(tokenize(text, self.project.name(path)))
         while stream:
             token = stream.take()
+            self.macros.follow_braces(token, "}")
             if token.text in _PACKAGES:
                 self._load(token, stream, path)
             elif token.text == r"\input":
                 with suppress(Unavailable):
                     self._package(self.project.find(_file_name(stream), path, ".tex"))
-            elif token.text == r"\iffalse":
-                _skip_branch(stream)
+            elif token.text == r"\endinput" and not self.macros.conditionals.undecided:
+                return
             elif token.is_command:
                 self.macros.define(token, stream)
 
@@ -168,9 +201,7 @@ def _file_name(stream: Stream) -> str:
     return text_of(letters)
 
 
-def _skip_branch(stream: Stream) -> None:
-    depth = 1
-    while stream and depth:
-        text = stream.take().text
-        opens = text.startswith(r"\if") and text not in (r"\iff", r"\ifthenelse")
-        depth += opens - (text == r"\fi" or (text == r"\else" and depth == 1))
+def _skip_environment(name: str, stream: Stream) -> None:
+    while stream:
+        if stream.take().text == r"\end" and text_of(stream.argument()) == name:
+            return

@@ -1,6 +1,7 @@
 """The folder of a manuscript. No file outside it is read."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from prioq_sym.errors import InputError, TooLargeError
@@ -9,6 +10,8 @@ from prioq_sym.files import FilePath, naming, read_bytes, text_of
 MOST_BYTES = 5 * 10**6  # of text, in all files together
 MOST_NOTEBOOK_BYTES = 100 * 10**6  # most of that is pictures
 MOST_FILES = 1000
+MOST_NAMES = 5000  # of files and packages, found or not
+_LONGEST_NAME = 300
 SETTINGS = ("_bookdown.yml", "_output.yml", "_quarto.yml", "_config.yml", "myst.yml")
 # Other programs have a _config.yml too, so it takes Jupyter Book's table of contents to mark a book.
 _MARKS = ("_bookdown.yml", "_quarto.yml", "_toc.yml", "myst.yml", ".git")
@@ -31,7 +34,7 @@ class Project:
         self.root = next(
             (folder for folder in marked if not home.is_relative_to(folder)), self.document.parent
         )
-        self._bytes = self._files = 0
+        self._bytes = self._files = self._names = 0
 
     def name(self, path: Path) -> str:
         if path == self.document:
@@ -41,13 +44,20 @@ class Project:
 
     def find(self, name: str, beside: Path, suffix: str = "") -> Path:
         """The file that `name` means in the file `beside`."""
-        for folder in (self.document.parent, beside.parent, self.root):
+        self._names += 1
+        if self._names > MOST_NAMES:
+            raise TooLargeError(f"{self._typed} names more than {MOST_NAMES} files, which is the limit")
+        if len(name) > _LONGEST_NAME or not name.isprintable():
+            raise Unavailable(f"{name[:40]!r} is not the name of a file, so it is left out")
+        for folder in dict.fromkeys((self.document.parent, beside.parent, self.root)):
             for spelling in (name + suffix, name):
-                path = Path(os.path.realpath(folder / spelling.replace("\0", "")))
-                if self._holds(path) and os.path.isfile(path):
-                    return path
-        wanted = Path(os.path.realpath(beside.parent / name.replace("\0", "")))
-        if self._holds(wanted):
+                # Unless it is strict, realpath leaves the links that follow a circular one as they are.
+                with suppress(OSError, ValueError, RecursionError):
+                    path = Path(os.path.realpath(folder / spelling, strict=True))
+                    if self._holds(path) and os.path.isfile(path):
+                        return path
+        wanted = Path(os.path.normpath(beside.parent / name))
+        if self._holds(wanted) and not any(os.path.islink(f"{wanted}{end}") for end in (suffix, "")):
             raise Unavailable(f"the file {name} was not found, so it is left out")
         raise Unavailable(
             f"{name} is hidden or outside the project's folder, so it is not read; copy it there"

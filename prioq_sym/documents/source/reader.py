@@ -40,7 +40,7 @@ def _passages(stream: Stream, unread: dict[Token, Unread]) -> Iterator[Passage]:
     blocks: list[str] = []
     while stream:
         token = stream.take()
-        found = [unread[token]] if token in unread else _begun_by(token, stream, blocks)
+        found = [unread[token]] if token.kind == "include" else _begun_by(token, stream, blocks)
         if found is None:
             words.append(token)
             continue

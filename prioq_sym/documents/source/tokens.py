@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
+from prioq_sym.errors import InputError
+
 # A `final` command is not expanded. The last four kinds carry a whole text.
 Kind = Literal["", "final", "comment", "heading", "include", "block"]
 
@@ -12,14 +14,16 @@ _VERBATIM = (
 )
 _TOKEN = re.compile(
     rf"(?P<code>\\begin\s*\{{(?P<name>{_VERBATIM})\}}(?s:.*?)(?:\\end\s*\{{(?P=name)\}}|\Z)"
-    r"|\\(?:verb\*?|lstinline)(?P<mark>[^a-zA-Z\s{\[])[^\n]*?(?:(?P=mark)|$)"
+    r"|\\(?:verb\*?|lstinline(?:\[[^\[\]\n]*\])?|mintinline\{\w+\})"
+    r"(?:\{[^}\n]*\}?|(?P<mark>[^a-zA-Z\s{\[])[^\n]*?(?:(?P=mark)|$))"
     r"|\\(?:url|href)\{[^{}\n]*\}?)"
     r"|%(?P<comment>[^\n]*)(?:\n(?![ \t]*\n)[ \t]*)?"
-    r"|(?P<space>\s+)|\\(?:[a-zA-Z@]+|(?s:.))|#+[1-9]|.",
+    r"|(?P<space>\s+)|\\(?:[a-zA-Z@]+|(?s:.))|#{1,16}[1-9]|.",
     re.MULTILINE,
 )
 _DIRECTIVE = re.compile(r"[%\s]*prioq\s*:(.*)", re.IGNORECASE | re.DOTALL)
 PARAGRAPH = "\n\n"
+_MOST_REREAD = 1_000_000  # tokens
 
 
 class Token(NamedTuple):
@@ -72,6 +76,7 @@ class Stream:
 
     def __init__(self, tokens: Iterable[Token] = ()) -> None:
         self._waiting = list(tokens)[::-1]
+        self._reread = 0
 
     def __bool__(self) -> bool:
         return bool(self._waiting)
@@ -84,6 +89,21 @@ class Stream:
 
     def push(self, tokens: list[Token]) -> None:
         self._waiting += reversed(tokens)
+
+    def next_text(self) -> str:
+        return self._waiting[-1].text if self._waiting else ""
+
+    def unclosed(self, tokens: list[Token]) -> list[Token]:
+        """Put back what ran to the end of the file, behind a command that no formula is read with."""
+        if not tokens:
+            return []
+        first = tokens[0]
+        self._reread += len(tokens)
+        if self._reread > _MOST_REREAD:
+            raise InputError(f"{first.file}:{first.line}: too much is opened and never closed; close this")
+        mark = Token(r"\unclosed", first.file, first.line, "final")
+        self.push([mark, *tokens])
+        return [mark]
 
     def skip_spaces(self) -> None:
         while self.accept(" ", spaces=False):
@@ -120,4 +140,4 @@ class Stream:
             if depth <= 0 and token.text == end[-1] and tuple(t.text for t in tokens[-len(end) :]) == end:
                 return tokens[: -len(end)]
             depth += (token.text == "{") - (token.text == "}")
-        return tokens
+        return self.unclosed(tokens)
