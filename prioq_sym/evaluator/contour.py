@@ -13,7 +13,7 @@ from prioq_sym.evaluator.asymptotic import constants
 from prioq_sym.evaluator.asymptotic.completion import first_expansion
 from prioq_sym.evaluator.asymptotic.constants import Constant, NoExpansion, ball
 from prioq_sym.evaluator.asymptotic.expansion import Expansion, variable
-from prioq_sym.evaluator.asymptotic.monomials import FLAT, NoRule, Ray, TooNear
+from prioq_sym.evaluator.asymptotic.monomials import FLAT, LOGARITHMIC, NoRule, Ray, TooNear
 from prioq_sym.evaluator.asymptotic.reading import Constants, Reader
 from prioq_sym.evaluator.binding import as_function, in_mode
 from prioq_sym.evaluator.quadrature import Mode, finite
@@ -139,6 +139,8 @@ def along_contour(transform: sp.Expr, s: sp.Symbol, t: Constant, known: Constant
         whole = continuation.read(transform)
         if ray.is_near:
             raise TooNear
+        if whole.top.exponent.lead > LOGARITHMIC and whole.trend > 0:  # no transform outgrows all powers
+            raise NoRule
         return whole
 
     is_real = first_expansion(expand, lambda f: None).is_real

@@ -15,6 +15,7 @@ from prioq_sym.symbolic.trees import free_symbols
 
 # The sum of exp(-delay s) * part(s).
 Parts = dict[Constant, sp.Expr]
+Test = Callable[[sp.Expr], bool]
 
 MAX_DELAYS = 300
 _MAX_SIZE = 2_000
@@ -29,13 +30,26 @@ _HYPERBOLIC: dict[type, Callable[[sp.Expr, sp.Expr], sp.Expr]] = {
 
 
 def delayed_parts(
-    transform: sp.Expr, s: sp.Symbol, t: Constant, known: Constants, is_bounded: Callable[[sp.Expr], bool]
+    transform: sp.Expr, s: sp.Symbol, t: Constant, known: Constants, is_bounded: Test, is_undelayed: Test
 ) -> Parts:
-    """Those with a delay of at most t. `is_bounded` tells whether a formula stays so for large s."""
-    first = _least(_Series(s, ZERO, known, is_bounded)(transform))
+    """Those with a delay of at most t. `is_bounded` tells whether a formula stays so for large s.
+
+    A later part is zero at t only if no function in it undoes its delay, as I(0, s) does in exp(-s) I(0, s).
+    """
+    earliest = _Series(s, ZERO, known, is_bounded)
+    first = _least(earliest(transform))
+    for piece in earliest.pieces:
+        if not (piece.is_rational_function(s) or is_undelayed(piece)):
+            raise cannot_invert(piece, s)
     if ball(t - first) < 0:
         return {}
     return _Series(s, t - first, known, is_bounded)(transform)
+
+
+def cannot_invert(transform: sp.Expr, s: sp.Symbol) -> UnsupportedError:
+    return UnsupportedError(
+        f"cannot invert {quoted(transform)}: its behaviour for large {s} is unknown, or hides a delay"
+    )
 
 
 def _least(parts: Parts) -> Constant:
@@ -45,11 +59,14 @@ def _least(parts: Parts) -> Constant:
 class _Series:
     """Keeps, of each formula, the delays within `span` of its least."""
 
-    def __init__(self, s: sp.Symbol, span: Constant, known: Constants, is_bounded: Callable[[sp.Expr], bool]):
+    def __init__(self, s: sp.Symbol, span: Constant, known: Constants, is_bounded: Test):
         self.s, self.span, self.known, self.is_bounded = s, span, known, is_bounded
+        # The formulas met that show no delay.
+        self.pieces: dict[sp.Expr, None] = {}
 
     def __call__(self, node: sp.Expr) -> Parts:
         if not any(self._slope(part) != 0 for part in node.atoms(sp.exp, *_HYPERBOLIC)):
+            self.pieces[node] = None
             return {ZERO: node}
         if node.is_Add:
             return self._collected([item for term in node.args for item in self(term).items()])

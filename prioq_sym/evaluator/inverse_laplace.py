@@ -8,7 +8,7 @@ from functools import reduce
 import sympy as sp
 from flint import acb, acb_series, arb, ctx, fmpq, fmpq_poly
 
-from prioq_sym.errors import PrecisionError, quoted
+from prioq_sym.errors import PrecisionError
 from prioq_sym.evaluator.asymptotic import constants
 from prioq_sym.evaluator.asymptotic.completion import SPARE_BITS, first_expansion
 from prioq_sym.evaluator.asymptotic.constants import Constant, NoExpansion, ball
@@ -17,7 +17,7 @@ from prioq_sym.evaluator.asymptotic.monomials import FLAT, LINEAR, LOGARITHMIC, 
 from prioq_sym.evaluator.asymptotic.reading import Constants, Reader
 from prioq_sym.evaluator.binding import as_function
 from prioq_sym.evaluator.contour import along_contour
-from prioq_sym.evaluator.delays import delayed_parts
+from prioq_sym.evaluator.delays import cannot_invert, delayed_parts
 from prioq_sym.evaluator.interpreter import Program, Run, Scope, compiled, translate
 from prioq_sym.evaluator.quadrature import Mode
 from prioq_sym.numeric.arithmetic import (
@@ -27,7 +27,6 @@ from prioq_sym.numeric.arithmetic import (
     PoleError,
     Undecided,
     UndefinedError,
-    UnsupportedError,
     Value,
     as_ball,
     size,
@@ -61,16 +60,24 @@ def _inverse_laplace(expr: sp.InverseLaplaceTransform) -> Program:
                 return _at_infinity(part, s, ONE, known).trend <= 0
             return False
 
+        def is_undelayed(part: sp.Expr) -> bool:
+            with suppress(NoExpansion):
+                _at_infinity(part, s, ONE, known, needs_terms=False)
+                return True
+            return False
+
         with working_bits(ctx.prec + SPARE_BITS):
             if not constants.is_real(t := known(time)):
                 raise UndefinedError("the time of an inverse Laplace transform must be real")
-            parts = delayed_parts(transform, s, t, known, is_bounded)
+            parts = delayed_parts(transform, s, t, known, is_bounded, is_undelayed)
             return sum((_undelayed(part, s, t - delay, known) for delay, part in parts.items()), ZERO)
 
     return program
 
 
-def _at_infinity(transform: sp.Expr, s: sp.Symbol, t: Constant, known: Constants) -> Expansion:
+def _at_infinity(
+    transform: sp.Expr, s: sp.Symbol, t: Constant, known: Constants, *, needs_terms: bool = True
+) -> Expansion:
     """In z = s t. A transform that hides a delay in a function, as K(0, s) does, is refused."""
 
     def expand(ray: Ray) -> Expansion:
@@ -81,7 +88,7 @@ def _at_infinity(transform: sp.Expr, s: sp.Symbol, t: Constant, known: Constants
             raise NoRule
         if f.ray.is_near:
             raise TooNear
-        if not (f.terms or f.is_zero):
+        if needs_terms and not (f.terms or f.is_zero):
             raise NoExpansion
 
     return first_expansion(expand, accept)
@@ -105,9 +112,7 @@ def _undelayed(transform: sp.Expr, s: sp.Symbol, t: Constant, known: Constants) 
             return along_contour(transform, s, t, known)
         return _estimated(transform, s, t, known)
     except NoExpansion:
-        raise UnsupportedError(
-            f"cannot invert {quoted(transform)}: its behaviour for large {s} is unknown, or hides a delay"
-        ) from None
+        raise cannot_invert(transform, s) from None
 
 
 def _fraction(node: sp.Expr, s: sp.Symbol, known: Constants) -> tuple[fmpq_poly, fmpq_poly]:

@@ -16,7 +16,7 @@ from prioq_sym.numeric.arithmetic import (
     narrowed,
     size,
 )
-from prioq_sym.numeric.balls import widened, working_bits
+from prioq_sym.numeric.balls import interruptible, widened, working_bits
 
 _SAMPLES = 12
 _MAX_BISECTIONS = 6
@@ -149,15 +149,15 @@ def _enclosed(f: Integrand, low: Value, high: Value, scale: arb) -> acb:
             return acb(0)
 
     bits = ctx.prec
-    with working_bits(bits + 16):
+    with working_bits(bits + 16), interruptible():
         unit = arb(2) ** -bits
         # No error is below a tolerance of zero, so a stretch of zeros would be bisected for ever.
         tolerance = (_NEXT_TO_NOTHING if scale.is_zero() else scale) * unit
         calls = (100 * bits + bits**2 // 2) * (50 if bound_demanded() else 1)
         limits = {"eval_limit": calls, "depth_limit": 4 * bits, "use_heap": True}
         total = acb.integral(callback, low, high, rel_tol=unit, abs_tol=tolerance, **limits)
-    if failures:
-        raise failures[0]
+        if failures:
+            raise failures[0]
     return total
 
 

@@ -24,6 +24,18 @@ def working_bits(bits: int | None = None) -> Iterator[None]:
         ctx.prec, ctx.cap, mpmath.mp.prec = saved
 
 
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Around `acb.integral`, which turns an exception that leaves its callback into a SystemError."""
+    try:
+        yield
+    except SystemError as error:
+        cause: BaseException = error
+        while isinstance(cause, SystemError) and cause.__cause__ is not None:
+            cause = cause.__cause__
+        raise cause from None
+
+
 def to_fmpq(value: Fraction | int) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 

@@ -53,6 +53,11 @@ def slope(formula, point, order=1, **values):
         (Sum(Min(x, k) / 2**k, (k, 0, oo)), R(5, 2), 1, R(1, 4)),
         (Sum(x**k / factorial(k), (k, 0, oo)), 1, 2, sp.E),
         (Sum(sin(k * x) / k**2, (k, 1, oo)), 1, 1, -log(2 * sin(HALF))),
+        (Integral(1 / (u**2 + x), (u, -oo, oo)), 1, 1, -pi / 2),
+        (Integral(sqrt(x - u), (u, 0, x)), 4, 1, 2),
+        (Integral(sp.atan(x * u) / u / (1 + u * u), (u, 0, oo)), 1, 1, pi / 4),
+        (Integral((u**x - 1) / log(u), (u, 0, 1)), 1, 1, HALF),
+        (sqrt(x**2) * x**2, 1 + sp.I, 1, 6 * sp.I),
     ],
     ids=str,
 )
@@ -73,6 +78,11 @@ def test_a_derivative_counts_what_moves(formula, point, order, truth):
         (Integral(Heaviside(x - u) * Heaviside(u - 1), (u, 0, 2)), 1, 1),
         (Sum(Abs(x - k), (k, 0, 5)), 2, 1),
         (Sum(Min(x, k) / 2**k, (k, 0, oo)), 3, 1),
+        (sqrt(x**2), 0, 1),
+        (Sum(sqrt((x - sp.Symbol("j", integer=True)) ** 2), (sp.Symbol("j", integer=True), 0, 5)), 2, 1),
+        (sqrt(sp.I * x - 1), 0, 1),
+        (sp.acot(x), 0, 1),
+        (sp.Subs(Abs(u), u, x), 0, 1),
     ],
     ids=str,
 )
@@ -90,6 +100,11 @@ def test_there_is_no_derivative_at_a_corner(formula, point, order):
         (Integral(log(Abs(u - x)), (u, 0, 1)), R(1, 3), 1),
         (Integral(x**3 * exp(-x * x * u), (u, 0, oo)), 0, 1),
         (Sum(sin(k * x) / k, (k, 1, oo)), 1, 1),
+        (Integral(log(exp(sp.I * (u + x))), (u, 0, 2 * pi)), R(1, 10**20), 1),
+        (Integral(sqrt((u - x) ** 2), (u, 0, 1)), R(1, 3), 2),
+        (Integral(x * u + sp.atan(1 / (u - x)) / 10**6, (u, 0, 1)), R(1, 3), 1),
+        (Integral(sp.tanh(sp.tan(u + x)), (u, 0, pi)), R(1, 3), 1),
+        (Integral(x**3 * exp(-x * x / u) / u**2, (u, 0, 1)), 0, 1),
     ],
     ids=str,
 )
@@ -98,9 +113,30 @@ def test_a_derivative_that_the_rules_would_get_wrong_is_refused_but_not_denied(f
         slope(formula, point, order)
 
 
-def test_the_series_itself_must_converge():
+@pytest.mark.parametrize(
+    "formula",
+    [
+        Sum(x**k / factorial(k) + 1, (k, 0, oo)),
+        Integral(exp(-x * u) / u, (u, 0, 1)),
+        Integral(1 / u, (u, 0, x)),
+        x + Sum(1 / k, (k, 1, oo)),
+    ],
+    ids=str,
+)
+def test_the_function_itself_must_converge(formula):
     with pytest.raises(DivergenceError):
-        slope(Sum(x**k / factorial(k) + 1, (k, 0, oo)), 1)
+        slope(formula, 1)
+
+
+def test_a_branch_point_inside_the_range_makes_a_derivative_an_estimate():
+    with pytest.warns(EstimateWarning):
+        assert_close(slope(Integral(sqrt((u - x) ** 2), (u, 0, 1)), R(1, 3)), -R(1, 3))
+
+
+@pytest.mark.parametrize("head", [Abs, sp.re, sp.conjugate])
+def test_what_is_not_holomorphic_has_no_derivative_at_a_complex_point(head):
+    with pytest.raises(UndefinedError, match="real line"):
+        slope(head(x), 1 + sp.I)
 
 
 def test_at_the_edge_of_convergence_a_derivative_is_an_estimate():

@@ -84,3 +84,25 @@ def test_another_transform_gives_an_estimate():
 def test_a_jump_or_a_hidden_delay_is_refused(transform, time):
     with pytest.raises(InputError):
         inverse(transform, time)
+
+
+@pytest.mark.parametrize(
+    "transform, time",
+    [
+        (exp(-s) * besseli(0, s), R(1, 2)),
+        (exp(-2 * s) * 2**s / s, R(3, 2)),
+        (exp(-s) * exp(sqrt(s**2 + 1)) / s, R(1, 2)),
+        (besseli(0, s) / s, -R(1, 2)),
+        (exp(sqrt(s)), 1),
+    ],
+    ids=str,
+)
+def test_a_factor_that_grows_exponentially_is_refused_also_before_the_delay(transform, time):
+    with pytest.raises(InputError, match="cannot invert"):
+        inverse(transform, time)
+
+
+def test_an_inverse_transform_can_be_integrated():
+    density = sp.InverseLaplaceTransform(2 / (s + 2), s, t, None)
+    with pytest.warns(EstimateWarning):
+        assert_close(evaluate(sp.Integral(t * density, (t, 0, sp.oo))), R(1, 2))

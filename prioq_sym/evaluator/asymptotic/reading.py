@@ -9,6 +9,7 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
+from sympy.integrals.transforms import IntegralTransform
 
 from prioq_sym.evaluator.asymptotic import bessel, constants, elementary, higher
 from prioq_sym.evaluator.asymptotic.constants import Constant, NoExpansion, ball
@@ -167,7 +168,9 @@ class Reader:
             return self.call(head, *map(self, (*node.ap, *node.bq, node.argument)))
         if node.func in elementary.RULES:
             return elementary.RULES[node.func](*map(self, node.args))
-        is_plain = isinstance(node, sp.Function) and not isinstance(node, Named | AppliedUndef)
+        is_plain = isinstance(node, sp.Function) and not isinstance(
+            node, Named | AppliedUndef | IntegralTransform
+        )
         if not (is_plain and all(isinstance(argument, sp.Expr) for argument in node.args)):
             raise NoRule
         arguments = list(map(self, node.args))
