@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,7 @@ class Cache:
         with suppress(KeyError, ValueError, TypeError):
             fields = dict(self._old[key])
             lines = (Line(label, _content(content), depth) for label, content, depth in fields["evidence"])
-            answer = Answer(**fields | {"evidence": tuple(lines)})
+            answer = replace(Answer(**fields), evidence=tuple(lines))
             if answer.verdict in WORDS:
                 self._kept[key] = self._old[key]
                 return answer
