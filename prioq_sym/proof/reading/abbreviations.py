@@ -92,10 +92,17 @@ def abbreviations(conditions: Sequence[Boolean], clauses: Sequence[Clause]) -> t
 def refuse_hidden_dependence(goal: Goal, bars: Sequence[tuple[sp.Expr, sp.Symbol]] = ()) -> None:
     """With y = x^2, a derivative, sum or recurrence over x may or may not be meant to see the x in it."""
     hidden: dict[Any, frozenset[sp.Symbol]] = {}
-    for each in goal.abbreviations * len(goal.abbreviations):  # each round follows one more link
+    backwards = [
+        Definition(each.rhs, each.lhs)
+        for each in goal.domain.conditions
+        if isinstance(each, sp.Eq) and each.rhs.is_Symbol and not each.lhs.is_Symbol
+    ]
+    names = [*backwards, *goal.abbreviations]
+    for each in names * len(names):  # each round follows one more link
         own = free_symbols(each.value).union(*(_hidden_in(each.value, hidden).values()))
         hidden[_name(each.term)] = own - (frozenset() if each.term.is_Symbol else free_symbols(each.term))
     scopes = [(each.value, set(each.indices), True) for each in goal.given]
+    scopes += [(each.value, set(each.term.atoms(sp.Symbol)), True) for each in names if each.term.args]
     scopes += [(body, {variable}, True) for body, variable in bars]
     everything = sp.Tuple(goal.statement, *(each.value for each in (*goal.abbreviations, *goal.given)))
     for part in sorted(everything.atoms(sp.Subs, sp.Limit), key=sp.default_sort_key):

@@ -50,6 +50,8 @@ def construct(head: Any, args: Sequence[Any]) -> Any:
         return head(*args)
     if head in (sp.Sum, sp.Product, sp.Integral):
         return binder(head, args[0], args[1:])
+    if head is sp.Subs:
+        return _told_apart(sp.Subs(*args))
     if head in (sp.hyper, sp.And, sp.Or, sp.Implies, ExprCondPair):
         return _untouched(head, args)
     if head is sp.Piecewise and any(test.has(sp.Piecewise) for _, test in args):
@@ -64,7 +66,8 @@ def substitute(expr: Any, replacements: Mapping[Any, Any]) -> Any:
     if expr in replacements:
         return replacements[expr]
     args = [substitute(arg, replacements) for arg in expr.args]
-    return expr if all(new is old for new, old in zip(args, expr.args, strict=True)) else rebuilt(expr, args)
+    is_same = all(new is old for new, old in zip(args, expr.args, strict=True))
+    return expr if is_same and not isinstance(expr, sp.Subs) else rebuilt(expr, args)
 
 
 def put(expr: Any, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
@@ -84,7 +87,7 @@ def put(expr: Any, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
         return binder(expr.func, body, [(new, put(first, values), put(last, values))])
     if isinstance(expr, sp.Subs) and len(expr.variables) == 1:
         new, body = _put_under(expr.variables[0], expr.expr, values)
-        return sp.Subs(body, new, put(expr.point[0], values))
+        return construct(sp.Subs, [body, new, put(expr.point[0], values)])
     if isinstance(expr, sp.Limit):
         new, body = _put_under(expr.args[1], expr.args[0], values)
         return sp.Limit(body, new, put(expr.args[2], values), expr.args[3])
@@ -209,6 +212,16 @@ def _untouched(head: Any, args: Sequence[Any]) -> Any:
     node = sp.Basic.__new__(head, *args)
     if head in (sp.And, sp.Or):
         node._argset = frozenset(args)
+    return node
+
+
+def _told_apart(node: sp.Subs) -> sp.Subs:
+    """SymPy compares these by a simplified copy: x at 0 would equal x**2/x at 0, also as a cache's key."""
+
+    def spelt(part: Any) -> str:
+        return f"{part.func.__name__}({','.join(map(spelt, part.args))})" if part.args else sp.srepr(part)
+
+    node._expr = sp.Symbol(spelt(node))
     return node
 
 

@@ -1,15 +1,16 @@
 """Sums, products, integrals and derivatives in LaTeX: what binds a variable, and how far it reaches."""
 
+from contextlib import suppress
 from itertools import chain, count, takewhile
 from typing import Any
 
 import sympy as sp
 
 from prioq_sym.errors import InputError
-from prioq_sym.proof.reading.building import construct, negative, reciprocal
-from prioq_sym.proof.reading.letters import LetterParser
+from prioq_sym.proof.reading.building import construct, negative, put, reciprocal
 from prioq_sym.proof.reading.lexicon import Lexicon, ambiguous
 from prioq_sym.proof.reading.notation import is_letter, name_of
+from prioq_sym.proof.reading.ranges import RangeParser
 from prioq_sym.proof.reading.survey import bracket_at, group_end, is_one_symbol
 from prioq_sym.proof.reading.tokens import Tokens
 from prioq_sym.proof.reading.vocabulary import RELATIONS, call, value
@@ -18,7 +19,7 @@ from prioq_sym.symbolic.trees import free_symbols
 _DIFFERENTIALS = ("d", r"\partial")
 
 
-class CalculusParser(LetterParser):
+class CalculusParser(RangeParser):
     """The part of the LaTeX parser that binds variables."""
 
     def __init__(self, tokens: Tokens, lexicon: Lexicon, is_assumption: bool) -> None:
@@ -35,40 +36,40 @@ class CalculusParser(LetterParser):
         raise NotImplementedError
 
     def series(self, head: Any) -> sp.Expr:
-        """The range is k=a with b on top, or a <= k <= b, or k >= a. The term runs to a + or -."""
+        """The term runs to a + or -."""
         last = self.group(is_script=True) if self.tokens.accept("^") else None
         if not self.tokens.accept_all("_", "{"):
             raise self.tokens.unexpected("a range, as in _{k=0}^{n}")
         self.indices.append(name_of(self.tokens.peek()))
-        left = value(self.sum())
-        sign = self.tokens.accept("=", ">=", ">", "<=", "<")
-        if sign is None:
-            raise self.tokens.unexpected("a range, as in _{k=0}^{n}")
-        index, first = left, value(self.sum())
-        if sign.text[0] == "<":
-            index, first = first, left
-            if upper := self.tokens.accept("<=", "<"):
-                last = construct(sp.Add, [value(self.sum()), -sp.Integer(upper.text == "<")])
-        elif sign.text[0] == ">":
-            last = sp.oo
+        index, first, below = self.index_range()
         self.tokens.expect("}")
         last = self.group(is_script=True) if self.tokens.accept("^") else last
+        if last is not None and below not in (None, sp.oo, last):
+            raise InputError("a sum or product has two upper limits")
+        last = below if last is None else last
         if last is None or not index.is_Symbol:
             raise InputError("a sum or product needs an index and both limits, as in _{k=0}^{n}")
         self.indices[-1] = index.name
         factors = list(map(value, self.factors()))
         self.indices.pop()
         if head is sp.Product and any(
-            isinstance(factor, sp.Sum | sp.Product) and index not in free_symbols(factor)
+            factor.has(sp.Sum, sp.Product, sp.Integral) and index not in free_symbols(factor)
             for factor in factors[1:]
         ):
             ways = {"two factors": r"(\prod a)(\prod b)", "one within the other": r"\prod (a \prod b)"}
             raise ambiguous(r"\prod a \prod b", ways)
         self._note_index_outside(index)
         term = construct(sp.Mul, factors)
-        return construct(
-            head, [term, (index, construct(sp.Add, [first, sp.Integer(sign.text in "<>")]), last)]
-        )
+        if first is None:
+            first = self._first_natural(head, term, index)
+        return construct(head, [term, (index, first, last)])
+
+    def _first_natural(self, head: Any, term: sp.Expr, index: sp.Symbol) -> sp.Expr:
+        """1, if it makes no difference whether the natural numbers start there or at 0."""
+        with suppress(InputError):
+            if put(term, {index: sp.S.Zero}) == (0 if head is sp.Sum else 1):
+                return sp.S.One
+        raise ambiguous("a range over the natural numbers", {"0 first": r"k \ge 0", "1 first": r"k \ge 1"})
 
     def _note_index_outside(self, index: sp.Symbol) -> None:
         r"""In \sum_k a_k - a_{k-1} the sum ends at the minus."""
@@ -134,6 +135,8 @@ class CalculusParser(LetterParser):
         if not self.differential_follows() or self.differentials[-1] is not None:
             return False
         self.tokens.take()
+        if self._is_differential(0) and self.tokens.peek(2).text not in _DIFFERENTIALS:
+            raise ambiguous("d dx", {"a factor d": r"d \cdot 1 \, dx", "a variable d": "another letter"})
         self.differentials[-1] = self._variable()
         bracket = bracket_at(self.tokens, self.tokens.index)
         if bracket and (str(self.differentials[-1])[0].isupper() or is_one_symbol(bracket.items[0])):
@@ -210,6 +213,7 @@ class CalculusParser(LetterParser):
         is_closed_off = after not in ("^", "!", "_") and (
             opening == "[" or (opening == "(" and (after == "*" or not first.is_Add))
         )
+        is_closed_off = is_closed_off or any(isinstance(other, sp.Derivative) for other in others)
         if is_closed_off and variables & free_symbols(sp.Tuple(*others)):
             ways = {
                 "the derivative of f alone": r"g \frac{d}{dx}(f)",

@@ -99,7 +99,7 @@ class EvaluationParser(CalculusParser):
         if is_plain and (not isinstance(term, AppliedUndef) or not self.lexicon.is_declared(point.name)):
             return call("diff", [term, [point, order]])
         variable = self.unused("xi", "eta", "zeta")
-        return sp.Subs(
+        return _at(
             call("diff", [construct(term.func, [*others, variable]), [variable, order]]), variable, point
         )
 
@@ -140,4 +140,8 @@ class EvaluationParser(CalculusParser):
 def _at(body: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> sp.Expr:
     if point in (sp.oo, -sp.oo):
         return sp.Limit(body, variable, point)
-    return sp.Subs(body, variable, point) if body.has(sp.Derivative) else put(body, {variable: point})
+    return (
+        construct(sp.Subs, [body, variable, point])
+        if body.has(sp.Derivative)
+        else put(body, {variable: point})
+    )

@@ -4,6 +4,7 @@ SymPy's own reader leaves n(n+1) and P_n(x) ambiguous, and fails on \pi and on (
 """
 
 import re
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -12,13 +13,17 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from prioq_sym.errors import InputError
 from prioq_sym.proof.reading.building import construct, negative, reciprocal
-from prioq_sym.proof.reading.cases import EXTREMES, CasesParser
+from prioq_sym.proof.reading.cases import EXTREMES
+from prioq_sym.proof.reading.dots import DOTS, DotsParser, Item
+from prioq_sym.proof.reading.grammar import CONNECTIVES
 from prioq_sym.proof.reading.lexicon import Lexicon, ambiguous
 from prioq_sym.proof.reading.notation import (
     BAR,
     BRACKETS,
     CASES,
     INDICATOR,
+    OPENING,
+    ROW,
     SPELLINGS,
     is_letter,
     is_operator,
@@ -61,7 +66,7 @@ def latex_tokens(source: str, lexicon: Lexicon) -> Tokens:
     return tokens
 
 
-class _LatexParser(CasesParser):
+class _LatexParser(DotsParser):
     open_bars = 0
     last_factor = 0  # where it starts
 
@@ -71,15 +76,25 @@ class _LatexParser(CasesParser):
 
     def sum(self) -> Any:
         start = self.tokens.index
-        terms = [self.product()]
-        while sign := self.tokens.accept("+", "-"):
+        terms, items = [self.product()], [Item(start)]
+        while sign := self._sign():
             with self.tokens.blaming(sign):
+                if self.tokens.peek().text == DOTS:
+                    terms = [self.dotted(sp.Sum, items, self.product, self._sign)]
+                    continue
+                items.append(Item(self.tokens.index, sign.text == "-"))
                 term = value(self.product(tuple(terms)))
                 terms.append(term if sign.text == "+" else negative(term))
         total = terms[0] if len(terms) == 1 else construct(sp.Add, list(map(value, terms)))
         if self.tokens.peek().text not in EXTREMES:
             return total
         return self.extreme(value(total), self.last_factor == start and self.is_closed(start))
+
+    def _sign(self) -> Token | None:
+        return self.tokens.accept("+", "-")
+
+    def _times(self) -> bool:
+        return bool(self.tokens.accept("*")) or self.factor_follows()
 
     def product(self, earlier: tuple[sp.Expr, ...] = ()) -> Any:
         first, factors = self.tokens.peek(), self.factors()
@@ -91,15 +106,38 @@ class _LatexParser(CasesParser):
         return self.evaluated(value(whole), first, earlier)
 
     def factors(self) -> list[Any]:
-        factors = [self.signed()]
-        while (sign := self.tokens.accept("*", "/")) or self.factor_follows():
+        items, factors = [Item(self.tokens.index)], [self.signed()]
+        while (
+            (sign := self.tokens.accept("*", "/")) or self.factor_follows() or self.tokens.peek().text == DOTS
+        ):
+            if self.tokens.peek().text == DOTS:
+                if any(self.tokens.at(item.start - 1).text == "/" for item in items[1:]) or (
+                    sign and sign.text == "/"
+                ):
+                    raise self.tokens.unexpected("a factor")
+                factors = [self.dotted(sp.Product, items, self.signed, self._times)]
+                continue
+            items.append(Item(self.tokens.index))
             if not sign and (self.tokens.peek().text == "0" or factors[-1] == 0):
                 self._refuse_zero_factor(factors[-1])
+            if not sign:
+                self._refuse_numbered_name()
             factor = value(self.signed())
             factors.append(reciprocal(factor) if sign and sign.text == "/" else factor)
             if sign and sign.text == "/" and self.factor_follows():
                 raise self.tokens.error(r"a/b c is ambiguous: use \frac or brackets", self.tokens.peek())
         return factors
+
+    def _refuse_numbered_name(self) -> None:
+        """x1 and 1e5 are spellings of text. In LaTeX they would be products, as n2^n is."""
+        letter, digit = self.tokens.peek(-1), self.tokens.peek()
+        if not is_letter(letter) or self.tokens.peek(-2).text in ("^", "_"):
+            return
+        source, name = self.tokens.source, name_of(letter)
+        is_joined = digit.kind == "digit" and source.endswith(name, 0, digit.start)
+        is_raised = re.match(r"[0-9]+\s*\^", source[digit.start :])
+        if is_joined and (not is_raised or name + digit.text in self.lexicon.variables):
+            raise ambiguous(name + digit.text, {"a name": f"{name}_{digit.text}", "a product": r"\cdot"})
 
     def _refuse_zero_factor(self, before: Any) -> None:
         r"""In "x > 0\ y > 0" and "x = y\ 0 < y" a comma was left out."""
@@ -136,8 +174,8 @@ class _LatexParser(CasesParser):
             return self.cases()
         if token.text in ("[", r"\{"):
             end = group_end(self.tokens, self.tokens.index - 1)
-            after = [self.tokens.at(end).text, self.tokens.at(end + 1).text]
-            is_marked = after[0] == "_" or after == ["^", "+"]
+            is_marked = self.has_subscript(end - 1 - self.tokens.index) or self.tokens.at(end + 1).text == "+"
+            is_marked = is_marked and self.tokens.at(end).text in ("^", "_")
             if is_one_symbol(self.tokens.tokens[self.tokens.index : end - 1]) and not is_marked:
                 ways = {
                     "the symbol": "no bracket",
@@ -206,10 +244,12 @@ class _LatexParser(CasesParser):
                 ways = {"one number": "no space", "a product": r"\cdot", "two indices": "a comma"}
                 raise ambiguous("a space between digits", ways)
             text += self.tokens.take().text
+        if text == "1" and re.match("1e[+-][0-9]", self.tokens.source[first.start :]):
+            raise InputError("in LaTeX, write a power of ten as 10^{-3}")
         if text.isdigit() and (end := self._numeral_fraction_end()):
             ways = {"a sum": rf"{text} + \frac", "a product": rf"{text} \cdot \frac"}
             raise ambiguous(self.tokens.excerpt(first, end), ways)
-        return decimal_number(text)
+        return self.numeral(decimal_number(text))
 
     def _numeral_fraction_end(self) -> int | None:
         start = self.tokens.index
@@ -230,7 +270,7 @@ class _LatexParser(CasesParser):
                 and self.tokens.peek().start == token.start + 1
             ):
                 raise self.tokens.error("TeX takes only one digit here: put the number in braces", token)
-            return sp.Integer(token.text)
+            return self.numeral(sp.Integer(token.text))
         if is_letter(token):
             return self.symbol(name_of(self.tokens.take()))
         if self.tokens.accept("{"):
@@ -257,8 +297,10 @@ class _LatexParser(CasesParser):
             letter, _ = self.tokens.take(), self.tokens.take()
             return self.letter(letter)  # braces are invisible, so {a}_k is a_k
         is_parenthesized = opening == "(" or (opening == "{" and self.tokens.peek().text == "(")
-        first = self.tokens.peek(-1)
+        first, start = self.tokens.peek(-1), self.tokens.index - 1
         inner = self.inside(closing, may_be_statement=opening in ("(", "["))
+        if opening == "{":
+            self._check_braces(start)
         if opening in ("(", "[", r"\{"):
             if self.tokens.accept_all("^", "+") or self.tokens.accept_all("_", "+"):
                 return call("Max", [inner, sp.S.Zero])
@@ -267,12 +309,34 @@ class _LatexParser(CasesParser):
         if opening == BAR or (opening in ("[", r"\{") and self.has_subscript(-1)):
             return self.evaluated(value(inner), first)
         if is_parenthesized and self.tokens.accept("_"):
+            if self.tokens.peek().text == "0" and self.tokens.peek(1).text == "^":
+                raise ambiguous("(F)_0^b", {"F at its ends": "[F]_0^b", "a rising factorial": "((F)_0)^b"})
             rising = call("rf", [inner, self.group(is_script=True)])
             self.lexicon.note(
                 "rf", f"{self.tokens.excerpt(first, self.tokens.index)} was read as a rising factorial"
             )
             return rising
         return call(function, [inner]) if function else inner
+
+    def _check_braces(self, start: int) -> None:
+        """They are invisible, so a - {b + c} is typeset as a - b + c, and {2x}^2 as 2x^2."""
+        outer, place = [], start + 1
+        while place < self.tokens.index - 1:
+            outer.append(self.tokens.at(place))
+            place = group_end(self.tokens, place)
+        texts, before = [mark.text for mark in outer], self.tokens.at(start - 1)
+        if r"\over" in texts or r"\choose" in texts or texts[0] == texts[-1] == "|":
+            return
+        is_sum = any(text in ("+", "-") and last not in ("^", "_") for last, text in pairwise(texts))
+        is_apart = before.text in ("", "+", ",", ";", "&", ROW, *RELATIONS, *OPENING, *CONNECTIVES)
+        is_multiplied = self.factor_follows() or self.tokens.peek().text in ("*", "/")
+        is_product = sum(is_letter(mark) or mark.kind == "digit" for mark in outer) > 1 and not (
+            {"^", "_"} & set(texts) or all(mark.kind == "digit" for mark in outer)
+        )
+        is_raised = self.tokens.peek().text in ("^", "!", "!!")
+        if (is_sum and (is_multiplied or not is_apart)) or (is_raised and (is_sum or is_product)):
+            ways = {"a bracket": "parentheses", "what is typeset": "no braces"}
+            raise ambiguous(self._quote(self.tokens.at(start)), ways)
 
     def _with_factorial(self, base: sp.Expr) -> sp.Expr:
         mark = self.tokens.accept("!", "!!")
@@ -303,6 +367,8 @@ class _LatexParser(CasesParser):
             arguments = self.listed(BRACKETS[opening.text][0])
             if opening.text != "{":
                 self._check_after_bracket(first, arguments[0])
+            elif self.tokens.peek().text in ("^", "!"):  # \ln{x}^2 is typeset as ln x^2
+                raise self._unclear_argument(first)
         else:
             arguments = [self._bare_argument(first)]
         return construct(sp.Pow, [call(name, [*arguments, *base]), exponent])

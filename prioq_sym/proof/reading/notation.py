@@ -38,7 +38,7 @@ _SPELLINGS_BY_MEANING = {
     r"\infty": "∞",
     r"\partial": r"\mathrm{d} \text{d} \operatorname{d} \d",
     "l": r"\ell",
-    **{f"\\{name}": rf"{letter} \var{name}" for letter, name in GREEK.items()},
+    **{f"\\{name}": letter if name == "pi" else rf"{letter} \var{name}" for letter, name in GREEK.items()},
 }
 SPELLINGS = {spelling: meaning for meaning, row in _SPELLINGS_BY_MEANING.items() for spelling in row.split()}
 

@@ -33,7 +33,7 @@ Change = tuple[list[Token], int] | None
 
 
 def respell(tokens: Tokens) -> None:
-    for rule in (_label, _upright, _indicator, _decorated, _script, _primes, _big_operator):
+    for rule in (_label, _upright, _indicator, _decorated, _script, _subscript_first, _primes, _big_operator):
         _apply(rule, tokens)
     _pair_bars(tokens)
     _mark_cases(tokens)
@@ -149,6 +149,8 @@ def _script(tokens: Tokens, place: int) -> Change:
     if token.text in ("^", "_"):
         inside, end = _argument(tokens, place + 1)
         texts = {mark.text for mark in inside}
+        if token.text == "_" and len(inside) == 1 and name_of(inside[0]) in ("min", "max"):
+            return [token, *(Token("mark", text, token.start) for text in f"{{{name_of(inside[0])}}}")], end
         if token.text == "^" and texts == {r"\prime"}:
             return [Token("mark", "'", token.start)] * len(inside), end
         return ([token, *inside], end) if len(inside) == 1 and texts <= {"+", "-", "*", r"\star"} else None
@@ -159,6 +161,18 @@ def _script(tokens: Tokens, place: int) -> Change:
         return None
     starred = Token("decorated", f"{name_of(token)}star", token.start)
     return [starred, *tokens.tokens[place + 1 : star]], star + 2
+
+
+def _subscript_first(tokens: Tokens, place: int) -> Change:
+    """x^n_i is x_i^n."""
+    token = tokens.at(place)
+    if not is_letter(token) or tokens.at(place - 1).text in ("_", "^") or tokens.at(place + 1).text != "^":
+        return None
+    middle = group_end(tokens, place + 2)
+    end = group_end(tokens, middle + 1)
+    if tokens.at(middle).text != "_":
+        return None
+    return [token, *tokens.tokens[middle:end], *tokens.tokens[place + 1 : middle]], end
 
 
 def _primes(tokens: Tokens, place: int) -> Change:

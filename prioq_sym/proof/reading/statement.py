@@ -85,6 +85,8 @@ def read_goal(
     _refuse_misleading_variables(goal, lexicon.scopes)
     refuse_hidden_dependence(goal, lexicon.scopes)
     _refuse_conjugates(goal)
+    _refuse_fixed_subscripts(goal, lexicon.scopes)
+    _refuse_imaginary_unit(goal, lexicon)
     return goal
 
 
@@ -246,6 +248,30 @@ def _refuse_names_used_twice(goal: Goal) -> None:
         raise InputError(
             f"{name} is used both as a number and as a function; write {name}*(...) for a product"
         )
+
+
+def _refuse_imaginary_unit(goal: Goal, lexicon: Lexicon) -> None:
+    """In LaTeX, the i of e^{ix} is hardly a real variable of which nothing is said."""
+    i = sp.Symbol("i")
+    is_open = i in free_symbols(goal.statement) and "i" not in lexicon.variables and lexicon.uses[r"\i"]
+    if is_open and any(i in free_symbols(power) for power in goal.statement.atoms(sp.exp)):
+        raise ambiguous(
+            "the i of an exponent", {"the imaginary unit": r"\mathrm{i}", "a variable": "'i real'"}
+        )
+
+
+def _refuse_fixed_subscripts(goal: Goal, bars: Sequence[tuple[sp.Expr, sp.Symbol]]) -> None:
+    """With f(n) = a_n, the a_n is one name, and f would not change with n."""
+    defined = [each for each in (*goal.abbreviations, *goal.given) if not each.term.is_Symbol]
+    clauses = [(each.value, list(free_symbols(each.term))) for each in defined]
+    slopes = [(part.args[0], _variables(part)) for part in goal.statement.atoms(sp.Derivative, sp.Limit)]
+    for body, variables in [*clauses, *slopes, *((body, [variable]) for body, variable in bars)]:
+        for symbol in sorted(free_symbols(body) - set(variables), key=str):
+            stem, _, subscript = symbol.name.partition("_")
+            if subscript and sp.Symbol(subscript) in variables:
+                raise InputError(
+                    f"{symbol} is one name, which does not vary with {subscript}; write {stem}({subscript})"
+                )
 
 
 def _refuse_conjugates(goal: Goal) -> None:

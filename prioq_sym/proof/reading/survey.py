@@ -72,6 +72,7 @@ def side_by_side(marks: Sequence[Token]) -> list[int]:
 
 
 def survey_latex(tokens: Tokens, lexicon: Lexicon) -> None:
+    _refuse_two_shapes(tokens, lexicon)
     place = 0
     while place < len(tokens.tokens):
         token, place = tokens.at(place), place + 1
@@ -93,12 +94,30 @@ def survey_latex(tokens: Tokens, lexicon: Lexicon) -> None:
             lexicon.uses[key].add(use)
 
 
+def _refuse_two_shapes(tokens: Tokens, lexicon: Lexicon) -> None:
+    r"""\phi and \varphi have one name here, but are two letters to an author who writes both."""
+    for token in filter(is_letter, tokens.tokens):
+        if token.kind == "decorated":
+            continue
+        is_variant = tokens.source.startswith((r"\var", r"\ell"), token.start)
+        shapes = lexicon.uses[f"\\{name_of(token)}"]
+        shapes.add("variant" if is_variant else "plain")
+        if len(shapes) > 1:
+            raise tokens.error(f"{name_of(token)} is written in two shapes: use one, or two letters", token)
+
+
 def survey_text(tokens: Tokens, lexicon: Lexicon) -> None:
     for place, token in enumerate(tokens.tokens):
         if token.kind == "name":
             name = GREEK.get(token.text[0], token.text[0]) + token.text[1:]
             bracket = bracket_at(tokens, place + 1) if tokens.at(place + 1).text == "(" else None
             note_use(lexicon, name, len(bracket.items) if bracket else 0)
+            if (
+                name == "S"
+                and bracket
+                and any(mark.kind == "name" for item in bracket.items for mark in item)
+            ):
+                lexicon.applied.add(name)  # beside S(n), S(1) is not SymPy's number
 
 
 def note_use(lexicon: Lexicon, name: str, arguments: int) -> None:
@@ -135,7 +154,7 @@ def refuse_words(tokens: Tokens, lexicon: Lexicon) -> None:
 
 
 def _looks_like_word(letters: str) -> bool:
-    if (
+    if letters in ("oo", "inf") or (
         len(letters) > 1
         and (letters in GREEK.values() or letters in OPERATORS)
         and letters not in ("xi", "re", "im")

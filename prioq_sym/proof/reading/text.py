@@ -106,7 +106,7 @@ class Parser(Grammar):
                 return items[0] if token.text == "(" and len(items) == 1 and not has_comma else items
             name = self.name_of(token)
             if self.tokens.accept("("):
-                return call(name, self._items(")")[0], self.lexicon.defined)
+                return call(name, self._items(")")[0], self.lexicon.defined | self.lexicon.applied)
             stem, _, subscript = name.partition("_")
             if stem in self.lexicon.indexed and re.fullmatch("[0-9]+|[A-Za-z]", subscript):
                 return call(

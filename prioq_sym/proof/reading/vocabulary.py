@@ -146,7 +146,7 @@ def _at_a_point(name: str, args: Sequence[Any]) -> sp.Expr:
     if not variable.is_Symbol or side not in ([], [1], [-1]):
         raise InputError(f"write {name}(formula, variable, point)")
     if name == "Subs":
-        return sp.Subs(formula, variable, point)
+        return construct(sp.Subs, [formula, variable, point])
     return sp.Limit(formula, variable, point, "+-" if not side else "+" if side == [1] else "-")
 
 

@@ -1,0 +1,101 @@
+"""The range under a sum or product in LaTeX."""
+
+from typing import NamedTuple
+
+import sympy as sp
+
+from prioq_sym.errors import InputError
+from prioq_sym.proof.reading.building import construct
+from prioq_sym.proof.reading.letters import LetterParser
+from prioq_sym.proof.reading.lexicon import ambiguous
+from prioq_sym.proof.reading.vocabulary import value
+
+_WANTED = "a range, as in _{k=0}^{n}"
+# The first member of each set; None where books differ on whether that is 0 or 1.
+_STARTS = {
+    **dict.fromkeys(("N0", "N^0", "Z>=0", "N>=0"), sp.S.Zero),
+    **dict.fromkeys(("N^+", "N+", "N^*", "N>0", "Z>0", "N1"), sp.S.One),
+    **dict.fromkeys(("N", "Z+", "Z^+")),
+    "Z": -sp.oo,
+}
+
+
+class Range(NamedTuple):
+    variable: sp.Expr
+    first: sp.Expr | None
+    last: sp.Expr | None
+
+
+class RangeParser(LetterParser):
+    """The part of the LaTeX parser that reads k = a, a <= k <= b, k >= a and k in N."""
+
+    def index_range(self) -> Range:
+        """What stands between the braces. A `first` of None is 0 or 1."""
+        left = value(self.sum())
+        sign = self.tokens.accept("=", ">=", ">", "<=", "<", "in")
+        if sign is None:
+            raise self.tokens.unexpected(_WANTED)
+        if sign.text == "in":
+            return self._members(left)
+        right = value(self.sum())
+        if sign.text == "=":
+            return Range(left, right, self._listed_up_to(right))
+        if sign.text[0] == ">":
+            return Range(left, _nearest(right, sign.text, 1), sp.oo)
+        if upper := self.tokens.accept("<=", "<"):
+            return Range(right, _nearest(left, sign.text, 1), _nearest(value(self.sum()), upper.text, -1))
+        if left.is_Symbol and left.name not in self.indices[:-1] and not self.lexicon.is_declared(left.name):
+            raise ambiguous("the range i < j", {"the index j": "j = i + 1", "the index i": "both its limits"})
+        return Range(right, _nearest(left, sign.text, 1), None)
+
+    def _listed_up_to(self, first: sp.Expr) -> sp.Expr | None:
+        r"""The n of ", 1, \dots, n" after `first`; infinity if the dots end the list."""
+        if not self.tokens.accept(","):
+            return None
+        while not self.tokens.accept(r"\dots"):
+            if value(self.sum()) != (first := first + 1):
+                raise InputError("the numbers of a range must go up by 1")
+            self.tokens.accept(",")
+        self.tokens.accept(",")
+        return sp.oo if self.tokens.peek().text in ("}", r"\}") else value(self.sum())
+
+    def _members(self, index: sp.Expr) -> Range:
+        if self.tokens.accept(r"\{"):
+            first = value(self.sum())
+            last = self._listed_up_to(first)
+            self.tokens.expect(r"\}")
+            return Range(index, first, last)
+        opening, depth, name = self.tokens.peek(), 0, ""
+        while (text := self.tokens.peek().text) and (depth or text != "}"):
+            depth += (text == "{") - (text == "}")
+            name += "" if self.tokens.take().text in ("{", "}", "_", r"\mathbb") else text
+        if opening.text != r"\mathbb" or name not in _STARTS:
+            raise self.tokens.error(rf"expected {_WANTED}, or a set such as \mathbb{{N}}_0", opening)
+        return Range(index, _STARTS[name], sp.oo)
+
+
+def _nearest(bound: sp.Expr, sign: str, step: int) -> sp.Expr:
+    """The first integer that meets `bound`, going up from it (`step` 1) or down (-1).
+
+    A symbol in a limit must be an integer, but half of it need not be.
+    """
+    is_strict = "=" not in sign
+    rounding = sp.ceiling if (step > 0) != is_strict else sp.floor
+    if bound.is_Rational:
+        bound = rounding(bound)
+    elif not _is_whole(bound):
+        bound = construct(rounding, [bound])
+    return construct(sp.Add, [bound, sp.Integer(step * is_strict)])
+
+
+def _is_whole(bound: sp.Expr) -> bool:
+    if bound.is_Add or bound.is_Mul or isinstance(bound, sp.Min | sp.Max):
+        return all(map(_is_whole, bound.args))
+    if bound.is_Pow:
+        return bool(bound.exp.is_Integer and bound.exp > 0) and _is_whole(bound.base)
+    return (
+        bound.is_Integer
+        or bound.is_Symbol
+        or bound in (sp.oo, -sp.oo)
+        or bound.func in (sp.floor, sp.ceiling)
+    )
