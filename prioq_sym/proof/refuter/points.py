@@ -221,8 +221,8 @@ def holds_samples(expr: sp.Basic) -> bool:
     Terms that a witness computes can have no bound, and whoever wrote it asked for such a comparison.
     """
     return any(
-        (isinstance(part, sp.Integral) or part.has(sp.oo, -sp.oo)) and not part.has(Witness)
-        for part in expr.atoms(ExprWithLimits)
+        (not isinstance(part, sp.Sum | sp.Product) or part.has(sp.oo, -sp.oo)) and not part.has(Witness)
+        for part in expr.atoms(ExprWithLimits, sp.InverseLaplaceTransform)
     )
 
 
@@ -252,6 +252,8 @@ def _saw_only_zeros(side: sp.Expr, value: Any, kind: str) -> bool:
 
 def _has_one_bare_limit(side: sp.Expr) -> bool:
     """Whether `side` diverges if its series or integral does. 1/S and S - T may be given a meaning."""
+    if any(product.has(sp.oo, -sp.oo) for product in side.atoms(sp.Product)):
+        return False  # it is said to diverge also when it tends to zero
     if isinstance(side, sp.Sum | sp.Integral):
         return True
     parts = [arg for arg in side.args if arg.has(sp.Sum, sp.Integral)]

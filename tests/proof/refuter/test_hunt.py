@@ -33,6 +33,12 @@ def test_a_true_claim_with_a_far_part_does_not_fail(statement):
     assert Judge(Claim("test", statement, NATURAL).goal, 10).at({n: sp.S(7)}).outcome != "fails"
 
 
+def test_a_product_that_tends_to_zero_does_not_make_a_series_diverge():
+    goal = Claim("test", "Sum(1/2^k, (k, 0, oo)) + Product(1 - 1/j, (j, 2, oo)) = 2", NATURAL).goal
+    outcome = Judge(goal, 10).at({n: sp.S(7)}).outcome
+    assert outcome == "undefined"
+
+
 @pytest.mark.parametrize(
     "statement, value, fails",
     [
