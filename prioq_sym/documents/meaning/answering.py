@@ -18,6 +18,7 @@ from prioq_sym.documents.meaning.formulas import read_formula, with_plain_names
 from prioq_sym.documents.meaning.question import Question
 from prioq_sym.documents.meaning.slips import could_be_slip, find_repair, is_slip
 from prioq_sym.documents.meaning.terms import ORDERS, filled, opaque_terms
+from prioq_sym.documents.meaning.termwise import Part, agrees_to_order, has_unknown_tail, termwise
 from prioq_sym.documents.meaning.trials import Trial, cannot_hold, first_verdict
 from prioq_sym.documents.meaning.usage import FACTOR
 from prioq_sym.documents.steps import Answer
@@ -34,9 +35,10 @@ from prioq_sym.proof.writing.formulas import shown, shown_domain, shown_point
 from prioq_sym.symbolic.trees import free_symbols
 
 _SECONDS_A_PROOF, _SECONDS_TO_SHRINK = 2.0, 0.3
-_SHARE_FOR_VERSIONS = 0.5
+_SHARE_FOR_VERSIONS, _SECONDS_FOR_VERSIONS = 0.5, 1.5
 _POINTS_TO_HOLD, _POINTS_TO_FAIL = 3, 6
 _MOST_UNSURE = 3
+_SETTLED = ("proved", "checked")
 _CHECK = "'% prioq: check' before the display says that it is an identity"
 
 
@@ -69,8 +71,12 @@ def _answer(question: Question, deadline: float) -> Answer:
         {filled(*term[2:]) for term in opaque_terms(side) if term.template.startswith(ORDERS)}
         for side in (question.left, question.right)
     ]
+    if orders[1] and question.sign == "=" and agrees_to_order(readings[0].left, readings[0].right):
+        return Answer(
+            "checked", readings[0].statement, reason="the expansions of its sides agree to first order"
+        )
     if orders[0] != orders[1]:
-        return readings[0].skipped("it is an asymptotic statement, and those are not checked")
+        return readings[0].skipped("it is an asymptotic statement, and its sides were not seen to agree")
     for reading in readings:
         if answer := reading.confirmed():
             return answer
@@ -123,9 +129,12 @@ class _Reading:
 
     def confirmed(self) -> Answer | None:
         """`proved` or `checked`, if some definitions in force and some natural domain make it so."""
-        for version in versions(self.left, self.right, self.context.rules):
-            if time.process_time() > self.deadline:
-                self._excuse(Answer("undecided", self.statement, reason="the time ran out"))
+        deadline = self.deadline
+        for number, version in enumerate(versions(self.left, self.right, self.context.rules)):
+            if number == 1:
+                deadline = min(deadline, time.process_time() + _SECONDS_FOR_VERSIONS)
+            if time.process_time() > deadline:
+                self._excuse(self.skipped(self._why_skipped()))
                 break
             if version.is_guess and self.excuse:
                 break
@@ -139,13 +148,16 @@ class _Reading:
 
     def _confirmed(self, version: Version) -> Answer | None:
         statement = construct(self.relation, [version.left, version.right])
+        if has_unknown_tail(statement):
+            return None if version.is_guess or self.relation is not sp.Eq else self._term_by_term(version)
         failure = _Failure(version)
         self.failures.append(failure)
         if cannot_hold(with_plain_names([statement])[0]) and not self.question.is_claimed:
             return None
         searches = 0
         for goal in goals_of(statement, self._conditions(version)):
-            trial = Trial(goal).run(_POINTS_TO_HOLD, stops_at="fails")
+            count = _POINTS_TO_HOLD if self.relation is sp.Eq else _POINTS_TO_FAIL
+            trial = Trial(goal).run(count, stops_at="fails")
             failure.trials.append(trial)
             if (
                 trial.points("fails")
@@ -161,15 +173,40 @@ class _Reading:
                     )
                 return None
             verdict = first_verdict(goal, _SECONDS_A_PROOF)
-            if verdict.verdict in ("proved", "checked"):
+            if verdict in _SETTLED:
                 return self._answer(verdict, goal, version)
-            if verdict.verdict == "refuted" and trial.points("holds"):
+            if (
+                verdict.verdict == "refuted"
+                and trial.points("holds")
+                and self.relation is sp.Eq
+                and not version.used
+            ):
                 self._excuse(self._partly_true(shown_point(verdict.counterexample or {}).text))
             elif verdict.verdict == "undecided":
                 self._excuse(self._unsettled(verdict, goal, version, bool(trial.points("holds"))))
                 if (searches := searches + 1) == 2 or time.process_time() > self.deadline:
                     break
         return None if version.is_guess and self.excuse else self._to_printed_digits(version)
+
+    def _term_by_term(self, version: Version) -> Answer | None:
+        for parts in termwise(version.left, version.right):
+            goals = [self._likely_goal(part, version) for part in parts]
+            if all(goals) and all(
+                first_verdict(goal, _SECONDS_A_PROOF) in _SETTLED for goal in goals if goal
+            ):
+                domains = dict.fromkeys(shown_domain(goal.domain).text for goal in goals if goal)
+                assumed = [*map(str, version.used), *filter(None, domains), "its sums and integrals converge"]
+                return Answer("checked", self.statement, ", ".join(assumed), "it holds term by term")
+        return None
+
+    def _likely_goal(self, part: Part, version: Version) -> Goal | None:
+        statement = construct(sp.Eq, part[:2])
+        conditions = [*self._conditions(version), *(("beside", each) for each in part.conditions)]
+        for goal in () if cannot_hold(with_plain_names([statement])[0]) else goals_of(statement, conditions):
+            trial = Trial(goal).run(_POINTS_TO_HOLD, stops_at="fails")
+            if trial.points("holds") and not trial.points("fails"):
+                return goal
+        return None
 
     def _unsettled(self, verdict: Verdict, goal: Goal, version: Version, was_seen_to_hold: bool) -> Answer:
         if goal.statement.atoms(AppliedUndef) and not was_seen_to_hold:

@@ -36,6 +36,7 @@ _WRAPPER = re.compile(
     r"\\(?:begin|end)\s*\{(?:equation|align|aligned|gather|gathered|multline|multlined|split|eqnarray)\*?\}"
     r"|\\begin\{alignedat\}\{\d+\}|\\end\{alignedat\}|\\(?:label|tag\*?)\s*\{(?:[^{}]|\{[^{}]*\})*\}"
     r"|\\(?:nonumber|notag|qedhere|lefteqn|boxed|displaybreak|allowbreak)(?![A-Za-z])|(?<![^\s&])\{\}(?![_^])"
+    r"|\\[hv]?phantom\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\(\\?#eq:[^()]*\)|\{\}(?=\s*[-+=&])"
     r"|\\right\s*\.(?=(?:\s|\\nonumber|\\notag)*\\\\)"
 )
 _ARRAY = re.compile(
@@ -43,6 +44,10 @@ _ARRAY = re.compile(
 )
 _WIDE_SPACE = re.compile(r"(?:(?:(?<!\\)\\[;: ]|~)\s*){2,}|\\hspace\*?\{[^{}]*\}")
 _LAYOUT = re.compile(r"\\\\\*?(?:\[[-0-9. ]+[a-z]{2}\])?|(?<!\\)&|\\q?quad(?![A-Za-z])|\\left\s*\.(?!.*\|)")
+_SMALL_SPACES = re.compile(r"(?:(?:(?<!\\)\\[,;: ]|~)\s*){2,}")
+_BRACKETED_ASIDE = re.compile(
+    r"(?:\\q?quad|&&)\s*(\\left\s*)?(\()([^()&]*?)(\\right\s*)?(\))(?=[\s.,;]*(?:\\\\|$))"
+)
 _EDGES = re.compile(r"^(?:\s|~|\\[,;:! ])+|(?:\s|~|\\[,;:! ]|\\$)+$")
 _CONDITIONAL = re.compile(r"\b(?:for|if|when|whenever|where|with|provided|given|since|as|because)\b")
 _CONNECTING = re.compile(r"\b(?:and|or|so|then|hence|thus|otherwise|by|i\.e)\b|^\W*\(|^\W*$")
@@ -93,6 +98,8 @@ def chains_in(latex: str) -> list[Chain]:
         if not run:
             continue
         if last is None or not _goes_on(last, before, run):
+            if last is not None and kinds <= {"gap", "column"} and not any(piece.sign for piece in run):
+                last.unsure.add(len(last.signs))
             is_conditional = any(map(_CONDITIONAL.search, words))
             is_aside = bool(chains) and "row" not in kinds
             opener = "so" if "so" in kinds else "if" if is_conditional else "aside" * is_aside
@@ -143,7 +150,10 @@ def _goes_on(chain: Chain, before: list[_Piece], run: list[_Piece]) -> bool:
     has_sign = any(piece.sign for piece in run)
     if run[0].text.startswith("-") and has_sign:
         return "row" in kinds and "column" in in_row
-    is_factor = not has_sign and "row" in kinds and run[0].text not in DOTS
+    is_differential = re.match(r"(?:d|\\(?:mathrm|text|textrm)\W*d\W*)\s*\\?[a-z]", run[0].text)
+    is_factor = (not has_sign and "row" in kinds and run[0].text not in DOTS) or bool(
+        is_differential and r"\int" in chain.sides[-1]
+    )
     return _is_joined(chain.sides[-1], run[0].text) or is_factor
 
 
@@ -166,6 +176,11 @@ def _runs(pieces: list[_Piece]) -> Iterator[tuple[list[_Piece], list[_Piece]]]:
 def _unwrapped(latex: str) -> str:
     """With blanks for what is only layout, so that every character keeps its place."""
     latex = _WRAPPER.sub(lambda found: " " * len(found[0]), latex)
+    for aside in _BRACKETED_ASIDE.finditer(latex):
+        is_condition = any(mark.text in SIGNS for mark in marks_of(aside[3]))
+        if is_condition or re.fullmatch(r"[\d.*]+|\\(?:ast|star|dagger)", aside[3]):
+            for start, end in map(aside.span, (1, 2, 4, 5) if is_condition else range(1, 6)):
+                latex = latex[:start] + " " * (end - start) + latex[end:] if start >= 0 else latex
     if array := _ARRAY.fullmatch(latex):
         for start, end in (array.span(1), array.span(2)):
             latex = latex[:start] + " " * (end - start) + latex[end:]
@@ -196,7 +211,7 @@ def _pieces(latex: str) -> Iterator[_Piece]:
 def _formula(latex: str) -> Iterator[_Piece]:
     latex = _EDGES.sub("", latex if r"\begin" in latex or r"\substack" in latex else _LAYOUT.sub(" ", latex))
     if marks_of(latex):
-        yield _Piece("formula", " ".join(latex.split()))
+        yield _Piece("formula", " ".join(_SMALL_SPACES.sub(r"\\, ", latex).split()))
 
 
 def _piece_at(latex: str, texts: list[str], place: int, edges: list[int]) -> tuple[int, _Piece | None]:

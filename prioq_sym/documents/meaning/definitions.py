@@ -59,7 +59,12 @@ class Rule:
 
 
 # What authors take for granted. These never prove a step, but keep it from being refuted.
-_CUSTOMS = (Rule(_q, 1 - _p, "lapsed"), Rule(_i, sp.I, "lapsed"), Rule(_rho, _lambda / _mu, "lapsed"))
+_CUSTOMS = (
+    Rule(_q, 1 - _p, "lapsed"),
+    Rule(_i, sp.I, "lapsed"),
+    Rule(_rho, _lambda / _mu, "lapsed"),
+    Rule(_rho, _lambda * sp.Function("E[·]")(sp.Symbol("S")), "lapsed"),
+)
 
 
 @dataclass(frozen=True)

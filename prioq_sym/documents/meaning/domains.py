@@ -119,6 +119,10 @@ def _needed(statement: Any) -> list[Any]:
             found.append(_above(part.args[0], 0))
         elif part.is_Pow and not part.exp.is_Integer and not _is_count(part.exp, bound):
             found.append(_above(part.base, 0))
+        elif (
+            part.is_Pow and part.exp.is_negative and part.base.is_Add and not part.base.is_rational_function()
+        ):
+            found.append(_above(part.base, 0, sp.Ne))
         elif isinstance(part, sp.Sum | sp.Product | sp.Integral):
             found += _for_range(part, statement)
         elif isinstance(part, sp.Limit) and part.args[2] is sp.oo:

@@ -11,7 +11,7 @@ from prioq_sym.documents.meaning.terms import name_of_side, names_in, opaque_ter
 
 _COMPARING = ("<", ">", "<=", ">=", "!=", "in")
 _LONGEST_FACT, _LONGEST_RELATION = 300, 24  # in characters, and in marks
-_MOST_FACTS, _ROUNDS = 16, 3
+_MOST_FACTS, _MOST_LAPSED, _ROUNDS = 16, 8, 3
 _KEPT = 400  # older facts are forgotten, so that a long manuscript takes time in proportion
 _OUTERMOST = -9
 
@@ -143,7 +143,8 @@ class Scope:
             chosen |= dict.fromkeys(entry.fact for entry in found)
             known.update(*(entry.brings for entry in found if entry.fact.standing != "lapsed"))
         firm = [fact for fact in chosen if fact.standing in ("stated", "beside")]
-        return (*firm, *[fact for fact in chosen if fact not in firm][:_MOST_FACTS])
+        text, lapsed = ([fact for fact in chosen if fact.standing == kind] for kind in ("text", "lapsed"))
+        return (*firm, *text[:_MOST_FACTS], *lapsed[:_MOST_LAPSED])
 
 
 def _bears(entry: Entry, known: set[str], turn: int) -> bool:
@@ -157,12 +158,13 @@ def _merged(old: Sequence[Entry], new: Sequence[Entry]) -> list[Entry]:
         return list(old)
     topics = {entry.topic for entry in new}
     by_user = {entry.topic for entry in new if entry.fact.standing == "stated"}
+    said = {entry.fact[1:] for entry in new}
     kept = []
     for entry in old:
         standing = entry.fact.standing
         if entry.topic not in topics or (standing == "stated" and entry.topic not in by_user):
             kept.append(entry)
-        elif entry.fact.value and standing != "lapsed":
+        elif entry.fact.value and entry.fact[1:] not in said and (standing != "lapsed" or entry.brings):
             kept.append(entry.as_("lapsed"))
     excess = len(kept) - _KEPT
     return [e for place, e in enumerate(kept) if place >= excess or e.fact.standing == "stated"] + list(new)

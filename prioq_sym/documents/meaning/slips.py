@@ -82,6 +82,8 @@ def is_slip(question: Question, version: Version, trial: Trial, repair: Repair |
         )
     if repair.kind in ("sign", "limit"):
         return True
+    if repair.kind in ("term", "factor") and any(rule.standing == "text" for rule in version.used):
+        return False  # more likely the letter has another definition here
     is_trivial = repair.statement.lhs == repair.statement.rhs
     if repair.kind == "letter" and is_trivial:
         return not is_open and _has_free_letters(statement)

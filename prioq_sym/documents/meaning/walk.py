@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
 from prioq_sym.documents.meaning.chains import ABOUT, DEFINES, OTHER, Chain, chains_in
+from prioq_sym.documents.meaning.decimals import last_place
 from prioq_sym.documents.meaning.formulas import check_assumption, without_terms
 from prioq_sym.documents.meaning.marks import DOTS
 from prioq_sym.documents.meaning.question import Question
@@ -36,6 +37,11 @@ _DENIAL = re.compile(
 _POSING = re.compile(
     r"\b(?:solv\w+|equations?|roots?|solutions?|satisf\w+|requir\w+|such that|iff|only if)\b"
 )
+_REASON_OR_RESULT = re.compile(
+    r"\b(?:(where|since|because|as|us(?:e|ed|ing)|recall\w*|here|for|if|when|by|with|writing|setting)"
+    r"|so|hence|thus|therefore|giv\w+|yield\w*|get|impl\w+|mean\w+|solutions?|roots?|is)\b",
+    re.IGNORECASE,
+)
 _LOOK_AHEAD = 12  # passages
 
 
@@ -61,6 +67,8 @@ class _Walk:
 
     def steps_at(self, place: int) -> Iterator[Step]:
         match passage := self.passages[place]:
+            case Heading() if passage.level > (1 if passage.file.lower().endswith(".tex") else 2):
+                self.section = passage.title  # what is said in a subsection holds to the end of its section
             case Heading():
                 self.scope.start_section(passage.level)
                 self.section, self.last_side = passage.title, ""
@@ -160,16 +168,15 @@ class _Walk:
     def _said_after(self, place: int) -> list[Entry]:
         """As in "where $r = a/b$": the formulas in the rest of the display's sentence."""
         entries: list[Entry] = []
-        stops = 0
+        is_reason = False  # what follows from a display must not prove it
         for passage in self.passages[place + 1 : place + _LOOK_AHEAD]:
             if isinstance(passage, Math) and not passage.environment:
-                entries += inline_entries(passage.text[:MAX_LENGTH], "text")
-            elif (
-                not isinstance(passage, Prose)
-                or "\n\n" in passage.text.lstrip()
-                or (stops := stops + len(re.findall(r"\.\s", passage.text))) > 0
-            ):
+                found = inline_entries(passage.text[:MAX_LENGTH], "text")
+                entries += [entry for entry in found if is_reason or not entry.fact.value]
+            elif not isinstance(passage, Prose) or re.search(r"\n\n|\.\s", passage.text.lstrip()):
                 break
+            elif words := _REASON_OR_RESULT.findall(passage.text):
+                is_reason = bool(words[-1])
         return entries
 
     def _plain_answer(self, chain: Chain, link: int) -> Answer | None:
@@ -195,8 +202,12 @@ class _Walk:
             and not self._is_told(left)
         ):
             reason = f"it defines or names {left}; '% prioq: check' tests it against earlier definitions"
-        elif sign.meaning not in ("=", ABOUT) and _bounds_a_name(left, right):
-            reason = "it is a condition on one quantity, not a step"
+        elif (
+            _bounds_a_name(left, right)
+            and (sign.meaning != "=" or last_place(right))
+            and not self._is_told(left)
+        ):
+            reason = "it gives a value or a bound for one quantity; '% prioq: check' tests it"
         elif matrix := self.usage.matrix_in(without_terms(f"{left} = {right}")[0]):
             reason = f"{matrix}, and only numbers are checked; '% prioq: check' reads all as numbers"
         else:

@@ -161,8 +161,11 @@ class Expansion:
             yield from self._file(path, self.project.read(path))
 
     def _load(self, use: Token, stream: Stream, beside: Path) -> None:
-        stream.option()
-        for name in text_of(stream.argument()).split(","):
+        option, names = text_of(stream.option() or []), text_of(stream.argument())
+        if names == "subfiles" and option:  # the option names the main file, which has the preamble
+            with suppress(Unavailable):
+                self._package(self.project.find(option, beside, ".tex"))
+        for name in names.split(","):
             with suppress(Unavailable):  # most packages come with TeX
                 self._package(self.project.find(name.strip() + _PACKAGES[use.text], beside))
 
