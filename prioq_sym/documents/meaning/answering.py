@@ -14,7 +14,9 @@ from prioq_sym.documents.meaning import decimals
 from prioq_sym.documents.meaning.chains import ABOUT
 from prioq_sym.documents.meaning.definitions import Context, Version, quantities, read_context, versions
 from prioq_sym.documents.meaning.domains import goals_of
-from prioq_sym.documents.meaning.formulas import read_formula, with_plain_names
+from prioq_sym.documents.meaning.formulas import read_formula, with_plain_names, without_terms
+from prioq_sym.documents.meaning.loose import ANY, RANGE, starts_to_try
+from prioq_sym.documents.meaning.matrices import entry_pairs
 from prioq_sym.documents.meaning.question import Question
 from prioq_sym.documents.meaning.slips import could_be_slip, find_repair, is_slip
 from prioq_sym.documents.meaning.terms import ORDERS, filled, opaque_terms
@@ -35,7 +37,7 @@ from prioq_sym.proof.writing.formulas import shown, shown_domain, shown_point
 from prioq_sym.symbolic.trees import free_symbols
 
 _SECONDS_A_PROOF, _SECONDS_TO_SHRINK = 2.0, 0.3
-_SHARE_FOR_VERSIONS, _SECONDS_FOR_VERSIONS = 0.5, 1.5
+_SHARE_FOR_VERSIONS, _SECONDS_FOR_VERSIONS = 0.5, 1.0
 _POINTS_TO_HOLD, _POINTS_TO_FAIL = 3, 6
 _MOST_UNSURE = 3
 _SETTLED = ("proved", "checked")
@@ -51,10 +53,24 @@ def answers(question: Hashable, seconds: float) -> Iterator[Answer]:
     written = f"{question.left} {question.sign} {question.right}"
     yield Answer("undecided", written, reason="the time ran out")
     try:
-        yield _answer(question, time.process_time() + seconds * _SHARE_FOR_VERSIONS)
+        deadline = time.process_time() + seconds * _SHARE_FOR_VERSIONS
+        entries = entry_pairs(question.left, question.right)
+        yield _by_entries(question, entries, deadline) if entries else _answer(question, deadline)
     except (InputError, PrecisionError, RecursionError) as error:
         reason = f"it is not read: {error}; write it another way, or leave it out with '% prioq: skip'"
         yield Answer("skipped", written, reason=reason)
+
+
+def _by_entries(question: Question, entries: list[tuple[str, str, str]], deadline: float) -> Answer:
+    found = []
+    for place, left, right in entries:
+        answer = _answer(replace(question, left=left, right=right), deadline)
+        if answer.verdict not in _SETTLED:
+            return replace(answer, reason=f"in {place}: {answer.reason}")
+        found.append(answer)
+    statement = " and ".join(dict.fromkeys(answer.statement for answer in found))
+    assumed = ", ".join(dict.fromkeys(answer.assumed for answer in found if answer.assumed))
+    return Answer("checked", statement, assumed, f"it holds in each of its {len(found)} entries")
 
 
 def _answer(question: Question, deadline: float) -> Answer:
@@ -79,7 +95,11 @@ def _answer(question: Question, deadline: float) -> Answer:
         return readings[0].skipped("it is an asymptotic statement, and its sides were not seen to agree")
     for reading in readings:
         if answer := reading.confirmed():
-            return answer
+            return reading.with_range_noted(answer)
+    if readings[0].start:
+        return readings[0].skipped(
+            "it does not hold term by term; write out the range of each sum and integral"
+        )
     if excuse := next((reading.excuse for reading in readings if reading.excuse), None):
         return excuse
     if orders[0]:
@@ -97,9 +117,14 @@ def _answer(question: Question, deadline: float) -> Answer:
 def _choices(question: Question) -> Iterator[dict[str, str]]:
     likeliest = dict(question.readings)
     unsure = question.unsure[:_MOST_UNSURE]
+    ranges = [
+        {RANGE: start} for start in starts_to_try(without_terms(f"{question.left} = {question.right}")[0])
+    ] or [{}]
     for count in range(len(unsure) + 1):
-        for keys in itertools.combinations(unsure, count):
-            yield likeliest | {key: FACTOR if likeliest[key] == FUNCTION else FUNCTION for key in keys}
+        for keys, start in itertools.product(itertools.combinations(unsure, count), ranges):
+            yield (
+                likeliest | start | {key: FACTOR if likeliest[key] == FUNCTION else FUNCTION for key in keys}
+            )
 
 
 @dataclass
@@ -121,11 +146,20 @@ class _Reading:
         self.context = Context([], [], []) if is_numerical else read_context(question.facts, readings)
         self.statement = shown(with_plain_names([construct(self.relation, [self.left, self.right])])[0]).text
         self.statement = self.statement.replace(" = ", " ≈ ", question.sign == ABOUT)
+        self.start = readings.get(RANGE, "")
         self.failures: list[_Failure] = []
         self.excuse: Answer | None = None  # why it is not to be refuted, though it is not settled either
 
     def skipped(self, reason: str) -> Answer:
         return Answer("skipped", self.statement, reason=reason)
+
+    def with_range_noted(self, answer: Answer) -> Answer:
+        if self.start == ANY:
+            written = f"{self.question.left} {self.question.sign} {self.question.right}"
+            assumed = [part for part in answer.assumed.split(", ") if "?" not in part]
+            return Answer("checked", written, ", ".join(assumed), "it holds term by term, over any range")
+        note = f"a sum with no first index starts at {self.start}" if self.start else ""
+        return replace(answer, assumed=", ".join(filter(None, (answer.assumed, note))))
 
     def confirmed(self) -> Answer | None:
         """`proved` or `checked`, if some definitions in force and some natural domain make it so."""
@@ -136,7 +170,7 @@ class _Reading:
             if time.process_time() > deadline:
                 self._excuse(self.skipped(self._why_skipped()))
                 break
-            if version.is_guess and self.excuse:
+            if version.is_guess and (self.excuse or self.relation is not sp.Eq):
                 break
             try:
                 if answer := self._confirmed(version):
@@ -159,6 +193,8 @@ class _Reading:
             count = _POINTS_TO_HOLD if self.relation is sp.Eq else _POINTS_TO_FAIL
             trial = Trial(goal).run(count, stops_at="fails")
             failure.trials.append(trial)
+            if version.used and version.one_sided and trial.failures():
+                break
             if (
                 trial.points("fails")
                 or trial.is_empty
@@ -281,7 +317,7 @@ class _Reading:
             if obstacle := self._obstacle(failure.version):
                 return self.skipped(f"it does not hold as written, but {obstacle}")
             # The narrowest domain that the text supports gives the most telling counterexample.
-            trial = failing[min(2, len(failing) - 1)] if not question.is_claimed else failing[-1]
+            trial = failing[min(2, len(failing) - 1)]
             is_numerical = not quantities(failure.version.left) and not quantities(failure.version.right)
             repair = None if is_numerical else find_repair(trial, not failure.version.one_sided)
             if is_numerical or question.is_claimed or is_slip(question, failure.version, trial, repair):

@@ -37,13 +37,12 @@ _WRAPPER = re.compile(
     r"|\\begin\{alignedat\}\{\d+\}|\\end\{alignedat\}|\\(?:label|tag\*?)\s*\{(?:[^{}]|\{[^{}]*\})*\}"
     r"|\\(?:nonumber|notag|qedhere|lefteqn|boxed|displaybreak|allowbreak)(?![A-Za-z])|(?<![^\s&])\{\}(?![_^])"
     r"|\\[hv]?phantom\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\(\\?#eq:[^()]*\)|\{\}(?=\s*[-+=&])"
-    r"|\\right\s*\.(?=(?:\s|\\nonumber|\\notag)*\\\\)"
 )
 _ARRAY = re.compile(
     r"\s*(\\begin\{array\}\s*\{[^{}]*\})(?:(?!\\begin\{array).)*(\\end\{array\})[\s.,]*", re.S
 )
 _WIDE_SPACE = re.compile(r"(?:(?:(?<!\\)\\[;: ]|~)\s*){2,}|\\hspace\*?\{[^{}]*\}")
-_LAYOUT = re.compile(r"\\\\\*?(?:\[[-0-9. ]+[a-z]{2}\])?|(?<!\\)&|\\q?quad(?![A-Za-z])|\\left\s*\.(?!.*\|)")
+_LAYOUT = re.compile(r"\\\\\*?(?:\[[-0-9. ]+[a-z]{2}\])?|(?<!\\)&|\\q?quad(?![A-Za-z])")
 _SMALL_SPACES = re.compile(r"(?:(?:(?<!\\)\\[,;: ]|~)\s*){2,}")
 _BRACKETED_ASIDE = re.compile(
     r"(?:\\q?quad|&&)\s*(\\left\s*)?(\()([^()&]*?)(\\right\s*)?(\))(?=[\s.,;]*(?:\\\\|$))"

@@ -47,10 +47,10 @@ def goals_of(statement: Any, facts: Sequence[tuple[Standing, Any]]) -> Iterator[
         if symbol in counts | named or _is_positive(symbol.name, is_equation)
     ]
     chances = [symbol < 1 for symbol in loose if _PROBABILITIES.fullmatch(symbol.name)]
+    natural = [*whole, *signs]
     if is_equation and _is_algebra(statement):
-        ladder = [[], said]
+        ladder = [[], said, [*natural, *said, *chances]]
     else:
-        natural = [*whole, *signs]
         needed = [c for c in _needed(statement) if c.free_symbols <= set(symbols)]
         from_one = [symbol >= 1 for symbol in loose if symbol in counts | named]
         ladder = [
@@ -120,9 +120,12 @@ def _needed(statement: Any) -> list[Any]:
         elif part.is_Pow and not part.exp.is_Integer and not _is_count(part.exp, bound):
             found.append(_above(part.base, 0))
         elif (
-            part.is_Pow and part.exp.is_negative and part.base.is_Add and not part.base.is_rational_function()
+            part.is_Pow
+            and part.exp.is_negative
+            and (part.base.is_Add or part.base.is_Pow)
+            and not part.base.is_rational_function()
         ):
-            found.append(_above(part.base, 0, sp.Ne))
+            found.append(_above(part.base.as_base_exp()[0], 0, sp.Ne))
         elif isinstance(part, sp.Sum | sp.Product | sp.Integral):
             found += _for_range(part, statement)
         elif isinstance(part, sp.Limit) and part.args[2] is sp.oo:

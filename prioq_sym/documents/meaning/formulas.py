@@ -9,9 +9,10 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
+from prioq_sym.documents.meaning.loose import RANGE, with_ranges
 from prioq_sym.documents.meaning.notation import Notation, own_term
 from prioq_sym.documents.meaning.terms import SLOT, Term, filled, opaque_terms
-from prioq_sym.documents.meaning.usage import FACTOR, uses_in
+from prioq_sym.documents.meaning.usage import DIFFERENTIAL, FACTOR, uses_in
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.proof.reading.assumptions import read_domain
 from prioq_sym.proof.reading.building import conjuncts, rebuilt, substitute
@@ -20,9 +21,14 @@ from prioq_sym.proof.reading.lexicon import Lexicon
 from prioq_sym.proof.reading.source import is_latex
 from prioq_sym.proof.reading.vocabulary import value
 
-_PERCENT = re.compile(r"(\d+(?:\.\d+)?)(?:\s|\\,)*\\%")
 _THOUSANDS = re.compile(r"(?<![\d._{(,])(\d{1,3})((?:(?:,|\{,\})\d{3})+)(?![\d,])")
-_WORD = re.compile(r"\\(?:text|textrm|mbox|textit|mathit|mathrm)\s*\{\s*([A-Za-z]+)\s*\}")
+_RESPELLINGS = (
+    (re.compile(r"(\d+(?:\.\d+)?)(?:\s|\\,)*\\%"), r"(\1/100)"),
+    (re.compile(r"\\(?:text|textrm|mbox|textit|mathit|mathrm)\s*\{\s*([A-Za-z]+)\s*\}"), r"\\mathrm{\1}"),
+    (re.compile(r"(?<![A-Za-z\\{])(exp|log|ln|max|min)(?=\s*\\(?:left|[Bb]ig|\{))"), r"\\\1"),
+    (re.compile(r"(\\sum\s*_\{\s*(\w)\s*=[^{}]*\}\s*\^\{)\s*\2\s*="), r"\1"),
+    (re.compile(r"\\(left|right)\s+(?=[.|])"), r"\\\1"),
+)
 
 
 def without_terms(latex: str) -> tuple[str, dict[str, Term]]:
@@ -37,14 +43,19 @@ def without_terms(latex: str) -> tuple[str, dict[str, Term]]:
 
 def read_formula(latex: str, readings: Mapping[str, str], is_assumption: bool = False) -> Any:
     masked, terms = without_terms(latex)
+    masked = with_ranges(masked, readings[RANGE]) if RANGE in readings else masked
+    for pattern, spelling in _RESPELLINGS:
+        masked = pattern.sub(spelling, masked)
     masked = _THOUSANDS.sub(lambda found: re.sub(r"\D", "", found[0]), masked)
-    masked = _WORD.sub(r"\\mathrm{\1}", _PERCENT.sub(r"(\1/100)", masked))
+    integrated = {key[1:] for key, reading in readings.items() if reading == DIFFERENTIAL}
     notation = Notation(readings)
     for word, term in terms.items():
         fillers = [sp.Integer(each) if each.isdigit() else sp.Symbol(each) for each in term.fillers]
         notation.terms[word] = own_term(term.template, fillers)
     try:
-        formula = read_latex(masked, Lexicon(variables=set(terms), read_letter=notation), is_assumption)
+        formula = read_latex(
+            masked, Lexicon(variables=set(terms), integrated=integrated, read_letter=notation), is_assumption
+        )
     except InputError as error:
         message = re.sub(r"^position \d+: ", "", str(error))
         raise InputError(re.sub(r"\{?\\mathrm\{term[A-J]+\}\}?", "...", message)) from None

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from prioq_sym.documents.meaning.terms import SLOT
-from prioq_sym.documents.meaning.usage import FACTOR
+from prioq_sym.documents.meaning.usage import FACTOR, OWN
 from prioq_sym.errors import InputError
 from prioq_sym.proof.reading.building import construct
 from prioq_sym.proof.reading.letters import LetterParser
@@ -42,20 +42,20 @@ class Notation:
             key += "_"
             slots, fillers = _script(parser, self.readings.get(key + "{}") == SEVERAL_INDICES)
             template += f"_{slots}" if slots == SLOT else f"_{{{slots}}}"
-        reading = self.readings.get(key, "")
+        reading = self.readings.get(key, FUNCTION if letter[0].isupper() or letter[0] in "fg" else FACTOR)
         if _has_label(parser) and letter != "e":
             tokens.take()
             slots, above = _script(parser, is_label=True)
             template, fillers = f"{template}^{{{slots}}}", [*fillers, *above]
         bracket = bracket_at(tokens, tokens.index)
         is_applied = bool(bracket and letter not in parser.indices and _applies(parser, bracket, reading))
-        if key == "Gamma" and is_applied and reading != NUMBER and not self.readings.get("Gamma!"):
+        if key == "Gamma" and bracket and len(bracket.items) == 1 and is_applied and reading != OWN:
             reading = "gamma"
         exponent = parser.group(is_script=True) if is_applied and tokens.accept("^") else sp.S.One
         if exponent != 1 and not (exponent.is_Integer and exponent > 0):
             template, fillers, exponent = f"{template}^{SLOT}", [*fillers, exponent], sp.S.One
         arguments = parser.arguments() if is_applied else []
-        if reading not in ("", FACTOR, FUNCTION, NUMBER):
+        if reading not in (FACTOR, FUNCTION, NUMBER, OWN):
             term = call(reading, [*fillers, *arguments])
         elif template == letter and not arguments:
             term = parser.symbol(letter)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from prioq_sym.documents.meaning.chains import DEFINES, Chain, chains_in
-from prioq_sym.documents.meaning.marks import DOTS, letter_name, texts_of
+from prioq_sym.documents.meaning.marks import DOTS, letter_name, squeezed, texts_of
 from prioq_sym.documents.meaning.question import Fact, Standing
 from prioq_sym.documents.meaning.terms import name_of_side, names_in, opaque_terms
 
@@ -93,7 +93,12 @@ def _equations(chain: Chain, standing: Standing) -> Iterator[Entry]:
             )
             needs = frozenset([name.family if is_general else name.written])
             if len(value) <= _LONGEST_FACT:
-                yield Entry(Fact(standing, head, value), f"{name.written} {rank}", needs, keys_of(value))
+                yield Entry(
+                    Fact(standing, head, value),
+                    f"{name.written if opaque_terms(head) else squeezed(texts_of(head))} {rank}",
+                    needs,
+                    keys_of(value),
+                )
     both = f"{equal[0]} = {equal[-1]}"
     if not heads and (standing != "text" or len(texts_of(both)) <= _LONGEST_RELATION):
         names = frozenset(name.written for name in names_in(both) if "(" not in name.family)

@@ -10,9 +10,11 @@ from sympy.core.function import AppliedUndef
 from prioq_sym.documents.meaning.formulas import bound_variables, outermost_terms
 from prioq_sym.documents.meaning.terms import SLOT
 from prioq_sym.proof.reading.building import construct, put, substitute
-from prioq_sym.symbolic.trees import free_symbols
+from prioq_sym.symbolic.trees import binder as binder_of
+from prioq_sym.symbolic.trees import free_symbols, replaced
 
 _MOST_PEELED = 3
+_BINDERS = (sp.Sum, sp.Integral, sp.Limit)
 
 
 class Part(NamedTuple):
@@ -21,46 +23,82 @@ class Part(NamedTuple):
     conditions: tuple[Any, ...] = ()
 
 
+def _opened(binder: Any) -> tuple[Any, sp.Symbol, tuple[Any, ...]]:
+    """The term, the variable and the range of a sum, an integral or a limit."""
+    if isinstance(binder, sp.Limit):
+        return binder.args[0], binder.args[1], binder.args[2:]
+    *inner, (variable, *ends) = binder.limits
+    return binder_of(binder.func, binder.function, inner) if inner else binder.function, variable, tuple(ends)
+
+
 def has_unknown_tail(formula: Any) -> bool:
-    """Whether an endless sum or integral varies an unknown term, so that it need not have a value."""
-    return any(
-        any(end.is_infinite for end in part.limits[-1][1:])
-        and any(term.has(part.limits[-1][0]) for term in part.function.atoms(AppliedUndef))
-        for part in formula.atoms(sp.Sum, sp.Integral)
-    )
+    """Whether a limit, or an endless sum or integral, varies an unknown term, and so may have no value."""
+    for binder in formula.atoms(*_BINDERS):
+        term, variable, ends = _opened(binder)
+        is_endless = isinstance(binder, sp.Limit) or any(end.is_infinite for end in ends)
+        if (is_endless or isinstance(binder, sp.Integral)) and any(
+            unknown.has(variable) for unknown in term.atoms(AppliedUndef)
+        ):
+            return True
+    return False
 
 
 def termwise(left: Any, right: Any) -> Iterator[list[Part]]:
-    """Lists of equations, each of which makes the sides equal wherever their sums and integrals converge."""
-    for shifts in (False, True):
-        parts = _parts(Part(left, right), shifts, depth=3)
-        if parts is not None:
+    """Lists of equations, each of which makes the sides equal if their sums and integrals converge well."""
+    found: list[list[Part]] = []
+    swapped = Part(_in_order(left), _in_order(right))
+    for whole, shifts in ((Part(left, right), False), (Part(left, right), True), (swapped, False)):
+        parts = _parts(whole, shifts, depth=3)
+        if parts is not None and parts not in found:
+            found.append(parts)
             yield parts
+
+
+def _in_order(formula: Any) -> Any:
+    """With each double sum or integral over a rectangle taken in the order of its variables' names."""
+
+    def ordered(part: Any) -> Any:
+        if not isinstance(part, sp.Sum | sp.Integral):
+            return None
+        term, variable, ends = _opened(part)
+        (factor, inner), *others = _linear(term)
+        if others or not isinstance(inner, sp.Sum | sp.Integral):
+            return None
+        body, other, other_ends = _opened(inner)
+        if (
+            other.name >= variable.name
+            or sp.Tuple(*other_ends).has(variable)
+            or other in free_symbols(sp.Tuple(factor, *ends))
+        ):
+            return None
+        innermost = construct(part.func, [construct(sp.Mul, [factor, body]), (variable, *ends)])
+        return construct(inner.func, [innermost, (other, *other_ends)])
+
+    return replaced(formula, ordered)
 
 
 def _parts(whole: Part, shifts: bool, depth: int) -> list[Part] | None:
     if not has_unknown_tail(sp.Tuple(whole.left, whole.right)):
         return [whole]
     terms = [list(_linear(side)) for side in whole[:2]]
-    series = [binder for side in terms for _, binder in side if binder is not None]
-    if not depth or not series:
+    binders = [binder for side in terms for _, binder in side if binder is not None]
+    if not depth or not binders:
         return None
     taken = free_symbols(sp.Tuple(*whole[:2], *whole.conditions))
-    variable = next(
-        (b.limits[-1][0] for b in series if b.limits[-1][0] not in taken), sp.Symbol(f"k_{depth}")
-    )
-    starts = [b.limits[-1][1] for b in series if isinstance(b, sp.Sum) and b.limits[-1][2] is sp.oo]
+    own = {_opened(binder)[1] for binder in binders} - taken
+    variable = own.pop() if len(own) == 1 else sp.Symbol(f"k_{depth}")
+    starts = [_opened(binder)[2][0] for binder in binders if isinstance(binder, sp.Sum)]
     groups: defaultdict[Any, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
     for side, pairs in enumerate(terms):
         for factor, binder in pairs:
-            for key, term in (
-                [(None, sp.S.One)] if binder is None else _aligned(binder, variable, starts, shifts)
-            ):
+            pieces = [(None, sp.S.One)] if binder is None else _aligned(binder, variable, starts, shifts)
+            for key, term in pieces:
                 groups[key][side].append(construct(sp.Mul, [factor, term]))
     found = []
     for key, sides in groups.items():
         conditions = whole.conditions + (_within(variable, *key) if key else ())
-        inner = _parts(Part(*(construct(sp.Add, side) for side in sides), conditions), shifts, depth - 1)
+        left, right = (construct(sp.Add, side) for side in sides)
+        inner = _parts(Part(left, right, conditions), shifts, depth - 1)
         if inner is None:
             return None
         found += inner
@@ -68,26 +106,25 @@ def _parts(whole: Part, shifts: bool, depth: int) -> list[Part] | None:
 
 
 def _linear(formula: Any) -> Iterator[tuple[Any, Any]]:
-    """`formula` as a sum of products of a factor and at most one sum or integral."""
-    if isinstance(formula, sp.Sum | sp.Integral):
+    """`formula` as a sum of products of a factor and at most one sum, integral or limit."""
+    tails = (
+        [arg for arg in formula.args if has_unknown_tail(arg) and not arg.is_Pow] if formula.is_Mul else []
+    )
+    if isinstance(formula, _BINDERS):
         yield sp.S.One, formula
     elif formula.is_Add:
         for term in formula.args:
             yield from _linear(term)
-    elif (
-        formula.is_Mul
-        and len(open_ := [f for f in formula.args if has_unknown_tail(f) and not f.is_Pow]) == 1
-    ):
-        others = [factor for factor in formula.args if factor is not open_[0]]
-        yield from ((construct(sp.Mul, [*others, factor]), binder) for factor, binder in _linear(open_[0]))
+    elif len(tails) == 1:
+        others = [factor for factor in formula.args if factor is not tails[0]]
+        yield from ((construct(sp.Mul, [*others, factor]), binder) for factor, binder in _linear(tails[0]))
     else:
         yield formula, None
 
 
 def _aligned(binder: Any, variable: sp.Symbol, starts: list[Any], shifts: bool) -> Iterator[tuple[Any, Any]]:
-    """Its range and its term in `variable`. Series come to start together by a shift, or by losing terms."""
-    *inner, (own, first, last) = binder.limits
-    term = construct(binder.func, [binder.function, *inner]) if inner else binder.function
+    """Its range, and its term in `variable`. Series come to start together by a shift, or by losing terms."""
+    term, own, (first, last) = _opened(binder)
     if isinstance(binder, sp.Sum) and last is sp.oo and not first.is_infinite:
         if shifts:
             yield (sp.Sum, sp.S.Zero, last), put(term, {own: variable + first})
@@ -95,14 +132,16 @@ def _aligned(binder: Any, variable: sp.Symbol, starts: list[Any], shifts: bool) 
         lead = max((gap for start in starts if (gap := start - first) in range(_MOST_PEELED + 1)), default=0)
         yield from ((None, put(term, {own: first + step})) for step in range(lead))
         first += lead
-    yield (binder.func, first, last), put(term, {own: variable})
+    yield (binder.func, first, last), term if own == variable else put(term, {own: variable})
 
 
 def _within(variable: sp.Symbol, head: Any, first: Any, last: Any) -> tuple[Any, ...]:
-    whole = [sp.Contains(variable, sp.S.Integers if head is sp.Sum else sp.S.Reals, evaluate=False)]
+    if head is sp.Limit:
+        return (variable > 0,) if first is sp.oo else (sp.Contains(variable, sp.S.Reals, evaluate=False),)
+    kind = sp.Contains(variable, sp.S.Integers if head is sp.Sum else sp.S.Reals, evaluate=False)
     relation = sp.Le if head is sp.Sum else sp.Lt
-    ends = ((first, variable), (variable, last))
-    return (*whole, *(construct(relation, pair) for pair in ends if not any(end.is_infinite for end in pair)))
+    pairs = ((first, variable), (variable, last))
+    return (kind, *(construct(relation, pair) for pair in pairs if not any(end.is_infinite for end in pair)))
 
 
 def agrees_to_order(left: Any, right: Any) -> bool:

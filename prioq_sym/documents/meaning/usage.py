@@ -1,21 +1,29 @@
 """How a manuscript uses its letters: as numbers, as functions, or as matrices."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from prioq_sym.documents.meaning.marks import at, group_end, letter_name, scripts_end, texts_of
 from prioq_sym.documents.passages import Math, Passage, Prose
 from prioq_sym.proof.reading.lexicon import FUNCTION, NUMBER, SEVERAL_INDICES
+from prioq_sym.proof.reading.tokens import MAX_LENGTH
 
 FACTOR = "a product, unless the bracket holds one symbol or a list"
+DIFFERENTIAL = "a differential"  # the reading of dx, which tells the variable of [x^2]_0^1
+_DIFFERENTIAL = re.compile(r"(?:(?<![A-Za-z\\])d|\{d\}|\\d(?![a-z]))\s*\{?\\?([a-z]+)")
+OWN = "a function, as a comment says"
 _OPEN = "open"  # before a bracket that could hold an argument or a factor
-_MATRIX_WORDS = re.compile(r"\b(?:matri(?:x|ces)|generator|operators?|vectors?|semigroup|kernel)\s*$")
-_IS_A_MATRIX = re.compile(r"\s*(?:is|be) (?:an?|the) (?:[\w-]+ ){0,3}(?:matrix|generator|operator|vector)\b")
+_KINDS = r"(?:matri(?:x|ces)|generators?|operators?|vectors?|semigroup|kernel)"
+_MATRIX_WORDS = re.compile(rf"\b{_KINDS}\s*$")
+_IS_A_MATRIX = re.compile(rf"\s*(?:is|be|are|denotes?) (?:(?!of |in )[\w-]+ ){{0,4}}{_KINDS}\b")
 _MATRIX = re.compile(
-    r"(\\?[A-Za-z]+)(_\w|_\{\w*\})?[\s&]*:?=[\s&]*(?:\\left\s*[(\[]\s*\\begin|\\begin\{[pb]matrix)"
+    r"(?<![\w^{])(\\?[A-Za-z]+)(_\w|_\{\w*\})?[\s&]*:?=[\s&]*(?:\\left\s*[(\[]\s*\\begin|\\begin\{[pb]matrix)"
 )
+_ENTRY = re.compile(r"(?<![A-Za-z\\])([A-Z])(?:\([ijxy], ?[ijxy]\)|_\{i,? ?j\})|e\^\{ ?t ?([AQ])\}")
+_CONVOLUTION = re.compile(r"[A-Zfg]\s*(?:\*|\\ast\b|\\star\b)\s*[(A-Zfg]")
+_NEAR = 1500  # passages, which is about a chapter
 _BOLD = re.compile(
     r"\\(?:mathbf|boldsymbol|bm|vec|mathsf|bf|pmb)(?![A-Za-z])(?![\s{]*[1de]\b)|matrix\}|\\top\b"
 )
@@ -25,28 +33,46 @@ _CUSTOMARY_FUNCTIONS = ("f", "g", "phi", "psi", "Phi", "F", "G", "H", "pi")
 class Usage:
     def __init__(self, passages: Sequence[Passage]) -> None:
         self.counts: Counter[tuple[str, str]] = Counter()
-        self.matrices: set[str] = set()
+        self.matrices: defaultdict[str, list[int]] = defaultdict(list)  # the passages that show each
         for place, passage in enumerate(passages):
-            if not isinstance(passage, Math):
-                continue
-            uses = uses_in(passage.text)
-            # A function is mentioned by its bare letter too.
-            self.counts.update(use for use in uses if use[1] != NUMBER or len(uses) > 1)
-            self.matrices.update(letter_name(m[1]) + "_" * bool(m[2]) for m in _MATRIX.finditer(passage.text))
-            before, after = (
-                each.text if isinstance(each, Prose) else ""
-                for each in (passages[place - 1], passages[(place + 1) % len(passages)])
-            )
-            is_called_so = _MATRIX_WORDS.search(before[-20:]) or _IS_A_MATRIX.match(after)
-            if is_called_so and uses and uses[0][1] == NUMBER and _is_alone(passage.text):
-                self.matrices.add(uses[0][0])
+            if isinstance(passage, Math) and len(passage.text) <= MAX_LENGTH:
+                uses = uses_in(passage.text)
+                # A function is mentioned by its bare letter too.
+                self.counts.update(use for use in uses if use[1] != NUMBER or len(uses) > 1)
+                for key in self._matrices_at(passages, place, passage.text):
+                    self.matrices[key].append(place)
 
-    def matrix_in(self, latex: str) -> str:
-        """What shows that the formula is not about numbers. An entry, such as Q(x, y), is a number."""
+    def _matrices_at(self, passages: Sequence[Passage], place: int, latex: str) -> Iterator[str]:
+        yield from (letter_name(found[1]) + "_" * bool(found[2]) for found in _MATRIX.finditer(latex))
+        yield from (found[1] or found[2] for found in _ENTRY.finditer(latex))
+        before, after = (
+            each.text if isinstance(each, Prose) else ""
+            for each in (passages[place - 1], passages[(place + 1) % len(passages)])
+        )
+        is_listed = before.strip() in ("and", ",") and any(p[-1] == place - 2 for p in self.matrices.values())
+        is_followed = after.strip() == "and" and _IS_A_MATRIX.match(
+            getattr(passages[(place + 3) % len(passages)], "text", "")
+        )
+        if is_listed or is_followed or _MATRIX_WORDS.search(before[-20:]) or _IS_A_MATRIX.match(after):
+            for part in latex.split(",") if "(" not in latex else [latex]:
+                uses = uses_in(part)
+                if uses and uses[0][1] == NUMBER and uses[0][0] not in "eijklmnt" and _is_alone(part):
+                    yield uses[0][0]
+
+    def matrix_in(self, latex: str, place: int | None = None) -> str:
+        """What shows that the formula is not about numbers: anywhere, or not far from the passage at `place`.
+
+        An entry, such as Q(x, y), is a number.
+        """
         if _BOLD.search(latex):
             return "it has matrices or vectors"
-        letters = [key for key, use in uses_in(latex) if use in (NUMBER, _OPEN) and key in self.matrices]
-        return f"the text makes {letters[0].rstrip('_')} a matrix or a vector" if letters else ""
+        if _CONVOLUTION.search(latex):
+            return "its star may be a convolution"
+        for key, use in uses_in(latex):
+            shown_at = self.matrices.get(key, []) if use in (NUMBER, _OPEN) else []
+            if any(place is None or abs(other - place) < _NEAR for other in shown_at):
+                return f"the text makes {key.rstrip('_')} a matrix or a vector"
+        return ""
 
     def readings(self, step: str, display: str, told: Mapping[str, str]) -> tuple[dict[str, str], list[str]]:
         """For each letter that needs one, its likeliest reading; and the letters where that is not sure.
@@ -54,7 +80,12 @@ class Usage:
         The nearest evidence counts: a comment, the step, its display, and then the whole manuscript.
         """
         here, near = set(uses_in(step)), set(uses_in(display))
-        readings, unsure = {}, []
+        integrated = (
+            _DIFFERENTIAL.findall(display)
+            if r"\int" in display and re.search(r"[\]|}t]\s*[_^]", step)
+            else []
+        )
+        readings, unsure = {f"d{letter}": DIFFERENTIAL for letter in integrated}, []
         for key in sorted({key for key, _ in here}):
             if self.counts[key, SEVERAL_INDICES]:
                 readings[key + "{}"] = SEVERAL_INDICES

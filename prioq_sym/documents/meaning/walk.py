@@ -8,6 +8,7 @@ from prioq_sym.documents.meaning.chains import ABOUT, DEFINES, OTHER, Chain, cha
 from prioq_sym.documents.meaning.decimals import last_place
 from prioq_sym.documents.meaning.formulas import check_assumption, without_terms
 from prioq_sym.documents.meaning.marks import DOTS
+from prioq_sym.documents.meaning.matrices import entry_pairs
 from prioq_sym.documents.meaning.question import Question
 from prioq_sym.documents.meaning.scope import (
     Entry,
@@ -19,17 +20,17 @@ from prioq_sym.documents.meaning.scope import (
     stated,
 )
 from prioq_sym.documents.meaning.terms import name_of_side
-from prioq_sym.documents.meaning.usage import Usage, uses_in
+from prioq_sym.documents.meaning.usage import OWN, Usage, uses_in
 from prioq_sym.documents.passages import Comment, Heading, Math, Passage, Prose, Unread
 from prioq_sym.documents.steps import Answer, Step
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.proof.reading.assumptions import assumption_items, read_domain
-from prioq_sym.proof.reading.lexicon import FUNCTION, NUMBER
+from prioq_sym.proof.reading.lexicon import NUMBER
 from prioq_sym.proof.reading.tokens import MAX_LENGTH
 from prioq_sym.proof.reading.vocabulary import FUNCTIONS
 
 _COMMENTS = "the comments are assume, let, read ... as, check and skip"
-_READINGS = {"function": FUNCTION, "product": NUMBER, "number": NUMBER}
+_READINGS = {"function": OWN, "product": NUMBER, "number": NUMBER}
 _DENIAL = re.compile(
     r"contradict|absurd|impossible|\bfalse\b|\bwrong\b|incorrect|nonsens|mistake|not (?:true|hold)",
     re.IGNORECASE,
@@ -137,7 +138,7 @@ class _Walk:
             beside = self._beside(chains, number, asides)
             for link, sign in enumerate(chain.signs):
                 left, right = chain.sides[link : link + 2]
-                question = self._plain_answer(chain, link) or self._question(
+                question = self._plain_answer(chain, link, place) or self._question(
                     chain, link, display.text, [*following, *beside], setting
                 )
                 latex = f"{left} {sign.written} {right}".strip()
@@ -179,7 +180,7 @@ class _Walk:
                 is_reason = bool(words[-1])
         return entries
 
-    def _plain_answer(self, chain: Chain, link: int) -> Answer | None:
+    def _plain_answer(self, chain: Chain, link: int, place: int) -> Answer | None:
         left, right = chain.sides[link : link + 2]
         sign = chain.signs[link]
         name = name_of_side(left) if link == 0 else None
@@ -208,7 +209,11 @@ class _Walk:
             and not self._is_told(left)
         ):
             reason = "it gives a value or a bound for one quantity; '% prioq: check' tests it"
-        elif matrix := self.usage.matrix_in(without_terms(f"{left} = {right}")[0]):
+        elif entry_pairs(left, right):
+            return None
+        elif sign.meaning in ("<", ">") and "0" in (left, right) and not re.search("[-+]", left + right):
+            reason = "it says that some quantities are positive, which is a condition"
+        elif matrix := self.usage.matrix_in(without_terms(f"{left} = {right}")[0], place):
             reason = f"{matrix}, and only numbers are checked; '% prioq: check' reads all as numbers"
         else:
             return None
@@ -217,7 +222,7 @@ class _Walk:
     def _is_told(self, latex: str) -> bool:
         """A special function at the head of a chain is no name."""
         keys = {key for key, _ in uses_in(latex)[:1]}
-        told = any(key in keys and reading != FUNCTION for _, key, reading in self.told)
+        told = any(key in keys and reading != OWN for _, key, reading in self.told)
         return told or (keys == {"Gamma"} and "(" in latex)
 
     def _question(self, chain: Chain, link: int, display: str, nearby: list[Entry], setting: str) -> Question:
@@ -233,6 +238,10 @@ class _Walk:
             doubt = "words or a break stand beside one of its sides, which may have a unit or be incomplete"
         elif sign.label in ("?", "!") or sign.meaning == DEFINES:
             doubt = f"its sign is {sign.written}"
+        elif not entry_pairs(left, right) and (
+            matrix := self.usage.matrix_in(without_terms(f"{left} = {right}")[0])
+        ):
+            doubt = matrix
         elif found := _DENIAL.search(" ".join([setting, *chain.remarks])):
             doubt = f"the text beside it says {quoted(found[0])}"
         return Question(
