@@ -75,6 +75,10 @@ class Version:
     is_guess: bool = False  # it uses what may not be meant here
 
     @property
+    def is_numerical(self) -> bool:
+        return not quantities(self.left) and not quantities(self.right)
+
+    @property
     def one_sided(self) -> set[Any]:
         return quantities(self.left) ^ quantities(self.right)
 

@@ -25,8 +25,10 @@ _THOUSANDS = re.compile(r"(?<![\d._{(,])(\d{1,3})((?:(?:,|\{,\})\d{3})+)(?![\d,]
 _RESPELLINGS = (
     (re.compile(r"(\d+(?:\.\d+)?)(?:\s|\\,)*\\%"), r"(\1/100)"),
     (re.compile(r"\\(?:text|textrm|mbox|textit|mathit|mathrm)\s*\{\s*([A-Za-z]+)\s*\}"), r"\\mathrm{\1}"),
-    (re.compile(r"(?<![A-Za-z\\{])(exp|log|ln|max|min)(?=\s*\\(?:left|[Bb]ig|\{))"), r"\\\1"),
+    (re.compile(r"(?<![A-Za-z\\{])(exp|log|ln|max|min)(?=\s*\{?\\(?:left|[Bb]ig|\{))"), r"\\\1"),
     (re.compile(r"(\\sum\s*_\{\s*(\w)\s*=[^{}]*\}\s*\^\{)\s*\2\s*="), r"\1"),
+    (re.compile(r"(\\int\s*_\{)\s*\\?[a-z]+\s*=(?=[^{}]*\}\s*\^)"), r"\1"),
+    (re.compile(r"\\lim\s*_\s*(?:([kmnt])|\{([kmnt])\})"), r"\\lim_{\1\2 \\to \\infty}"),
     (re.compile(r"\\(left|right)\s+(?=[.|])"), r"\\\1"),
 )
 

@@ -27,3 +27,7 @@ class Question:
     facts: tuple[Fact, ...] = ()
     readings: tuple[tuple[str, str], ...] = ()  # of letters before brackets, and of subscripts
     unsure: tuple[str, ...] = ()  # the letters for which the other reading is plausible too
+
+    @property
+    def written(self) -> str:
+        return f"{self.left} {self.sign} {self.right}"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from prioq_sym.documents.meaning.definitions import Version, quantities
+from prioq_sym.documents.meaning.definitions import Version
 from prioq_sym.documents.meaning.formulas import bound_variables
 from prioq_sym.documents.meaning.question import Question
 from prioq_sym.documents.meaning.trials import Trial, first_verdict
@@ -45,12 +45,6 @@ class Repair(NamedTuple):
         return Shown(f"{words} {text}", rf"\text{{{words} }} {latex}")
 
 
-def could_be_slip(version: Version) -> bool:
-    """A side that brings in quantities while it loses others uses some fact about them."""
-    left, right = quantities(version.left), quantities(version.right)
-    return left <= right or right <= left
-
-
 def find_repair(trial: Trial, is_alike: bool) -> Repair | None:
     """Where the sides differ in their quantities, only a change that lets one cancel says anything."""
     statement = trial.goal.statement
@@ -67,8 +61,6 @@ def is_slip(question: Question, version: Version, trial: Trial, repair: Repair |
     statement = trial.goal.statement
     is_alike = not version.one_sided
     is_open = question.is_first or question.is_posed  # it stands where an equation to be solved would
-    if is_open and any(side.is_Symbol for side in statement.args):
-        return False
     if not isinstance(statement, sp.Eq):
         return is_alike and not is_open and not version.used
     if repair is None:
@@ -80,11 +72,12 @@ def is_slip(question: Question, version: Version, trial: Trial, repair: Repair |
         return (
             is_alike and not version.used and _has_free_letters(statement) and (is_worked_out or not is_open)
         )
+    is_trivial = repair.statement.lhs == repair.statement.rhs
+    is_loose = repair.kind in ("term", "factor") or (is_trivial and (is_open or repair.kind == "number"))
+    if is_loose and any(rule.standing == "text" for rule in version.used):
+        return False  # more likely the letter has another definition here
     if repair.kind in ("sign", "limit"):
         return True
-    if repair.kind in ("term", "factor") and any(rule.standing == "text" for rule in version.used):
-        return False  # more likely the letter has another definition here
-    is_trivial = repair.statement.lhs == repair.statement.rhs
     if repair.kind == "letter" and is_trivial:
         return not is_open and _has_free_letters(statement)
     return not (question.is_posed and question.is_first and (is_trivial or repair.kind == "factor"))
