@@ -40,7 +40,8 @@ class CasesParser(EvaluationParser):
 
     def indicator(self) -> sp.Expr:
         r"""Its condition is in brackets, perhaps in two pairs: 1_{\{k > 0\}}. A comma in it means "and"."""
-        end, closings = group_end(self.tokens, self.tokens.index), []
+        end = group_end(self.tokens, self.tokens.index)
+        closings: list[str] = []
         while self.tokens.peek().text in ("{", r"\{", "(", "[") and (
             group_end(self.tokens, self.tokens.index) == end - len(closings)
         ):

@@ -17,6 +17,7 @@ from prioq_sym.symbolic.trees import free_symbols
 
 _VARIABLES = frozenset("stuvwxyz")
 _PERHAPS_VARIABLES = frozenset(("r", "theta", "tau", "phi", "xi", "omega"))
+_ALONG_THE_NATURALS = (["in", r"\mathbb", "N", "}"], ["in", r"\mathbb", "{", "N", "}", "}"])
 _ARROWS = {r"\to": "+-", r"\downarrow": "+", r"\searrow": "+", r"\uparrow": "-", r"\nearrow": "-"}
 
 
@@ -122,6 +123,9 @@ class EvaluationParser(CalculusParser):
 
     def _target(self, end: int) -> tuple[sp.Expr, str]:
         """What follows the variable, up to the brace before `end`; and the side from which it is neared."""
+        if [mark.text for mark in self.tokens.tokens[self.tokens.index : end]] in _ALONG_THE_NATURALS:
+            self.tokens.index = end
+            return sp.oo, "-"
         arrow = self.tokens.accept(*_ARROWS)
         if arrow is None:
             raise self.tokens.unexpected(r"\to, \downarrow or \uparrow")

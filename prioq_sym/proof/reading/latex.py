@@ -4,26 +4,20 @@ SymPy's own reader leaves n(n+1) and P_n(x) ambiguous, and fails on \pi and on (
 """
 
 import re
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
-from sympy.functions.elementary.hyperbolic import HyperbolicFunction
-from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from prioq_sym.errors import InputError
+from prioq_sym.proof.reading.brackets import BracketParser
 from prioq_sym.proof.reading.building import construct, negative, reciprocal
 from prioq_sym.proof.reading.cases import EXTREMES
-from prioq_sym.proof.reading.dots import DOTS, DotsParser, Item
-from prioq_sym.proof.reading.grammar import CONNECTIVES
+from prioq_sym.proof.reading.dots import DOTS, Item
 from prioq_sym.proof.reading.lexicon import Lexicon, ambiguous
 from prioq_sym.proof.reading.notation import (
-    BAR,
     BRACKETS,
     CASES,
     INDICATOR,
-    OPENING,
-    ROW,
     SPELLINGS,
     is_letter,
     is_operator,
@@ -33,9 +27,9 @@ from prioq_sym.proof.reading.notation import (
 )
 from prioq_sym.proof.reading.respelling import respell
 from prioq_sym.proof.reading.rows import without_gaps
-from prioq_sym.proof.reading.survey import bracket_at, group_end, is_one_symbol, refuse_words, survey_latex
+from prioq_sym.proof.reading.survey import group_end, is_one_symbol, refuse_words, survey_latex
 from prioq_sym.proof.reading.tokens import Token, Tokens, decimal_number
-from prioq_sym.proof.reading.vocabulary import FUNCTIONS, RELATIONS, call, is_short_name, value
+from prioq_sym.proof.reading.vocabulary import RELATIONS, call, is_short_name, value
 from prioq_sym.symbolic.trees import free_symbols
 
 _BIG_OPERATORS = {r"\sum": sp.Sum, r"\prod": sp.Product}
@@ -66,8 +60,7 @@ def latex_tokens(source: str, lexicon: Lexicon) -> Tokens:
     return tokens
 
 
-class _LatexParser(DotsParser):
-    open_bars = 0
+class _LatexParser(BracketParser):
     last_factor = 0  # where it starts
 
     def check_sign(self, sign: Token) -> None:
@@ -131,10 +124,13 @@ class _LatexParser(DotsParser):
     def _refuse_numbered_name(self) -> None:
         """x1 and 1e5 are spellings of text. In LaTeX they would be products, as n2^n is."""
         letter, digit = self.tokens.peek(-1), self.tokens.peek()
-        if not is_letter(letter) or self.tokens.peek(-2).text in ("^", "_"):
+        if not is_letter(letter) or digit.kind != "digit" or self.tokens.peek(-2).text in ("^", "_"):
             return
+        starts = (place for place in range(self.tokens.index) if self.tokens.at(place).text == "_")
+        if any(group_end(self.tokens, place + 1) > self.tokens.index for place in starts):
+            return  # as in p_{i0}
         source, name = self.tokens.source, name_of(letter)
-        is_joined = digit.kind == "digit" and source.endswith(name, 0, digit.start)
+        is_joined = source.endswith(name, 0, digit.start)
         is_raised = re.match(r"[0-9]+\s*\^", source[digit.start :])
         if is_joined and (not is_raised or name + digit.text in self.lexicon.variables):
             raise ambiguous(name + digit.text, {"a name": f"{name}_{digit.text}", "a product": r"\cdot"})
@@ -167,7 +163,7 @@ class _LatexParser(DotsParser):
             raise self.tokens.unexpected("a formula")
         self.tokens.take()
         if token.kind == "prescript":
-            return self._hypergeometric([int(mark) for mark in token.text if mark.isdigit()])
+            return self.hypergeometric([int(mark) for mark in token.text if mark.isdigit()])
         if token.kind == "primes":
             return self.primed_function(token)
         if token.text == CASES:
@@ -183,7 +179,7 @@ class _LatexParser(DotsParser):
                 }
                 raise ambiguous("one symbol in square or curly brackets", ways)
         if token.text in BRACKETS:
-            return self._bracketed(token.text)
+            return self.bracketed(token.text)
         if token.text in _BIG_OPERATORS:
             return self.series(_BIG_OPERATORS[token.text])
         match token.text:
@@ -192,7 +188,7 @@ class _LatexParser(DotsParser):
             case r"\binom":
                 return call("binomial", [self.group(), self.group()])
             case r"\sqrt":
-                degree = self._bracketed("[") if self.tokens.accept("[") else sp.Integer(2)
+                degree = self.bracketed("[") if self.tokens.accept("[") else sp.Integer(2)
                 return call("root", [self.group(is_script=True), degree])
             case r"\int":
                 return self.integral()
@@ -210,8 +206,8 @@ class _LatexParser(DotsParser):
             and not is_short_name(name)
             and name not in self.lexicon.defined
         ):
-            return self._operator(token)
-        return self._operator(token) if is_operator(token) else self.letter(token)
+            return self.named_operator(token)
+        return self.named_operator(token) if is_operator(token) else self.letter(token)
 
     def _starts_factor(self, token: Token) -> bool:
         if token.text == "|":
@@ -280,64 +276,6 @@ class _LatexParser(DotsParser):
         with self.tokens.nested():
             return value(self.atom())
 
-    def inside(self, closing: str, may_be_statement: bool = False) -> Any:
-        outer_bars, self.open_bars = self.open_bars, int(closing == "|")
-        inner = self.bracketed_statement() if may_be_statement else value(self.sum())
-        if self.tokens.accept(r"\choose"):
-            inner = call("binomial", [inner, self.sum()])
-        elif self.tokens.accept(r"\over"):
-            inner = construct(sp.Mul, [value(inner), reciprocal(value(self.sum()))])
-        self.tokens.expect(closing)
-        self.open_bars = outer_bars
-        return inner
-
-    def _bracketed(self, opening: str) -> sp.Expr:
-        closing, function = BRACKETS[opening]
-        if opening == "{" and is_letter(self.tokens.peek()) and self.tokens.peek(1).text == "}":
-            letter, _ = self.tokens.take(), self.tokens.take()
-            return self.letter(letter)  # braces are invisible, so {a}_k is a_k
-        is_parenthesized = opening == "(" or (opening == "{" and self.tokens.peek().text == "(")
-        first, start = self.tokens.peek(-1), self.tokens.index - 1
-        inner = self.inside(closing, may_be_statement=opening in ("(", "["))
-        if opening == "{":
-            self._check_braces(start)
-        if opening in ("(", "[", r"\{"):
-            if self.tokens.accept_all("^", "+") or self.tokens.accept_all("_", "+"):
-                return call("Max", [inner, sp.S.Zero])
-            if self.tokens.peek().text == "'":
-                return self.primed(value(inner), first)
-        if opening == BAR or (opening in ("[", r"\{") and self.has_subscript(-1)):
-            return self.evaluated(value(inner), first)
-        if is_parenthesized and self.tokens.accept("_"):
-            if self.tokens.peek().text == "0" and self.tokens.peek(1).text == "^":
-                raise ambiguous("(F)_0^b", {"F at its ends": "[F]_0^b", "a rising factorial": "((F)_0)^b"})
-            rising = call("rf", [inner, self.group(is_script=True)])
-            self.lexicon.note(
-                "rf", f"{self.tokens.excerpt(first, self.tokens.index)} was read as a rising factorial"
-            )
-            return rising
-        return call(function, [inner]) if function else inner
-
-    def _check_braces(self, start: int) -> None:
-        """They are invisible, so a - {b + c} is typeset as a - b + c, and {2x}^2 as 2x^2."""
-        outer, place = [], start + 1
-        while place < self.tokens.index - 1:
-            outer.append(self.tokens.at(place))
-            place = group_end(self.tokens, place)
-        texts, before = [mark.text for mark in outer], self.tokens.at(start - 1)
-        if r"\over" in texts or r"\choose" in texts or texts[0] == texts[-1] == "|":
-            return
-        is_sum = any(text in ("+", "-") and last not in ("^", "_") for last, text in pairwise(texts))
-        is_apart = before.text in ("", "+", ",", ";", "&", ROW, *RELATIONS, *OPENING, *CONNECTIVES)
-        is_multiplied = self.factor_follows() or self.tokens.peek().text in ("*", "/")
-        is_product = sum(is_letter(mark) or mark.kind == "digit" for mark in outer) > 1 and not (
-            {"^", "_"} & set(texts) or all(mark.kind == "digit" for mark in outer)
-        )
-        is_raised = self.tokens.peek().text in ("^", "!", "!!")
-        if (is_sum and (is_multiplied or not is_apart)) or (is_raised and (is_sum or is_product)):
-            ways = {"a bracket": "parentheses", "what is typeset": "no braces"}
-            raise ambiguous(self._quote(self.tokens.at(start)), ways)
-
     def _with_factorial(self, base: sp.Expr) -> sp.Expr:
         mark = self.tokens.accept("!", "!!")
         return call("factorial" if mark.text == "!" else "factorial2", [base]) if mark else base
@@ -349,82 +287,6 @@ class _LatexParser(DotsParser):
                 self.tokens.expect("}")
                 return call(function, [base, length])
         return construct(sp.Pow, [base, self.group(is_script=True)])
-
-    def _operator(self, first: Token) -> sp.Expr:
-        name = name_of(first)
-        base = [self.group(is_script=True)] if self.tokens.accept("_") else []
-        if base and FUNCTIONS.get(name) is not sp.log:
-            raise InputError(f"a subscript of {name} is not read: list its arguments in a bracket")
-        if self.label_above():
-            raise self.refuse_label(first)
-        exponent = self.group(is_script=True) if self.tokens.accept("^") else sp.S.One
-        if exponent == -1:
-            raise InputError(f"{name}^{{-1}} is ambiguous: write the inverse function, or a fraction")
-        bracket = bracket_at(self.tokens, self.tokens.index)
-        if bracket and bracket.opening == "(" and self.tokens.peek().text == "{":
-            arguments = self.arguments()
-        elif opening := self.tokens.accept("{", "(", "[", r"\{"):
-            arguments = self.listed(BRACKETS[opening.text][0])
-            if opening.text != "{":
-                self._check_after_bracket(first, arguments[0])
-            elif self.tokens.peek().text in ("^", "!"):  # \ln{x}^2 is typeset as ln x^2
-                raise self._unclear_argument(first)
-        else:
-            arguments = [self._bare_argument(first)]
-        return construct(sp.Pow, [call(name, [*arguments, *base]), exponent])
-
-    def _bare_argument(self, first: Token) -> sp.Expr:
-        r"""The 2x of \cos 2x. It runs over plain letters, and must then clearly end."""
-        factors = [value(self.power())]
-        while self.factor_follows() and self._plain_letter_follows():
-            factors.append(value(self.power()))
-        following = self.tokens.peek(self.tokens.peek().text == "/")
-        is_apart = following.text in (*_BIG_OPERATORS, r"\int") or (
-            is_operator(following) and following.text != r"\sqrt"
-        )
-        if not is_apart and (self.tokens.peek().text == "/" or self.factor_follows()):
-            raise self._unclear_argument(first)
-        return construct(sp.Mul, factors)
-
-    def _plain_letter_follows(self) -> bool:
-        """One that is not set off by a space, and is neither e^x nor a function."""
-        token, place = self.tokens.peek(), self.tokens.index + 1
-        is_set_off = (
-            self.tokens.source[: token.start].rstrip().endswith(("\\,", "\\;", "\\:", "\\", "~", "quad"))
-        )
-        is_exponential = name_of(token) == "e" and self.tokens.at(place).text == "^"
-        place = group_end(self.tokens, place + 1) if self.tokens.at(place).text == "_" else place
-        return is_letter(token) and not (is_set_off or is_exponential or bracket_at(self.tokens, place))
-
-    def _check_after_bracket(self, first: Token, argument: sp.Expr) -> None:
-        r"""Books write \cos(n+1)x for cos((n+1)x), and \ln(1+x)^n for ln((1+x)^n)."""
-        if not argument.is_Add or first.kind != "command":
-            return
-        is_logarithm = FUNCTIONS.get(name_of(first)) is sp.log
-        is_wave = issubclass(
-            FUNCTIONS.get(name_of(first), object), TrigonometricFunction | HyperbolicFunction
-        )
-        is_multiplied = self.factor_follows() and self._plain_letter_follows()
-        if (is_logarithm and self.tokens.peek().text in ("^", "!")) or (is_wave and is_multiplied):
-            raise self._unclear_argument(first)
-
-    def _unclear_argument(self, first: Token) -> InputError:
-        ways = {
-            "all of it as the argument": rf"{first.text}(x y)",
-            "the rest as a factor or power": rf"({first.text}(x)) y",
-        }
-        return ambiguous(f"what follows {self.tokens.excerpt(first, self.tokens.index)}", ways)
-
-    def _hypergeometric(self, counts: list[int]) -> sp.Expr:
-        """The bracket of {}_2F_1(a, b; c; x)."""
-        self.tokens.expect("(")
-        rows = [
-            [] if self.tokens.accept(";") or self.tokens.accept_all("-", ";") else self.listed(";", (",",))
-            for _ in counts
-        ]
-        if counts != [len(row) for row in rows]:
-            raise InputError(f"{counts[0]}F{counts[1]} has the wrong number of parameters")
-        return call("hyper", [*rows, self.inside(")")])
 
 
 def _refuse_matrices(factors: list[Any]) -> None:

@@ -144,13 +144,16 @@ def _decorated(tokens: Tokens, place: int) -> Change:
 
 
 def _script(tokens: Tokens, place: int) -> Change:
-    r"""^{\prime} is ', ^{+} is ^+, and p_1^* is the name pstar_1."""
+    r"""^{\prime} is ', ^{+} is ^+, p_{(i,j)} is p_{i,j}, and p_1^* is the name pstar_1."""
     token = tokens.at(place)
     if token.text in ("^", "_"):
         inside, end = _argument(tokens, place + 1)
         texts = {mark.text for mark in inside}
         if token.text == "_" and len(inside) == 1 and name_of(inside[0]) in ("min", "max"):
             return [token, *(Token("mark", text, token.start) for text in f"{{{name_of(inside[0])}}}")], end
+        is_tuple = "," in texts and inside[0].text == "(" and group_end(tokens, place + 2) == end - 1
+        if token.text == "_" and is_tuple and is_letter(tokens.at(place - 1)):
+            return [token, tokens.at(place + 1), *inside[1:-1], tokens.at(end - 1)], end
         if token.text == "^" and texts == {r"\prime"}:
             return [Token("mark", "'", token.start)] * len(inside), end
         return ([token, *inside], end) if len(inside) == 1 and texts <= {"+", "-", "*", r"\star"} else None

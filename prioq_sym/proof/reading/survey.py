@@ -73,12 +73,13 @@ def side_by_side(marks: Sequence[Token]) -> list[int]:
 
 def survey_latex(tokens: Tokens, lexicon: Lexicon) -> None:
     _refuse_two_shapes(tokens, lexicon)
+    has_integral = any(token.text == r"\int" for token in tokens.tokens)
     place = 0
     while place < len(tokens.tokens):
         token, place = tokens.at(place), place + 1
         if token.text == "_":
             place = group_end(tokens, place)
-        if token.text in ("d", r"\partial") and any(mark.text == r"\int" for mark in tokens.tokens[:place]):
+        if token.text in ("d", r"\partial") and has_integral:
             lexicon.integrated.add(name_of(tokens.at(place)))
         is_function = token.text.startswith(r"\operatorname") or tokens.at(place - 2).kind == "primes"
         if not is_letter(token) or _may_be_differential(tokens, place - 1):

@@ -148,6 +148,15 @@ def _terms_in_order(expr: sp.Expr) -> list[sp.Expr]:
     return sorted(expr.args, key=lambda term: (term.could_extract_minus_sign(), term.is_Number))
 
 
+def _as_a_name(name: str, kind: str) -> str:
+    """A saved proof may call a symbol "x + 1" or "2", which must not pass for that formula."""
+    outside = name
+    while (shorter := re.sub(r"(?<=[\w^'*])(?:\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\})", "", outside)) != outside:
+        outside = shorter
+    is_name = name.isprintable() and re.fullmatch(r"\\?[^\W\d](?:[\w\\.·'^]|(?<=\^)\*|(?<=Delta) )*", outside)
+    return name if is_name else f"{kind}({name!r})"
+
+
 class _Text(StrPrinter):
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return _terms_in_order(expr)
@@ -157,6 +166,12 @@ class _Text(StrPrinter):
         text = super()._print_Mul(expr)
         doubled = re.search(r"/\((\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\)$", text)
         return f"{text[: doubled.start()]}/{doubled[1]}" if doubled else text
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return _as_a_name(symbol.name, "Symbol")
+
+    def _print_Function(self, expr: Any) -> str:
+        return f"{_as_a_name(expr.func.__name__, 'Function')}({self.stringify(expr.args, ', ')})"
 
     def _print_Limit(self, expr: sp.Limit) -> str:
         side = "" if expr.args[2].is_infinite else {"+": ", 1", "-": ", -1", "+-": ""}[str(expr.args[3])]

@@ -75,6 +75,8 @@ SPELT = {
     r"\mathbf{A} \mathbf{B}": None,
     r"\mathsf{E}[X + Y] + \mathsf{E}": None,
     r"r^n_1 + x_{\max}": "r_1^n + x_max",
+    r"\sum_{i=0}^n (p_{i0} + p_{(i,1)})": "Sum(p(i,0) + p(i,1), (i,0,n))",
+    r"\lim_{n \in \mathbb{N}} r^n": "Limit(r^n, n, oo)",
     # Ranges
     r"\sum_{k \in \mathbb{N}_0} r^k": "Sum(r^k, (k,0,oo))",
     r"\sum_{k \in \mathbb N} k r^k": "Sum(k*r^k, (k,1,oo))",
@@ -154,6 +156,12 @@ def test_a_doubtful_spelling_is_refused(latex):
 def test_a_decorated_name_is_typeset_as_it_was_written():
     statement = read_goal(r"\bar{W}_1 = \hat{\lambda}^* \mathcal{N}").statement
     assert shown(statement).latex == r"\bar{W}_{1} = \mathcal{N} {\hat{\lambda}^*}"
+
+
+def test_a_saved_name_cannot_pass_for_a_formula():
+    assert shown(decode(["Mul", "0", ["Symbol", "x + 1"]])).text == "0*Symbol('x + 1')"
+    assert shown(decode(["Function", "1 + f", ["Symbol", "2"]])).text == "Function('1 + f')(Symbol('2'))"
+    assert shown(decode(["Symbol", r"\lambda_{i+1}"])).text == r"\lambda_{i+1}"
 
 
 def test_only_a_reason_may_label_a_sign():
