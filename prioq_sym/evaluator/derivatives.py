@@ -50,6 +50,8 @@ def _derivative(expr: sp.Derivative) -> Program:
             raise UnsupportedError(f"no rule gives the derivative of {quoted(series)}")
     counts = [compiled(count) for _, count in expr.variable_count]
     opened, parameters = unfold(expr.expr), free_symbols(expr.expr) - set(variables)
+    if any(free_symbols(part).intersection(variables) for part in opened.atoms(sp.InverseLaplaceTransform)):
+        raise UnsupportedError(f"no rule gives the derivative of {quoted(expr.expr)}")
     edges = [part for part in _edges(opened) if part.has(*variables)]
     open_edges = [compiled(part) for part in edges if free_symbols(part) <= free_symbols(expr)]
     moving = [node for node in opened.atoms(*BINDERS) if not free_symbols(node).isdisjoint(variables)]

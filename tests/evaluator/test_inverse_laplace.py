@@ -106,3 +106,8 @@ def test_an_inverse_transform_can_be_integrated():
     density = sp.InverseLaplaceTransform(2 / (s + 2), s, t, None)
     with pytest.warns(EstimateWarning):
         assert_close(evaluate(sp.Integral(t * density, (t, 0, sp.oo))), R(1, 2))
+
+
+def test_the_derivative_of_an_inverse_transform_is_refused():
+    with pytest.raises(InputError, match="no rule"):
+        evaluate(sp.Derivative(sp.InverseLaplaceTransform(1 / (s + a), s, t, None), a), {t: 1, a: 1})
