@@ -37,6 +37,11 @@ def exact_result(value: Fraction | int | fmpq, digits: int, route: str) -> Resul
         return new_result(to_ball(number), (round_fraction(number, digits),), digits, "exact", route, number)
 
 
+def estimated_zero(digits: int, route: str) -> Result:
+    """A structural zero that rests on something unproved."""
+    return new_result(arb(0), (round_fraction(Fraction(0), digits),), digits, "estimate", route)
+
+
 def settle(
     compute: Computation,
     digits: int,
