@@ -177,12 +177,9 @@ class Conjecture:
         return Claim(id, self._statement, partial(self._assumptions, states=True), **defaults | labels)
 
     def normalisation(self) -> Claim:
-        total = sp.Add(
-            *(
-                region.summed(law)
-                for region, law in self._states.split(lambda region: region.plain(self._law))
-            )
-        )
+        parts = self._states.split(lambda region: region.plain(self._law))
+        # Each series must be seen to converge, so two of opposite signs may not cancel.
+        total = construct(sp.Add, [region.summed(law) for region, law in parts])
         statement = sp.Eq(total, 1 if self._s is None else 1 / self._s, evaluate=False)
         return Claim("", statement, self._assumptions(states=False), says=f"The law sums to {statement.rhs}.")
 

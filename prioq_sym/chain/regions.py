@@ -248,8 +248,10 @@ class Region:
             highs = [
                 sp.floor(x - b / b.coeff(x)) if b.coeff(x) < -1 else x + b for b in bounds if b.coeff(x) < 0
             ]
+            # Where x has no room even as a real number, the limits of its sum could be reversed.
+            pairs = [(a, b) for a in bounds for b in bounds if a.coeff(x) > 0 > b.coeff(x)]
             bounds = [b for b in bounds if not b.has(x)]
-            bounds += [high - low for low in lows for high in highs if self.is_integer_linear(high - low)]
+            bounds += [sp.expand(a.coeff(x) * b - b.coeff(x) * a) for a, b in pairs]
             outer = Region(self.coordinates, self.domain, [b >= 0 for b in bounds])
             low, high = outer._extreme(lows, sp.Max, -sp.oo), outer._extreme(highs, sp.Min, sp.oo)
             factor, varying = sp.expand_power_exp(term).as_independent(x, as_Add=False)

@@ -146,3 +146,19 @@ def test_a_solution_is_proved_just_if_linear_algebra_finds_no_other(seed):
     law = Piecewise(*((mass, Eq(n, x)) for x, mass in masses), (0, True))
     chain = Chain(n, [(y - x, generator[x, y], Eq(n, x)) for x, y in sorted(arcs)])
     assert chain.check(law, **PATIENCE) == ("proved" if len(solutions) == 1 else "checked")
+
+
+def test_series_of_opposite_signs_do_not_cancel_in_the_sum():
+    """The chain never moves. On two phases that it never enters, the formula is a solution that grows."""
+    walk = [((0, 1), 1, i > 0), ((0, -1), 1, i > 0), ((1, 0), 1, Eq(i, 1)), ((-1, 0), 1, Eq(i, 2))]
+    still = Chain((i, n), [*walk, ((1, 0), Piecewise((1, n > 5), (0, True)), Eq(i, 0))])
+    law = Piecewise((4, Eq(i, 0) & Eq(n, 0)), (0, Eq(i, 0)), (4**n, Eq(i, 1)), (-(4**n), True))
+    assert still.check(law, s=Rational(1, 4)).verdict in ("refuted", "undecided")
+
+
+def test_a_sum_under_a_slanting_bound_ends_where_the_states_do():
+    rules = [((1, 0), 1), ((0, 1), 1), ((-1, 0), i), ((0, -1), j)]
+    link, weight = Chain((i, j), rules, space=i + 2 * j <= 4), 1 / (factorial(i) * factorial(j))
+    total = sum(weight.subs({i: x, j: y}) for x in range(5) for y in range(3) if x + 2 * y <= 4)
+    assert link.check(weight / total, **PATIENCE).verdict == "proved"
+    assert link.check(weight / (total + 1), **PATIENCE).verdict == "refuted"
