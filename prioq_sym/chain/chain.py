@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -18,7 +19,7 @@ from prioq_sym.contract import public_class
 from prioq_sym.errors import InputError, quoted, unknown
 from prioq_sym.numeric import exact
 from prioq_sym.numeric.exact import DEFAULT_DIGITS, ExactComplex
-from prioq_sym.numeric.precision import agree, exact_result
+from prioq_sym.numeric.precision import agree, estimated_zero, exact_result
 from prioq_sym.numeric.result import Result
 
 if TYPE_CHECKING:
@@ -265,7 +266,7 @@ class Chain:
         try:
             flat = self._results(observables, *question, digits)
         except reading.IrrationalError:
-            flat = agree(partial(self._when_rounded, observables, question), digits, "rounded-rates")
+            flat = self._by_rounding(observables, question, digits)
         count = len(observables)
         rows = [
             flat[k * count : (k + 1) * count] if several else flat[k]
@@ -289,9 +290,27 @@ class Chain:
             else self._at_times(observables, times, start, digits)
         )
 
+    def _by_rounding(
+        self, observables: list[Observable], question: tuple[Any, Any, State], digits: int
+    ) -> list[Result]:
+        route, unproved = "rounded-rates", set[int]()
+
+        def compute(bits: int) -> list[Any]:
+            results = self._when_rounded(observables, question, bits)
+            # Rounding keeps which states are reached, but it can make the terms of a mean cancel.
+            for k, (result, f) in enumerate(zip(results, cycle(observables), strict=False)):
+                if result.error == "estimate" or (f.formula is not None and result.route != "start"):
+                    unproved.add(k)
+            return [0 if result.enclosure.is_zero() else result.enclosure for result in results]
+
+        return [
+            estimated_zero(digits, route) if result.exact == 0 and k in unproved else result
+            for k, result in enumerate(agree(compute, digits, route))
+        ]
+
     def _when_rounded(
         self, observables: list[Observable], question: tuple[Any, Any, State], bits: int
-    ) -> list[Any]:
+    ) -> list[Result]:
         """The values for nearby rational rates and expressions."""
         digits = bits * 3 // 10
         rules = [rule._replace(rate=reading.rounded(rule.rate, digits)) for rule in self.rules]
@@ -299,8 +318,7 @@ class Chain:
             f if f.formula is None else Observable.of(reading.rounded(f.formula, digits), self.state)
             for f in observables
         ]
-        results = Chain(self.state, rules, self.start, self.space)._results(nearby, *question, digits)
-        return [0 if result.exact == 0 else result.enclosure for result in results]
+        return Chain(self.state, rules, self.start, self.space)._results(nearby, *question, digits)
 
     def _timeless(
         self, observables: list[Observable], s: ExactComplex | None, start: State, digits: int

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -21,6 +22,8 @@ from prioq_sym.solvers.rates import OUTSIDE
 from prioq_sym.solvers.scaled_vector import ScaledVector
 
 MAX_EXACT_STATES = 200
+
+_ROUGH_BITS = 4
 
 # A function of the state, as its values where it is not zero, by the states' numbers in the cut.
 Weights = dict[int, Any]
@@ -47,6 +50,10 @@ class Law(ABC):
 
     def reaches(self, weights: Weights) -> bool:
         return bool(weights)
+
+    def refuse_if_split(self) -> None:
+        """Raises if the law is only one of several that the chain may end in."""
+        return
 
 
 class KilledLaw(Law):
@@ -110,13 +117,35 @@ class Stationary(Law):
             visits = sizes[likeliest] + log2(Fraction(int(rates.exits[likeliest]), rates.denominator))
         leaks = {side: max(mass, flow - visits) for side, (mass, flow) in self.cut.log2_leaks(sizes).items()}
         if not self._kept[0]:
-            passing = rates.within(~self._kept)
-            reached = np.flatnonzero(~self._kept)[breadth_first_order(passing.graph(), 0)[0]]
-            early = np.isin(np.arange(rates.size), reached)
-            sizes = np.full(rates.size, -math.inf)
-            sizes[early] = sparse.Resolvent(rates.within(early), _first_only(len(reached))).log2_sizes()
-            leaks = {side: max(leaks[side], flow) for side, (_, flow) in self.cut.log2_leaks(sizes).items()}
+            early = self.cut.log2_leaks(self._times_in(~self._kept))
+            leaks = {side: max(leaks[side], flow) for side, (_, flow) in early.items()}
         return {side: leak for side, leak in leaks.items() if leak > -math.inf}
+
+    def refuse_if_split(self) -> None:
+        """All that enters a second class leaks in the end, but too slowly for the rough sizes to show it."""
+        rates = self.cut.rates
+        astray = ~rates.leading_to(self._kept)
+        entering = np.flatnonzero((rates.targets != OUTSIDE) & astray[rates.targets] & ~astray[rates.sources])
+        if len(entering):
+            _, lost = replace(self.cut, exits={0: entering}).log2_leaks(
+                self._times_in(~self._kept & ~astray)
+            )[0]
+            if lost > np.logaddexp2.reduce(list(self.leaks.values())) + _ROUGH_BITS:
+                other = state_text(self.cut.states[rates.targets[entering[0]]])
+                raise InputError(
+                    "the chain seems to have several closed classes, such as those of the states "
+                    f"{state_text(self.root)} and {other}, and so no single stationary law; "
+                    "start it inside one of them"
+                )
+
+    def _times_in(self, allowed: np.ndarray) -> np.ndarray:
+        """Roughly, the logarithms of the times spent in each state until the chain leaves a mask."""
+        rates = self.cut.rates
+        reached = np.flatnonzero(allowed)[breadth_first_order(rates.within(allowed).graph(), 0)[0]]
+        early = np.isin(np.arange(rates.size), reached)
+        sizes = np.full(rates.size, -math.inf)
+        sizes[early] = sparse.Resolvent(rates.within(early), _first_only(len(reached))).log2_sizes()
+        return sizes
 
     def reaches(self, weights: Weights) -> bool:
         return any(self._kept[k] for k in weights)

@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from flint import arb
 
@@ -20,7 +21,7 @@ from prioq_sym.chain.rules import State, StateFunction, compiled, fraction
 from prioq_sym.contract import bound_demanded
 from prioq_sym.errors import PrecisionError, TooLargeError
 from prioq_sym.numeric.balls import to_ball, widened, working_bits
-from prioq_sym.numeric.precision import bits_for, exact_result, settle
+from prioq_sym.numeric.precision import bits_for, estimated_zero, exact_result, settle
 from prioq_sym.numeric.result import ErrorKind, Result
 
 # However few the digits, a cut must leak this little: a chain with no stationary law never does.
@@ -77,8 +78,7 @@ class Question:
                 bounds = {formula: self.beyond.error_bound(ladder, formula) for formula in bounds}
         groups: dict[Any, list[int]] = defaultdict(list)
         for k, f in enumerate(observables):
-            is_zero = not ladder.top.reaches(f.weights(ladder.top.cut)) and self.never(ladder.top.root, f)
-            groups["zero" if is_zero else "bound" if bounds[f.formula] else "estimate"].append(k)
+            groups[self._kind(ladder.top, f, bool(bounds[f.formula]))].append(k)
         columns: dict[int, list[Result]] = {}
         for kind, members in groups.items():
             chosen = [observables[k] for k in members]
@@ -86,6 +86,8 @@ class Question:
                 results = [exact_result(0, self.digits, self.route)] * (len(chosen) * ladder.top.rows)
             elif kind == "bound":
                 results = self._proved(chosen, bounds)
+            elif kind == "left":
+                results = self._left_behind(chosen)
             else:
                 results = self._estimated(chosen)
             columns |= {k: results[place :: len(members)] for place, k in enumerate(members)}
@@ -94,6 +96,28 @@ class Question:
     @property
     def _bits(self) -> int:
         return max(bits_for(self.digits), _LEAST_BITS)
+
+    def _kind(self, law: Law, f: Observable, has_bound: bool) -> str:
+        """A bound also shows that the chain gets to the root, and not to another class or to infinity."""
+        if not self._vanishes(law, f):
+            return "bound" if has_bound else "estimate"
+        start = law.cut.states[0]
+        if has_bound or law.root == start or _leads_to_root(law, f.nonzero) or self.never(start, f):
+            return "zero"
+        return "left"
+
+    def _vanishes(self, law: Law, f: Observable) -> bool:
+        return not law.reaches(f.weights(law.cut)) and self.never(law.root, f)
+
+    def _left_behind(self, observables: Sequence[Observable]) -> list[Result]:
+        """Those that are zero from the root on, which the chain must at least seem sure to reach."""
+        valley = self._look_beyond(observables)
+        law = self.ladder_for(self._bits).reaching(self._bits + valley)
+        law.refuse_if_split()
+        return [
+            estimated_zero(self.digits, self.route) if self._vanishes(law, f) else self._estimated([f])[0]
+            for f in observables
+        ]
 
     def _on_whole(self, observables: Sequence[Observable], bits: int) -> list[Any]:
         return _on_cut(self.ladder_for(bits).reaching(bits), observables, bits)
@@ -132,6 +156,7 @@ class Question:
 
         def compute(chosen: Sequence[Observable], bits: int) -> list[Any]:
             coarse, fine = self.ladder_for(bits).pair(bits)
+            fine.refuse_if_split()
             values = _on_cut(fine, chosen, bits)
             if not fine.leaks:
                 return values
@@ -149,6 +174,10 @@ class Question:
                 raise PrecisionError("the values do not settle as the cut grows; the mean may be infinite")
             return [widened(to_ball(value), error) for value, error in zip(values, errors, strict=True)]
 
+        return self._settled(observables, compute, self._look_beyond(observables), "estimate")
+
+    def _look_beyond(self, observables: Sequence[Observable]) -> int:
+        """Refuses what may not be estimated; returns the bits by which the cut must leak less."""
         functions = {f.formula: f.at for f in observables}
         valley = self.beyond.look(self.ladder_for(self._bits), functions, self._bits)
         if bound_demanded():
@@ -156,7 +185,7 @@ class Question:
                 "the digits cannot be certified: no bound on what lies beyond the cut was proved within the "
                 "limits; without certify, you may get an estimate"
             )
-        return self._settled(observables, compute, valley, "estimate")
+        return valley
 
     def _settled(
         self,
@@ -176,6 +205,14 @@ class Question:
             guard_bits=guard_bits,
             max_bits=4 * bits_for(self.digits) + depth + guard_bits,
         )
+
+
+def _leads_to_root(law: Law, state: Any) -> bool:
+    """One that the root never leads back to is then transient, wherever else the chain may go."""
+    cut = law.cut
+    if state not in cut.numbers:
+        return False
+    return bool(cut.rates.leading_to(np.arange(cut.rates.size) == cut.numbers[law.root])[cut.numbers[state]])
 
 
 def _on_cut(law: Law, observables: Sequence[Observable], bits: int) -> list[Any]:

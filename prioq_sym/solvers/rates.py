@@ -71,6 +71,10 @@ class Rates:
         """The mask of the states to which the chain can get from those of a mask."""
         return _reached(self.graph(), np.flatnonzero(starts))
 
+    def leading_to(self, ends: np.ndarray) -> np.ndarray:
+        """The mask of the states from which the chain can get to those of a mask."""
+        return _reached(self.graph().T, np.flatnonzero(ends))
+
     def always_ends(self) -> bool:
         """Whether every state leads to OUTSIDE."""
         return bool(_reached(self.graph().T, np.unique(self.sources[self.targets == OUTSIDE])).all())

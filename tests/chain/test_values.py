@@ -125,6 +125,28 @@ def test_states_that_are_left_for_ever_have_no_mass():
     assert_digits(Chain(n, [(1, n), (-1, 2 * n)], start=1).pmf(0), 1, "bound")
 
 
+def test_a_class_that_the_chain_may_never_enter_makes_nothing_zero():
+    with pytest.raises(PrecisionError, match="unstable"):
+        Chain(n, [(1, 2 * n), (-1, n)], start=1).mean(n)
+    two_queues = Chain(n, [(1, 1, n >= 0), (-1, 2, n > 1), (-1, 1, n <= 0), (1, 2, n < -1)])
+    for state in (-1, 1):
+        with pytest.raises(InputError, match="several closed classes"):
+            two_queues.pmf(state)
+
+
+def test_a_mean_that_only_rounding_makes_zero_is_not_exact():
+    almost_fair = Chain(n, [(1, 1, Eq(n, 0)), (-1, 1 + sp.exp(-500), n > 0)])
+    assert almost_fair.mean(2 * n - 1).error == "estimate"
+
+
+def test_a_zero_is_exact_only_if_the_chain_is_proved_to_leave():
+    assert Chain(n, [(1, n), (-1, 2 * n)], start=1).mean(n).exact == 0
+    assert Chain(n, [(1, n), (-1, n)], start=1).pmf(3).exact == 0
+    for rate in (sp.sqrt(n), n * 2**n):
+        alive = Chain(n, [(1, rate, n > 0), (-1, 2 * rate, n > 0)], start=1).probability(n > 0, digits=5)
+        assert (str(alive), alive.error) == ("0", "estimate")
+
+
 def test_states_that_cannot_be_reached_are_exactly_zero():
     pairs = Chain(n, [(2, 1), (-2, 2, n > 0)])
     assert [p.exact for p in pairs.pmf([-2, 1, 10**6 + 1])] == [0, 0, 0]
