@@ -220,8 +220,8 @@ class Beyond:
         for ray in self._probed[1]:
             if ray.escapes and self._drift(1) is None:
                 raise NoStationaryLawError(
-                    f"the chain is unstable or null recurrent, so its values do not settle: nothing pulls it "
-                    f"back as it moves {self._heading(ray)}, even at {state_text(ray.samples[-1].state)}; "
+                    f"the chain seems unstable or null recurrent, so its values do not settle: nothing pulls "
+                    f"it back as it moves {self._heading(ray)}, even at {state_text(ray.samples[-1].state)}; "
                     "bound it with space=, or ask at a time t"
                 )
             for rise in filter(None, (ray.last_rise(function, bits) for function in functions.values())):

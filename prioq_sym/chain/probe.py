@@ -31,6 +31,8 @@ LONGEST_NUMBER_BITS = 30_000
 
 _LONG_RUN = ExactComplex(Fraction(1, 1000), Fraction(0))
 _FARTHEST = 10**7
+# A chain that still moves outwards there is followed further.
+_LAST_RESORTS = (10**9, 10**12, 10**15)
 _FAR = 2_000
 _PHASE_STATES = 400
 _WIDEST_PHASE = 48
@@ -174,7 +176,10 @@ def _samples(
     moves: Moves, origin: State, direction: State, distances: Sequence[int], width: int
 ) -> Iterator[Sample]:
     weight, misses, before = 0.0, 0, None
-    for distance in distances:
+    further = [far * width for far in _LAST_RESORTS if far > distances[-1]]
+    for distance in [*distances, *further]:
+        if distance in further and not (before and before[1] >= 0):
+            return
         state = tuple(x + distance * step for x, step in zip(origin, direction, strict=True))
         found = None
         with suppress(InputError, PrecisionError):

@@ -205,3 +205,8 @@ def test_what_is_not_proved_is_an_estimate_or_is_refused():
     ]
     with pytest.raises(PrecisionError, match="cannot be certified"):
         queue.mean(Rational(3, 2) ** n, certify=True)
+
+
+def test_a_chain_that_turns_back_only_very_far_out_is_not_called_unstable():
+    with pytest.raises(PrecisionError, match="beyond any cut"):
+        Chain(n, [(1, 1), (-1, n / 10**8)]).mean(n, digits=5)
