@@ -14,6 +14,7 @@ from prioq_sym.proof.reading.notation import (
     OPENING,
     ROW,
     is_letter,
+    is_operator,
 )
 from prioq_sym.proof.reading.operators import OperatorParser
 from prioq_sym.proof.reading.survey import group_end
@@ -74,11 +75,15 @@ class BracketParser(OperatorParser):
             return
         is_sum = any(text in ("+", "-") and last not in ("^", "_") for last, text in pairwise(texts))
         is_apart = before.text in ("", "+", ",", ";", "&", ROW, *RELATIONS, *OPENING, *CONNECTIVES)
+        is_apart = is_apart or (before.text == "|" and bool(self.open_bars))
+        is_signed = texts[0] in ("+", "-")
+        is_sum = is_sum or (is_signed and not is_apart and before.text not in ("*", "/", "-"))
         is_multiplied = self.factor_follows() or self.tokens.peek().text in ("*", "/")
         is_product = sum(is_letter(mark) or mark.kind == "digit" for mark in outer) > 1 and not (
             {"^", "_"} & set(texts) or all(mark.kind == "digit" for mark in outer)
         )
+        is_open = is_signed or (is_operator(outer[0]) and is_letter(outer[-1]))
         is_raised = self.tokens.peek().text in ("^", "!", "!!")
-        if (is_sum and (is_multiplied or not is_apart)) or (is_raised and (is_sum or is_product)):
+        if (is_sum and (is_multiplied or not is_apart)) or (is_raised and (is_sum or is_product or is_open)):
             ways = {"a bracket": "parentheses", "what is typeset": "no braces"}
             raise ambiguous(self._quote(self.tokens.at(start)), ways)

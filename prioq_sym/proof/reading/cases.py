@@ -7,7 +7,7 @@ import sympy as sp
 from prioq_sym.proof.reading.building import all_of, construct
 from prioq_sym.proof.reading.evaluation import EvaluationParser
 from prioq_sym.proof.reading.lexicon import ambiguous
-from prioq_sym.proof.reading.notation import BRACKETS, ROW
+from prioq_sym.proof.reading.notation import BRACKETS, ROW, is_operator
 from prioq_sym.proof.reading.survey import bracket_at, group_end, is_one_symbol
 from prioq_sym.proof.reading.vocabulary import call, condition, value
 
@@ -69,7 +69,9 @@ class CasesParser(EvaluationParser):
         return call(EXTREMES[sign], operands)
 
     def is_closed(self, place: int) -> bool:
-        """Whether the factor at `place` has an end of its own, as no sum or derivative has."""
+        """Whether the factor at `place` has an end of its own, as a sum or a function may not."""
         token = self.tokens.at(place)
         is_derivative = token.text == r"\frac" and self.tokens.at(place + 2).text in ("d", r"\partial")
-        return token.text not in (r"\sum", r"\prod", r"\lim", r"\ln", r"\log") and not is_derivative
+        return token.text not in (r"\sum", r"\prod", r"\lim", r"\int") and not (
+            is_derivative or is_operator(token)
+        )

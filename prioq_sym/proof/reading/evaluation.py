@@ -3,14 +3,13 @@
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from prioq_sym.errors import InputError
 from prioq_sym.proof.reading.building import construct, negative, put
 from prioq_sym.proof.reading.calculus import CalculusParser
 from prioq_sym.proof.reading.lexicon import ambiguous
 from prioq_sym.proof.reading.notation import is_letter
-from prioq_sym.proof.reading.survey import group_end
+from prioq_sym.proof.reading.survey import bracket_at, group_end, is_one_symbol
 from prioq_sym.proof.reading.tokens import Token
 from prioq_sym.proof.reading.vocabulary import call, value
 from prioq_sym.symbolic.trees import free_symbols
@@ -43,7 +42,10 @@ class EvaluationParser(CalculusParser):
         variable: Any = named.pop() if named else self._variable_of(body, points, written)
         if not variable.is_Symbol or variable not in free_symbols(body):
             raise InputError(f"{variable} is no variable of the formula in {written}")
-        if any(variable in free_symbols(term) or (len(ends) == 2 and term.is_Atom) for term in earlier):
+        if any(
+            variable in free_symbols(term) or not (len(ends) == 1 or term.has(sp.Integral))
+            for term in earlier
+        ):
             ways = {"the last term": r"a + \left. b \right|", "all terms": r"\left. a + b \right|"}
             raise ambiguous("a bar after several terms", ways)
         self.lexicon.scopes.append((body, variable))
@@ -80,6 +82,9 @@ class EvaluationParser(CalculusParser):
         order = 0
         while self.tokens.accept("'"):
             order += 1
+        if (bracket := bracket_at(self.tokens, self.tokens.index)) and is_one_symbol(bracket.items[0]):
+            ways = {"a factor": r"\cdot before it", "a point": r"(...)' \big|_{x=a}"}
+            raise ambiguous(self._quote(first, bracket.end), ways)
         variable = self._variable_of(body, [], self._quote(first))
         self.lexicon.primed.add(variable.name)
         if len(self.lexicon.primed) > 1:
@@ -97,7 +102,7 @@ class EvaluationParser(CalculusParser):
         self.lexicon.note("'", f"the prime of {self._quote(first)} was read as a derivative")
         *others, point = term.args
         is_plain = point.is_Symbol and point.name not in self.indices and not sp.Tuple(*others).has(point)
-        if is_plain and (not isinstance(term, AppliedUndef) or not self.lexicon.is_declared(point.name)):
+        if is_plain and not (self.lexicon.defined or self.lexicon.is_declared(point.name)):
             return call("diff", [term, [point, order]])
         variable = self.unused("xi", "eta", "zeta")
         return _at(

@@ -38,6 +38,7 @@ from prioq_sym.proof.reading.vocabulary import DECORATED_NAME
 from prioq_sym.symbolic.trees import free_symbols
 
 _CONDITIONS_FOLLOW = re.compile(r"\s(?:for(?:\s+all)?|if|when)\s")
+_TERM_DEFINED = re.compile(r"(?:[A-Za-z]|\\[A-Za-z]+)(?:\([^()]*\)|_[0-9]|_\{[^{}]*\})\s*=")
 
 
 def read_goal(
@@ -164,12 +165,18 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _equations(text: str) -> Iterator[str]:
-    """A comma ends an equation, except among the conditions that follow a "for"."""
+    """A comma ends an equation, but of those after a "for", only one before f(0) = 1 or the like."""
     for clause in split_clauses(with_words_unwrapped(text), (";", "\n")):
         equations, *conditions = _CONDITIONS_FOLLOW.split(clause, maxsplit=1)
         *others, last = split_clauses(equations, (",", "and")) or [""]
         yield from others
-        yield " for ".join([last, *conditions])
+        pieces = split_clauses(conditions[0], (",",)) if conditions else []
+        cut = next(
+            (place for place, piece in enumerate(pieces) if place and _TERM_DEFINED.match(piece)), None
+        )
+        yield " for ".join([last, *(conditions if cut is None else [", ".join(pieces[:cut])])])
+        if cut is not None:
+            yield from _equations(", ".join(pieces[cut:]))
 
 
 def _relation(statement: Any, lexicon: Lexicon) -> Boolean:
