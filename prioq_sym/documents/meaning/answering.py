@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from prioq_sym.documents.meaning.attempt import SETTLED, Attempt
 from prioq_sym.documents.meaning.blame import blamed
-from prioq_sym.documents.meaning.formulas import without_terms
+from prioq_sym.documents.meaning.formulas import NONSENSE, without_terms
 from prioq_sym.documents.meaning.loose import RANGE, starts_to_try
 from prioq_sym.documents.meaning.matrices import entry_pairs
 from prioq_sym.documents.meaning.question import Question
@@ -15,7 +15,8 @@ from prioq_sym.documents.meaning.terms import ORDERS, filled, opaque_terms
 from prioq_sym.documents.meaning.termwise import agrees_to_order
 from prioq_sym.documents.meaning.usage import FACTOR
 from prioq_sym.documents.steps import Answer
-from prioq_sym.errors import InputError, PrecisionError
+from prioq_sym.errors import InputError
+from prioq_sym.proof.budget import stop_if_spent
 from prioq_sym.proof.reading.lexicon import FUNCTION
 
 _SHARE_TO_CONFIRM = 0.5
@@ -33,7 +34,8 @@ def answers(question: Hashable, seconds: float) -> Iterator[Answer]:
     try:
         entries = entry_pairs(question.left, question.right)
         answer = _by_entries(question, entries, deadline) if entries else _answer(question, deadline)
-    except (InputError, PrecisionError, RecursionError) as error:
+    except NONSENSE as error:
+        stop_if_spent()
         reason = f"it is not read: {error}; write it another way, or leave it out with '% prioq: skip'"
         answer = Answer("skipped", question.written, reason=reason)
     yield answer

@@ -15,13 +15,14 @@ from prioq_sym.documents.meaning import decimals
 from prioq_sym.documents.meaning.chains import ABOUT
 from prioq_sym.documents.meaning.definitions import Context, Version, quantities, read_context, versions
 from prioq_sym.documents.meaning.domains import goals_of
-from prioq_sym.documents.meaning.formulas import read_formula, with_plain_names
+from prioq_sym.documents.meaning.formulas import NONSENSE, read_formula, with_plain_names
 from prioq_sym.documents.meaning.loose import ANY, RANGE
 from prioq_sym.documents.meaning.question import Question
+from prioq_sym.documents.meaning.scope import keys_of
 from prioq_sym.documents.meaning.termwise import Part, has_unknown_tail, termwise
 from prioq_sym.documents.meaning.trials import Trial, cannot_hold, first_verdict
 from prioq_sym.documents.steps import Answer
-from prioq_sym.errors import InputError
+from prioq_sym.proof.budget import stop_if_spent
 from prioq_sym.proof.reading.building import construct, substitute
 from prioq_sym.proof.reading.goal import Goal
 from prioq_sym.proof.reading.vocabulary import RELATIONS
@@ -60,24 +61,27 @@ class Attempt:
         if self.start == ANY or question.sign == ABOUT:
             self.statement = question.written
         self.failures: list[Failure] = []
+        self.was_cut_short = False  # some definitions were not tried
         self.excuse: Answer | None = None  # why it is not to be refuted, though it is not settled either
 
     def confirmed(self) -> Answer | None:
         """`proved` or `checked`, if some definitions in force and some natural domain make it so."""
         deadline = self.deadline
         rules = self.context.rules if self.start in ("", ANY) else []
-        for number, version in enumerate(versions(self.left, self.right, rules)):
+        shared = keys_of(self.question.left) & keys_of(self.question.right)
+        for number, version in enumerate(versions(self.left, self.right, rules, shared)):
             if number == 1:
                 deadline = min(deadline, time.process_time() + _SECONDS_FOR_DEFINITIONS)
             if time.process_time() > deadline:
-                self._excuse(self.unexplained())
+                self.was_cut_short = True
                 break
             if version.is_guess and (self.excuse or self.relation is not sp.Eq):
                 break
             try:
                 if answer := self._confirmed(version):
                     return self._with_range_noted(answer)
-            except InputError:
+            except NONSENSE:
+                stop_if_spent()
                 if not version.used:
                     raise
         return None
@@ -153,6 +157,8 @@ class Attempt:
             elif verdict == "refuted" and was_seen_to_hold and is_equation and not version.used:
                 self._excuse(self.partly_true(verdict.counterexample or {}))
             elif verdict == "undecided":
+                if is_equation and not searches and (answer := self._term_by_term(version)):
+                    return answer
                 is_opaque = (
                     bool(goal.statement.atoms(AppliedUndef) or version.one_sided) and not was_seen_to_hold
                 )
@@ -172,7 +178,7 @@ class Attempt:
 
     def _likely_goal(self, part: Part, version: Version) -> Goal | None:
         statement = construct(sp.Eq, part[:2])
-        conditions = [*self._conditions(version), *(("beside", each) for each in part.conditions)]
+        conditions: list[Any] = [*self._conditions(version), *(("beside", each) for each in part.conditions)]
         for goal in () if cannot_hold(with_plain_names([statement])[0]) else goals_of(statement, conditions):
             trial = Trial(goal).run(_POINTS_TO_HOLD, stops_at="fails")
             if trial.points("holds") and not trial.points("fails"):
@@ -210,7 +216,7 @@ class Attempt:
         return conditions
 
     def _if_meant(self, version: Version) -> Answer:
-        lets = " and ".join(f"'% prioq: let {rule}'" for rule in version.used)
+        lets = " and ".join(f"'% prioq: let {rule.latex or rule}'" for rule in version.used)
         return self.skipped(f"it holds by what is not known to be meant here; write {lets}")
 
     def _excuse(self, answer: Answer | None) -> None:

@@ -39,6 +39,8 @@ def blamed(attempt: Attempt) -> Answer:
             return attempt.skipped(f"it does not hold as written, but {obstacle}")
         trial = failing[min(_NATURAL_RUNG, len(failing) - 1)]
         repair = None if version.is_numerical else find_repair(trial, not version.one_sided)
+        if attempt.was_cut_short and (repair is None or repair.kind in ("term", "factor")):
+            continue
         if version.is_numerical or question.is_claimed or is_slip(question, version, trial, repair):
             return _refuted(attempt, version, trial, repair)
     return attempt.unexplained()
@@ -65,9 +67,9 @@ def _may_blame(attempt: Attempt, version: Version) -> bool:
 
 
 def _is_lasting(rule: Rule) -> bool:
-    """A number or a solved unknown may belong to another example, and a general term to a narrower range."""
+    """A number or a solved unknown may belong to another example."""
     is_unknown = bool(rule.head.args) and rule.value.has(rule.head.func)
-    return not (rule.is_special_case or rule.is_solved or rule.variables or is_unknown)
+    return not (rule.is_special_case or rule.is_solved or is_unknown)
 
 
 def _obstacle(attempt: Attempt, version: Version) -> str:

@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from prioq_sym.documents.meaning.formulas import (
+    NONSENSE,
     bound_variables,
     outermost_terms,
     read_conditions,
@@ -19,7 +20,6 @@ from prioq_sym.documents.meaning.formulas import (
 )
 from prioq_sym.documents.meaning.question import Fact, Standing
 from prioq_sym.documents.meaning.terms import ORDERS
-from prioq_sym.errors import InputError
 from prioq_sym.proof.reading.building import put, substitute
 from prioq_sym.proof.writing.formulas import shown
 
@@ -35,6 +35,7 @@ class Rule:
     value: Any
     standing: Standing
     variables: tuple[sp.Symbol, ...] = ()
+    latex: str = ""  # the equation, as a comment would give it
     is_solved: bool = False  # it comes from an equation that defines nothing
 
     def __str__(self) -> str:
@@ -43,7 +44,8 @@ class Rule:
 
     @property
     def is_special_case(self) -> bool:
-        return bool(self.value.is_number or self.value.is_Symbol)
+        is_renamed = self.head.is_Symbol and isinstance(self.value, AppliedUndef)
+        return bool(self.value.is_number or self.value.is_Symbol or is_renamed)
 
     def replacements(self, formula: Any) -> dict[Any, Any]:
         if not self.variables:
@@ -60,10 +62,10 @@ class Rule:
 
 # What authors take for granted. These never prove a step, but keep it from being refuted.
 _CUSTOMS = (
-    Rule(_q, 1 - _p, "lapsed"),
-    Rule(_i, sp.I, "lapsed"),
-    Rule(_rho, _lambda / _mu, "lapsed"),
-    Rule(_rho, _lambda * sp.Function("E[·]")(sp.Symbol("S")), "lapsed"),
+    Rule(_q, 1 - _p, "lapsed", latex="q = 1 - p"),
+    Rule(_i, sp.I, "lapsed", latex=r"i = \sqrt{-1}"),
+    Rule(_rho, _lambda / _mu, "lapsed", latex=r"\rho = \lambda/\mu"),
+    Rule(_rho, _lambda * sp.Function("E[·]")(sp.Symbol("S")), "lapsed", latex=r"\rho = \lambda E[S]"),
 )
 
 
@@ -106,13 +108,14 @@ def read_context(facts: Sequence[Fact], readings: Mapping[str, str]) -> Context:
     for standing, text, value in facts:
         try:
             if value:
-                context.rules += _rules(read_formula(text, readings), read_formula(value, readings), standing)
+                rules = _rules(read_formula(text, readings), read_formula(value, readings), standing)
+                context.rules += [replace(rule, latex=f"{text} = {value}") for rule in rules]
                 continue
             for condition in read_conditions(text, readings, may_be_plain=standing == "stated"):
-                rules = _rules(*condition.args, standing) if isinstance(condition, sp.Eq) else []
+                rules = _rules(condition.lhs, condition.rhs, standing) if isinstance(condition, sp.Eq) else []
                 context.rules += rules
                 context.conditions += [] if rules else [(standing, condition)]
-        except InputError:
+        except NONSENSE:
             context.unread += [f"{text} = {value}" if value else text] * (standing in ("stated", "beside"))
     context.rules += _CUSTOMS
     return context
@@ -139,8 +142,11 @@ def _rules(left: Any, right: Any, standing: Standing) -> list[Rule]:
     return rules
 
 
-def versions(left: Any, right: Any, rules: Sequence[Rule]) -> Iterator[Version]:
-    """The step as written, and then with ever more written out, first where that makes the sides alike."""
+def versions(left: Any, right: Any, rules: Sequence[Rule], shared: Collection[str]) -> Iterator[Version]:
+    """The step as written, and then with ever more written out, first where that makes the sides alike.
+
+    `shared` has the names that are written on both sides.
+    """
     order = itertools.count()
     waiting = [((False, 0, 0), next(order), Version(left, right))]
     seen = {(left, right)}
@@ -150,15 +156,15 @@ def versions(left: Any, right: Any, rules: Sequence[Rule]) -> Iterator[Version]:
         version = heapq.heappop(waiting)[2]
         yield version
         for rule in rules if len(version.used) < _MOST_USED else ():
-            with suppress(InputError):
-                new = _applied(rule, version)
+            with suppress(*NONSENSE):
+                new = _applied(rule, version, shared)
                 if new and (new.left, new.right) not in seen:
                     seen.add((new.left, new.right))
                     rank = new.is_guess, len(new.one_sided), len(new.used)
                     heapq.heappush(waiting, (rank, next(order), new))
 
 
-def _applied(rule: Rule, version: Version) -> Version | None:
+def _applied(rule: Rule, version: Version, shared: Collection[str]) -> Version | None:
     if any(rule.head == other.head or (rule.is_solved and other.is_solved) for other in version.used):
         return None
     found = [rule.replacements(side) for side in (version.left, version.right)]
@@ -167,7 +173,10 @@ def _applied(rule: Rule, version: Version) -> Version | None:
         return None
     # "For n = 0" in the text would make many a slip true.
     is_case = (
-        rule.is_special_case and all(found) and rule.standing in ("text", "lapsed") and rule.value != sp.I
+        rule.is_special_case
+        and (all(found) or str(rule.head) in shared)
+        and rule.standing in ("text", "lapsed")
+        and rule.value != sp.I
     )
     if is_case and rule.standing == "lapsed":
         return None

@@ -14,13 +14,14 @@ from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.reading.building import construct
 from prioq_sym.proof.reading.goal import Domain, Goal
 from prioq_sym.proof.reading.kinds import as_relations
+from prioq_sym.proof.refuter.sampling import has_a_point
 from prioq_sym.symbolic.trees import free_symbols
 
 _INDICES = re.compile(r"[ijklmnN](?:_\w+)?")
 _PROBABILITIES = re.compile(r"(?:p|q|rho)(?:[_(].*)?|pi[_(].*|P[_(].*")
 _RATES = re.compile(r"(?:lambda|mu|nu|gamma|sigma|tau|t|h|c|T|Var\[.*|Delta .*)(?:_.*)?")
 _SIGNED = re.compile(r"[xyzuvw](?:_\w+)?|theta")
-_SECONDS_A_RATIO = 0.3
+_SECONDS_A_RATIO, _SECONDS_TO_FIND_A_POINT = 0.3, 0.5
 
 
 def goals_of(statement: Any, facts: Sequence[tuple[Standing, Any]]) -> Iterator[Goal]:
@@ -64,6 +65,18 @@ def goals_of(statement: Any, facts: Sequence[tuple[Standing, Any]]) -> Iterator[
             ladder += [[*positive, *said, *chances], [*positive, *chances], [*positive, *small]]
     for domain in dict.fromkeys(_domain([*firm, *rung]) for rung in ladder):
         yield Goal(statement, domain)
+
+
+def require_a_point(conditions: Sequence[Any]) -> None:
+    """Conditions that contradict each other are bad input."""
+    plain = [
+        each
+        for each in with_plain_names(conditions)
+        if not isinstance(each, sp.Eq) and not each.has(AppliedUndef)
+    ]
+    with Budget(_SECONDS_TO_FIND_A_POINT):
+        if plain:
+            has_a_point(Goal(sp.true, _domain(plain)))
 
 
 def _about(symbols: Sequence[sp.Symbol], conditions: Sequence[Any], may_bring: bool) -> list[Any]:
@@ -187,13 +200,20 @@ def _domain(conditions: Sequence[Any]) -> Domain:
     others = [
         as_relations(c) for c in dict.fromkeys(conditions) if c not in kinds and not c.has(sp.oo, -sp.oo)
     ]
-    # Of two bounds on one symbol the weaker says nothing.
-    weaker = {
-        bound
-        for c in others
-        if isinstance(c, sp.Ge | sp.Gt) and c.lhs.is_Symbol and c.rhs in (0, 1)
-        for bound in (c.lhs >= 0, c.lhs > 0, sp.Lt(-1, c.lhs, evaluate=False))
-        if bound != c and (bound != (c.lhs > 0) or c.rhs == 1)
-    }
+    weaker = {bound for condition in others for bound in _implied_by(condition)}
     integers = members(sp.S.Integers)
     return Domain(integers, members(sp.S.Complexes) - integers, tuple(c for c in others if c not in weaker))
+
+
+def _implied_by(condition: Any) -> list[Any]:
+    """The weaker bounds that would only clutter the report beside this one."""
+    if not isinstance(condition, sp.Ge | sp.Gt) or not condition.lhs.is_Symbol or condition.rhs not in (0, 1):
+        return []
+    symbol = condition.lhs
+    bounds = [
+        symbol > 0,
+        symbol >= 0,
+        construct(sp.Lt, [sp.S.NegativeOne, symbol]),
+        _above(symbol - 1, -1, sp.Ge),
+    ]
+    return bounds if condition.rhs == 1 else bounds[1 if isinstance(condition, sp.Gt) else 2 :]

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from prioq_sym.documents.meaning.loose import RANGE, with_ranges
 from prioq_sym.documents.meaning.notation import Notation, own_term
 from prioq_sym.documents.meaning.terms import SLOT, Term, filled, opaque_terms
-from prioq_sym.documents.meaning.usage import DIFFERENTIAL, FACTOR, uses_in
+from prioq_sym.documents.meaning.usage import DIFFERENTIAL
 from prioq_sym.errors import InputError, quoted
 from prioq_sym.proof.reading.assumptions import read_domain
 from prioq_sym.proof.reading.building import conjuncts, rebuilt, substitute
@@ -29,8 +29,13 @@ _RESPELLINGS = (
     (re.compile(r"(\\sum\s*_\{\s*(\w)\s*=[^{}]*\}\s*\^\{)\s*\2\s*="), r"\1"),
     (re.compile(r"(\\int\s*_\{)\s*\\?[a-z]+\s*=(?=[^{}]*\}\s*\^)"), r"\1"),
     (re.compile(r"\\lim\s*_\s*(?:([kmnt])|\{([kmnt])\})"), r"\\lim_{\1\2 \\to \\infty}"),
+    (re.compile(r"(?<=[A-Za-z])(?=\d)"), " "),
     (re.compile(r"\\(left|right)\s+(?=[.|])"), r"\\\1"),
 )
+
+
+# Our own errors, and what SymPy raises for a formula that makes no sense.
+NONSENSE = (ValueError, TypeError, ArithmeticError, NotImplementedError, RecursionError)
 
 
 def without_terms(latex: str) -> tuple[str, dict[str, Term]]:
@@ -66,23 +71,26 @@ def read_formula(latex: str, readings: Mapping[str, str], is_assumption: bool = 
 
 def read_conditions(text: str, readings: Mapping[str, str], may_be_plain: bool = True) -> list[Any]:
     """What an assumption says. The user's own may be in SymPy's spelling."""
-    if may_be_plain and not is_latex(text, Lexicon()) and not re.search(r"\b[EP]\[", text):
+    if not may_be_plain or is_latex(text, Lexicon()) or re.search(r"\b[EP]\[", text):
+        return _latex_conditions(text, readings)
+    try:
         domain = read_domain(text)[0]
-        kinds = [
-            sp.Contains(each, sp.S.Integers, evaluate=False) for each in sorted(domain.integers, key=str)
-        ]
-        kinds += [
-            sp.Contains(each, sp.S.Complexes, evaluate=False) for each in sorted(domain.complexes, key=str)
-        ]
-        return [*kinds, *map(_in_own_terms, domain.conditions)]
-    statement = read_formula(text, {key: FACTOR for key, _ in uses_in(text)} | dict(readings), True)
+    except InputError:
+        if re.search("[A-Za-z]{2}", text):
+            raise
+        return _latex_conditions(text, readings)  # as in 2a < b
+    sets = ((domain.integers, sp.S.Integers), (domain.complexes, sp.S.Complexes))
+    kinds = [
+        sp.Contains(each, kind, evaluate=False) for found, kind in sets for each in sorted(found, key=str)
+    ]
+    return [*kinds, *map(_in_own_terms, domain.conditions)]
+
+
+def _latex_conditions(text: str, readings: Mapping[str, str]) -> list[Any]:
+    statement = read_formula(text, readings, is_assumption=True)
     if isinstance(statement, sp.Expr):
         raise InputError(f"nothing is assumed in {quoted(text)}; write as in 'n integer, n >= 0'")
     return conjuncts(statement)
-
-
-def check_assumption(text: str) -> None:
-    read_conditions(text, {})
 
 
 def _in_own_terms(formula: Any) -> Any:

@@ -37,7 +37,8 @@ class Notation:
         if letter in self.terms:
             return self.terms[letter]
         _put_subscript_first(parser)
-        key, template, fillers = letter, letter, []
+        key = template = letter
+        fillers: list[Any] = []
         if tokens.accept("_"):
             key += "_"
             slots, fillers = _script(parser, self.readings.get(key + "{}") == SEVERAL_INDICES)

@@ -6,11 +6,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from prioq_sym.documents.meaning.definitions import Version
 from prioq_sym.documents.meaning.formulas import bound_variables
 from prioq_sym.documents.meaning.question import Question
 from prioq_sym.documents.meaning.trials import Trial, first_verdict
+from prioq_sym.numeric.balls import to_ball
 from prioq_sym.proof.budget import Budget
 from prioq_sym.proof.reading.building import construct, rebuilt
 from prioq_sym.proof.refuter.mutations import slips
@@ -29,6 +31,7 @@ _WORDS = {
     "reversed": "the inequality reversed",
 }
 _SECONDS_TO_FIND, _SECONDS_TO_PROVE = 1.5, 1.5
+_POINTS_OF_A_CONSTANT = 5
 _REVERSED = {sp.Lt: sp.Gt, sp.Gt: sp.Lt, sp.Le: sp.Ge, sp.Ge: sp.Le}
 
 
@@ -63,6 +66,11 @@ def is_slip(question: Question, version: Version, trial: Trial, repair: Repair |
     is_open = question.is_first or question.is_posed  # it stands where an equation to be solved would
     if not isinstance(statement, sp.Eq):
         return is_alike and not is_open and not version.used
+    if any(rule.variables and rule.standing == "text" for rule in version.used):
+        # A general term may be meant for a narrower range, or for another model.
+        return repair is not None and repair.kind == "sign" and not is_open
+    if not version.used and not question.is_posed and _is_constant(trial):
+        return True
     if repair is None:
         if any(fact.value and fact.standing != "stated" for fact in question.facts):
             return False  # the text ties its letters together somehow
@@ -73,7 +81,7 @@ def is_slip(question: Question, version: Version, trial: Trial, repair: Repair |
             is_alike and not version.used and _has_free_letters(statement) and (is_worked_out or not is_open)
         )
     is_trivial = repair.statement.lhs == repair.statement.rhs
-    is_loose = repair.kind in ("term", "factor") or (is_trivial and (is_open or repair.kind == "number"))
+    is_loose = repair.kind in ("term", "factor") or (is_trivial and is_open)
     if is_loose and any(rule.standing == "text" for rule in version.used):
         return False  # more likely the letter has another definition here
     if repair.kind in ("sign", "limit"):
@@ -83,12 +91,25 @@ def is_slip(question: Question, version: Version, trial: Trial, repair: Repair |
     return not (question.is_posed and question.is_first and (is_trivial or repair.kind == "factor"))
 
 
+def _is_constant(trial: Trial) -> bool:
+    """Whether a number is set equal to a formula that is some other number whatever its letters are."""
+    left, right = trial.goal.statement.args
+    values = [found.left for _, found in trial.failures()]
+    if (
+        not right.is_number
+        or len(values) < _POINTS_OF_A_CONSTANT
+        or left.has(sp.Piecewise, sp.Max, sp.Min, sp.floor, sp.ceiling, sp.Limit)
+    ):
+        return False
+    return all(to_ball(value).overlaps(to_ball(values[0])) for value in values)
+
+
 def _has_free_letters(statement: Any) -> bool:
     """Terms of one sequence, moments and probabilities are tied by facts that the step does not show."""
     names = [symbol.name for symbol in free_symbols(statement)]
     stems = {name.partition("_")[0] for name in names}
     is_plain = all(name.replace("_", "").isalnum() and name[0].islower() for name in names)
-    return is_plain and len(stems) == len(names) and not statement.atoms(sp.core.function.AppliedUndef)
+    return is_plain and len(stems) == len(names) and not statement.atoms(AppliedUndef)
 
 
 def _candidates(trial: Trial, is_alike: bool) -> Iterator[Repair]:

@@ -18,7 +18,16 @@ from prioq_sym.documents.meaning.marks import (
 )
 
 SLOT = "·"
-_FONTS = (r"\mathbb", r"\mathsf", r"\mathbf", r"\mathrm", r"\mathcal", r"\operatorname", r"\mathds", r"\Bbb")
+_FONTS: tuple[str, ...] = (
+    r"\mathbb",
+    r"\mathsf",
+    r"\mathbf",
+    r"\mathrm",
+    r"\mathcal",
+    r"\operatorname",
+    r"\mathds",
+    r"\Bbb",
+)
 _FONTS += (r"\mathbbm", r"\textbf", r"\mathit", r"\mathop", *WORD_COMMANDS)
 _ACCENTS = (r"\bar", r"\hat", r"\tilde", r"\overline", r"\widehat", r"\widetilde", r"\underline", r"\vec")
 _SPELLINGS = {

@@ -13,7 +13,7 @@ from prioq_sym.proof.reading.building import construct, put, substitute
 from prioq_sym.symbolic.trees import binder as binder_of
 from prioq_sym.symbolic.trees import free_symbols, replaced
 
-_MOST_PEELED = 3
+_MOST_PEELED, _DEEPEST = 3, 3
 _BINDERS = (sp.Sum, sp.Integral, sp.Limit)
 
 
@@ -48,7 +48,7 @@ def termwise(left: Any, right: Any) -> Iterator[list[Part]]:
     found: list[list[Part]] = []
     swapped = Part(_in_order(left), _in_order(right))
     for whole, shifts in ((Part(left, right), False), (Part(left, right), True), (swapped, False)):
-        parts = _parts(whole, shifts, depth=3)
+        parts = _parts(whole, shifts, _DEEPEST)
         if parts is not None and parts not in found:
             found.append(parts)
             yield parts
@@ -78,7 +78,7 @@ def _in_order(formula: Any) -> Any:
 
 
 def _parts(whole: Part, shifts: bool, depth: int) -> list[Part] | None:
-    if not has_unknown_tail(sp.Tuple(whole.left, whole.right)):
+    if depth < _DEEPEST and not has_unknown_tail(sp.Tuple(whole.left, whole.right)):
         return [whole]
     terms = [list(_linear(side)) for side in whole[:2]]
     binders = [binder for side in terms for _, binder in side if binder is not None]
@@ -110,6 +110,8 @@ def _linear(formula: Any) -> Iterator[tuple[Any, Any]]:
     tails = (
         [arg for arg in formula.args if has_unknown_tail(arg) and not arg.is_Pow] if formula.is_Mul else []
     )
+    if formula.is_Mul and not tails:
+        tails = [arg for arg in formula.args if isinstance(arg, _BINDERS)]
     if isinstance(formula, _BINDERS):
         yield sp.S.One, formula
     elif formula.is_Add:

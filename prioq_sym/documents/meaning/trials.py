@@ -16,6 +16,7 @@ from prioq_sym.proof.refuter.sampling import Sampler
 from prioq_sym.proof.refuter.sequences import Point
 from prioq_sym.proof.verdict import Verdict
 
+_MAY_IGNORE_AN_ARGUMENT = (sp.Piecewise, sp.Max, sp.Min, sp.floor, sp.ceiling, sp.binomial, sp.sin, sp.cos)
 _DIGITS = 15
 _SECONDS_A_POINT, _SECONDS_A_DRAW = 0.25, 0.1
 
@@ -68,7 +69,7 @@ class Trial:
         with Budget(_SECONDS_A_DRAW):
             integers = self.sampler.integers
             for attempt in range(12):
-                values = self._random.sample(range(2, 7 + len(integers)), len(integers))
+                values = self._random.sample(range(3, 7 + len(integers)), len(integers))
                 fixed = dict(zip(integers, map(sp.Integer, values), strict=True))
                 if attempt < 8:
                     reals = (symbol for symbol in self.sampler.symbols if symbol not in integers)
@@ -84,19 +85,11 @@ class Trial:
 
 def cannot_hold(statement: Any) -> bool:
     """An equation is no identity if it depends on a quantity that is written only once."""
-    if not isinstance(statement, sp.Eq):
-        return False
-    if bound_variables(statement):
-        functions = [
-            {term.func for term in side.atoms(sp.core.function.AppliedUndef)} for side in statement.args
-        ]
-        return (
-            functions[0] != functions[1]
-            and not statement.has(sp.Derivative)
-            and any(s.is_Atom for s in statement.args)
-            and statement.rhs != 0
-        )
-    if statement.has(sp.Piecewise, sp.Max, sp.Min, sp.floor, sp.ceiling, sp.binomial, sp.sin, sp.cos):
+    if (
+        not isinstance(statement, sp.Eq)
+        or bound_variables(statement)
+        or statement.has(*_MAY_IGNORE_AN_ARGUMENT)
+    ):
         return False
     return 1 in Counter(part for part in sp.preorder_traversal(statement) if part.is_Symbol).values()
 

@@ -6,7 +6,8 @@ from itertools import takewhile
 
 from prioq_sym.documents.meaning.chains import ABOUT, DEFINES, OTHER, Chain, chains_in
 from prioq_sym.documents.meaning.decimals import last_place
-from prioq_sym.documents.meaning.formulas import check_assumption, without_terms
+from prioq_sym.documents.meaning.domains import require_a_point
+from prioq_sym.documents.meaning.formulas import NONSENSE, read_conditions, without_terms
 from prioq_sym.documents.meaning.marks import DOTS
 from prioq_sym.documents.meaning.matrices import entry_pairs
 from prioq_sym.documents.meaning.question import Question
@@ -24,7 +25,7 @@ from prioq_sym.documents.meaning.usage import OWN, Usage, uses_in
 from prioq_sym.documents.passages import Comment, Heading, Math, Passage, Prose, Unread
 from prioq_sym.documents.steps import Answer, Step
 from prioq_sym.errors import InputError, quoted
-from prioq_sym.proof.reading.assumptions import assumption_items, read_domain
+from prioq_sym.proof.reading.assumptions import assumption_items
 from prioq_sym.proof.reading.lexicon import NUMBER
 from prioq_sym.proof.reading.tokens import MAX_LENGTH
 from prioq_sym.proof.reading.vocabulary import FUNCTIONS
@@ -43,15 +44,14 @@ _REASON_OR_RESULT = re.compile(
     r"|so|hence|thus|therefore|giv\w+|yield\w*|get|impl\w+|mean\w+|solutions?|roots?|is)\b",
     re.IGNORECASE,
 )
+_PLAIN_TEXT = re.compile(r"[^\\{}]*(?:[a-z]{3}|mu|pi|\*)[^\\{}]*")  # as in rho = lambda/mu
+_MOST_CHAINS = 200
 _LOOK_AHEAD = 12  # passages
 
 
 def steps_in(passages: Sequence[Passage], assume: str = "") -> list[Step]:
     """Only a bad `assume` is an error. Whatever else cannot be understood is a skipped step."""
     walk = _Walk(passages)
-    pieces = assumption_items(assume)
-    if not any(without_terms(piece)[1] for piece in pieces):
-        read_domain(assume)
     walk.assume(assume)
     return [step for place in range(len(passages)) for step in walk.steps_at(place)]
 
@@ -79,7 +79,7 @@ class _Walk:
             case Comment():
                 try:
                     self._obey(passage.text.strip())
-                except InputError as error:
+                except NONSENSE as error:
                     yield self._notice(passage, f"the comment {quoted(passage.text)} is not used: {error}")
             case Math() if len(passage.text) > MAX_LENGTH:
                 yield self._notice(passage, f"the formula is longer than {MAX_LENGTH} characters, the limit")
@@ -91,8 +91,7 @@ class _Walk:
 
     def assume(self, text: str) -> None:
         pieces = assumption_items(text.replace("$", ""))
-        for piece in pieces:
-            check_assumption(piece)
+        require_a_point([condition for piece in pieces for condition in read_conditions(piece, {})])
         self.scope.add(list(map(stated, pieces)))
 
     def _notice(self, passage: Passage, reason: str) -> Step:
@@ -102,14 +101,14 @@ class _Walk:
         verb, rest = [*comment.split(maxsplit=1), "", ""][:2]
         if verb in ("skip", "check"):
             self.order = verb
-        elif verb == "assume" and rest:
+        elif (verb == "assume" and rest) or (verb == "let" and _PLAIN_TEXT.fullmatch(rest)):
             self.assume(rest)
         elif verb == "let":
             entries = [entry for entry in inline_entries(rest.replace("$", ""), "stated") if entry.fact.value]
             if not entries:
                 raise InputError(r"write a definition, as in 'let \rho = \lambda/\mu'")
             for entry in entries:
-                check_assumption(f"{entry.fact.text} = {entry.fact.value}")
+                read_conditions(f"{entry.fact.text} = {entry.fact.value}", {}, may_be_plain=False)
             self.scope.add(entries)
         elif verb == "read":
             notation, _, meaning = rest.replace("$", "").rpartition(" as ")
@@ -125,6 +124,9 @@ class _Walk:
 
     def _display(self, display: Math, place: int) -> Iterator[Step]:
         chains = chains_in(display.text)
+        if len(chains) > _MOST_CHAINS:
+            yield self._notice(display, f"the display has more than {_MOST_CHAINS} parts, the limit")
+            return
         asides = [number for number in range(len(chains)) if _is_side_condition(chains, number)]
         following = self._said_after(place)
         before, after = (self._prose(place + step) for step in (-1, 1))
