@@ -21,6 +21,7 @@ from prioq_sym.symbolic.terms import (
     bind,
     body_at,
     call,
+    flat_parts,
     fresh,
     is_call,
     less,
@@ -38,6 +39,8 @@ ZERO, ONE = sp.S.Zero, sp.S.One
 
 def decays(context: Context, term: Term, k: sp.Symbol, summably: bool, moving: Symbols = frozenset()) -> bool:
     """Whether `term` tends to 0 as k grows, or else is `summably` small, uniformly for nearby `moving`."""
+    if not _is_steady(context, term, k, moving):
+        return False
     sizes = _sizes(_eventually(context, term, k), term, k, moving)
 
     def is_small(factorials: Any, rate: Term, power: Term) -> bool:
@@ -47,6 +50,48 @@ def decays(context: Context, term: Term, k: sp.Symbol, summably: bool, moving: S
         return on_edge and context.implies(less(power, -1 if summably else 0))
 
     return sizes is not None and all(is_small(*size) for size in sizes)
+
+
+def _is_steady(context: Context, term: Term, k: sp.Symbol, moving: Symbols) -> bool:
+    """Whether no cut or pole closes in on the point as k grows, as that of sqrt(1 - k x) does on x = 0."""
+    if not _holds_both(term, k, moving):
+        return True
+    if is_call(term, "derivative"):
+        return _is_steady(context, body_at(term, term.operands[2]), k, moving)
+    if is_call(term, "sum", "product", "integral"):
+        (inner, variable, body), limits = context.inside(term), term.operands[2:]
+        if term.name == "integral":
+            inner = context.declare([variable]).between(variable, limits[0], limits[1], "<=")
+        return _is_steady(inner, body, k, moving) and all(_is_steady(context, x, k, moving) for x in limits)
+    at, parts = Place(context, moving), flat_parts(term)
+    if not all(_is_steady(context, part, k, moving) for part in parts):
+        return False
+    if term.is_Pow and at.whole(term.exp):
+        has_zeros = term.base.is_Add or is_call(term.base, "sin", "cos")
+        return at.natural(term.exp) or not has_zeros or _lead(context, term.base, k) is not None
+    if term.is_Add or term.is_Mul or is_call(term, "exp", "sin", "cos", "if"):
+        return True
+    for operand in [term.base] if term.is_Pow else parts:
+        rate = slope(operand, k)
+        if _holds_both(operand, k, moving) and not (rate is not None and at.fixed(rate)):
+            lead = _lead(context, operand, k)
+            if lead is None or not at.off_cut(lead):
+                return False
+    return True
+
+
+def _holds_both(term: Term, k: sp.Symbol, moving: Symbols) -> bool:
+    return k in symbols_of(term) and bool(symbols_of(term) & moving)
+
+
+def _lead(context: Context, term: Term, k: sp.Symbol) -> Term | None:
+    """The c, nowhere 0, with `term` close to c times a power of k, if `term` is a rational function of k."""
+    algebra = algebra_of(context)
+    value = algebra.of(term)
+    top, bottom = (_coefficients(part, algebra.of(k)) for part in (value.numerator, value.denominator))
+    if top and bottom and algebra.is_nonzero(top[-1]) and algebra.is_nonzero(bottom[-1]):
+        return top[-1] / bottom[-1]
+    return None
 
 
 def _eventually(context: Context, term: Term, k: sp.Symbol) -> Context:
