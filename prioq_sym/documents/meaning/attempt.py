@@ -178,8 +178,13 @@ class Attempt:
 
     def _likely_goal(self, part: Part, version: Version) -> Goal | None:
         statement = construct(sp.Eq, part[:2])
-        conditions: list[Any] = [*self._conditions(version), *(("beside", each) for each in part.conditions)]
-        for goal in () if cannot_hold(with_plain_names([statement])[0]) else goals_of(statement, conditions):
+        conditions = [
+            each for each in self._conditions(version) if part.running.isdisjoint(each[1].free_symbols)
+        ]
+        conditions += [("beside", each) for each in part.conditions]
+        if cannot_hold(with_plain_names([statement])[0]):
+            return None
+        for goal in goals_of(statement, conditions, part.running):
             trial = Trial(goal).run(_POINTS_TO_HOLD, stops_at="fails")
             if trial.points("holds") and not trial.points("fails"):
                 return goal

@@ -1,7 +1,7 @@
 """The domains in which a step may be meant, from the widest to the narrowest."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
 from typing import Any
 
@@ -24,8 +24,13 @@ _SIGNED = re.compile(r"[xyzuvw](?:_\w+)?|theta")
 _SECONDS_A_RATIO, _SECONDS_TO_FIND_A_POINT = 0.3, 0.5
 
 
-def goals_of(statement: Any, facts: Sequence[tuple[Standing, Any]]) -> Iterator[Goal]:
-    """What the user or the display itself assumes is in each; the rest is added for symbols that need it."""
+def goals_of(
+    statement: Any, facts: Sequence[tuple[Standing, Any]], running: Set[sp.Symbol] = frozenset()
+) -> Iterator[Goal]:
+    """What the user or the display itself assumes is in each; the rest is added for symbols that need it.
+
+    Nothing is added for the `running` variables of sums and integrals, which keep their whole range.
+    """
     statement, *conditions = with_plain_names([statement, *(condition for _, condition in facts)])
     symbols = sorted(free_symbols(statement), key=str)
     firm = _about(symbols, [c for (by, _), c in zip(facts, conditions, strict=True) if by != "text"], True)
@@ -37,7 +42,9 @@ def goals_of(statement: Any, facts: Sequence[tuple[Standing, Any]]) -> Iterator[
         for s in c.free_symbols
     }
     loose = [symbol for symbol in symbols if symbol not in bounded]
-    is_equation = isinstance(statement, sp.Eq)
+    # On a narrow domain an inequality, or a formula with cases, could hold for a trivial reason.
+    may_narrow = isinstance(statement, sp.Eq) and not statement.has(sp.Piecewise, sp.Abs, sp.Max, sp.Min)
+    said = [] if statement.has(sp.Piecewise) else said
 
     counts = _counts(statement) & set(symbols)
     named = {symbol for symbol in symbols if _INDICES.fullmatch(symbol.name)}
@@ -45,11 +52,11 @@ def goals_of(statement: Any, facts: Sequence[tuple[Standing, Any]]) -> Iterator[
     signs = [
         symbol >= 0 if symbol in counts | named else symbol > 0
         for symbol in loose
-        if symbol in counts | named or _is_positive(symbol.name, is_equation)
+        if symbol in counts | named or _is_positive(symbol.name, may_narrow)
     ]
     chances = [symbol < 1 for symbol in loose if _PROBABILITIES.fullmatch(symbol.name)]
     natural = [*whole, *signs]
-    if is_equation and _is_algebra(statement):
+    if may_narrow and _is_algebra(statement):
         ladder = [[], said, [*natural, *said, *chances]]
     else:
         needed = [c for c in _needed(statement) if c.free_symbols <= set(symbols)]
@@ -59,11 +66,12 @@ def goals_of(statement: Any, facts: Sequence[tuple[Standing, Any]]) -> Iterator[
             [*natural, *said, *needed],
             [*natural, *said, *needed, *chances, *from_one],
         ]
-        if is_equation:
+        if may_narrow:
             positive = [*whole, *(s > 0 for s in loose if s not in counts | named), *from_one, *needed]
             small = [symbol < 1 for symbol in loose if symbol not in counts | named]
             ladder += [[*positive, *said, *chances], [*positive, *chances], [*positive, *small]]
-    for domain in dict.fromkeys(_domain([*firm, *rung]) for rung in ladder):
+    rungs = ([each for each in rung if running.isdisjoint(each.free_symbols)] for rung in ladder)
+    for domain in dict.fromkeys(_domain([*firm, *rung]) for rung in rungs):
         yield Goal(statement, domain)
 
 
@@ -86,9 +94,9 @@ def _about(symbols: Sequence[sp.Symbol], conditions: Sequence[Any], may_bring: b
     return [c for c in conditions if c.free_symbols and c.free_symbols <= known and not c.has(AppliedUndef)]
 
 
-def _is_positive(name: str, is_equation: bool) -> bool:
+def _is_positive(name: str, may_narrow: bool) -> bool:
     """To take any quantity as positive would often be to assume an inequality that is to be shown."""
-    if is_equation:
+    if may_narrow:
         return not _SIGNED.fullmatch(name)
     return bool(_RATES.fullmatch(name) or _PROBABILITIES.fullmatch(name))
 

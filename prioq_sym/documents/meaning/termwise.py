@@ -1,14 +1,14 @@
 """Steps that the prover cannot take whole: endless sums of unknown terms, and orders of growth."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from prioq_sym.documents.meaning.formulas import bound_variables, outermost_terms
-from prioq_sym.documents.meaning.terms import SLOT
+from prioq_sym.documents.meaning.formulas import bound_variables, outermost_terms, term_name
+from prioq_sym.documents.meaning.terms import ORDERS
 from prioq_sym.proof.reading.building import construct, put, substitute
 from prioq_sym.symbolic.trees import binder as binder_of
 from prioq_sym.symbolic.trees import free_symbols, replaced
@@ -21,6 +21,7 @@ class Part(NamedTuple):
     left: Any
     right: Any
     conditions: tuple[Any, ...] = ()
+    running: frozenset[sp.Symbol] = frozenset()
 
 
 def _opened(binder: Any) -> tuple[Any, sp.Symbol, tuple[Any, ...]]:
@@ -35,6 +36,8 @@ def has_unknown_tail(formula: Any) -> bool:
     """Whether a limit, or an endless sum or integral, varies an unknown term, and so may have no value."""
     for binder in formula.atoms(*_BINDERS):
         term, variable, ends = _opened(binder)
+        if isinstance(term, _BINDERS) and has_unknown_tail(term):  # SymPy keeps a double sum as one
+            return True
         is_endless = isinstance(binder, sp.Limit) or any(end.is_infinite for end in ends)
         if (is_endless or isinstance(binder, sp.Integral)) and any(
             unknown.has(variable) for unknown in term.atoms(AppliedUndef)
@@ -46,12 +49,36 @@ def has_unknown_tail(formula: Any) -> bool:
 def termwise(left: Any, right: Any) -> Iterator[list[Part]]:
     """Lists of equations, each of which makes the sides equal if their sums and integrals converge well."""
     found: list[list[Part]] = []
-    swapped = Part(_in_order(left), _in_order(right))
-    for whole, shifts in ((Part(left, right), False), (Part(left, right), True), (swapped, False)):
-        parts = _parts(whole, shifts, _DEEPEST)
+    ways: list[tuple[Callable[[Any], Any], bool]] = [
+        (sp.sympify, False),
+        (sp.sympify, True),
+        (_in_order, False),
+    ]
+    for arranged, shifts in [*ways, (lambda side: _in_order(_unbounded(side)), False)]:
+        parts = _parts(Part(arranged(left), arranged(right)), shifts, _DEEPEST)
         if parts is not None and parts not in found:
             found.append(parts)
             yield parts
+
+
+def _unbounded(formula: Any) -> Any:
+    """With the range of each sum or integral of unknown terms written as an indicator."""
+
+    def widened(part: Any) -> Any:
+        if not isinstance(part, sp.Sum | sp.Integral):
+            return None
+        term, variable, (first, last) = _opened(part)
+        if first is sp.oo or last == -sp.oo or (last - first).is_negative:
+            return None
+        factors = [replaced(term, widened)]
+        for low, high in ((first, variable), (variable, last)):
+            if not (low.is_infinite or high.is_infinite):
+                factors.append(
+                    construct(sp.Piecewise, [(sp.S.One, construct(sp.Le, [low, high])), (sp.S.Zero, sp.true)])
+                )
+        return construct(part.func, [construct(sp.Mul, factors), (variable, -sp.oo, sp.oo)])
+
+    return replaced(formula, widened) if has_unknown_tail(formula) else formula
 
 
 def _in_order(formula: Any) -> Any:
@@ -98,7 +125,8 @@ def _parts(whole: Part, shifts: bool, depth: int) -> list[Part] | None:
     for key, sides in groups.items():
         conditions = whole.conditions + (_within(variable, *key) if key else ())
         left, right = (construct(sp.Add, side) for side in sides)
-        inner = _parts(Part(left, right, conditions), shifts, depth - 1)
+        running = whole.running | {variable} if key else whole.running
+        inner = _parts(Part(left, right, conditions, running), shifts, depth - 1)
         if inner is None:
             return None
         found += inner
@@ -148,15 +176,16 @@ def _within(variable: sp.Symbol, head: Any, first: Any, last: Any) -> tuple[Any,
 
 def agrees_to_order(left: Any, right: Any) -> bool:
     """Whether left - right is o(h) as h goes to 0, where the only order on the right is o(h)."""
-    orders = sp.Tuple(left, right).atoms(sp.Function(f"o({SLOT})"))
-    if len(orders) != 1 or not right.has(*orders) or bound_variables(sp.Tuple(left, right)):
+    whole = sp.Tuple(left, right)
+    terms = {term_name(term): term for term in outermost_terms(whole)}
+    orders = [name for name in terms if name.startswith(ORDERS)]
+    if len(orders) != 1 or orders[0][0] != "o" or not right.has(terms[orders[0]]) or bound_variables(whole):
         return False
-    [order] = orders
-    step, small = order.args[0], sp.Dummy()
-    terms = [term for term in outermost_terms(sp.Tuple(left, right)) if term.args and term != order]
-    if not step.is_Symbol or any(term.has(step) or term.name.startswith(("o(", "O(")) for term in terms):
+    order, written = terms.pop(orders[0]), terms.pop(orders[0][2:-1], None)
+    if written is None or (written.is_Symbol and any(term.has(written) for term in terms.values())):
         return False
-    names = {order: small} | {term: sp.Dummy() for term in terms}
+    step, small = sp.Dummy(), sp.Dummy()
+    names = {order: small, written: step} | {term: sp.Dummy() for term in terms.values()}
     sides = [substitute(side, names) for side in (left, right)]
     if not all(side.is_polynomial(small) for side in sides) or sp.Tuple(*sides).has(
         sp.Abs, sp.Piecewise, sp.Max, sp.Min

@@ -211,6 +211,8 @@ class _Walk:
             and not self._is_told(left)
         ):
             reason = "it gives a value or a bound for one quantity; '% prioq: check' tests it"
+        elif sign.meaning not in ("=", ABOUT) and name_of_side(left) and name_of_side(right):
+            reason = "it compares two quantities, which is a condition; '% prioq: check' tests it"
         elif entry_pairs(left, right):
             return None
         elif sign.meaning in ("<", ">") and "0" in (left, right) and not re.search("[-+]", left + right):
