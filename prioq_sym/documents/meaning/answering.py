@@ -1,6 +1,7 @@
 """The verdict of one step: true in some reading that is in force, a slip in all of them, or neither."""
 
 import itertools
+import re
 import time
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
@@ -21,6 +22,7 @@ from prioq_sym.proof.reading.lexicon import FUNCTION
 
 _SHARE_TO_CONFIRM = 0.5
 _MOST_UNSURE = 3
+_OF_AN_INDEX = re.compile(r"o\([ijklmnKMN]\)")  # which grows
 
 
 def answers(question: Hashable, seconds: float) -> Iterator[Answer]:
@@ -57,8 +59,10 @@ def _answer(question: Question, deadline: float) -> Answer:
     attempts = _attempts(question, deadline)
     first = attempts[0]
     left_orders, right_orders = map(_orders, (question.left, question.right))
-    if right_orders and question.sign == "=" and agrees_to_order(first.left, first.right):
-        return Answer("checked", first.statement, reason="the expansions of its sides agree to first order")
+    is_small = right_orders and not any(map(_OF_AN_INDEX.fullmatch, right_orders))
+    if is_small and question.sign == "=" and agrees_to_order(first.left, first.right):
+        assumed = f"{min(right_orders)[2:-1]} tends to 0"
+        return Answer("checked", first.statement, assumed, "the expansions of its sides agree to first order")
     if left_orders != right_orders:
         return first.skipped("it is an asymptotic statement, and its sides were not seen to agree")
     for attempt in attempts:

@@ -13,7 +13,15 @@ from sympy.core.function import AppliedUndef
 
 from prioq_sym.documents.meaning import decimals
 from prioq_sym.documents.meaning.chains import ABOUT
-from prioq_sym.documents.meaning.definitions import Context, Version, quantities, read_context, versions
+from prioq_sym.documents.meaning.definitions import (
+    Context,
+    Version,
+    hidden_dependence,
+    quantities,
+    read_context,
+    scopes_in,
+    versions,
+)
 from prioq_sym.documents.meaning.domains import goals_of
 from prioq_sym.documents.meaning.formulas import NONSENSE, read_formula, with_plain_names
 from prioq_sym.documents.meaning.loose import ANY, RANGE
@@ -25,6 +33,7 @@ from prioq_sym.documents.steps import Answer
 from prioq_sym.proof.budget import stop_if_spent
 from prioq_sym.proof.reading.building import construct, substitute
 from prioq_sym.proof.reading.goal import Goal
+from prioq_sym.proof.reading.lexicon import Lexicon
 from prioq_sym.proof.reading.vocabulary import RELATIONS
 from prioq_sym.proof.verdict import Verdict
 from prioq_sym.proof.writing.formulas import shown, shown_domain, shown_point
@@ -53,7 +62,8 @@ class Attempt:
         self.read = partial(read_formula, readings=readings)
         self.start = readings.get(RANGE, "")
         self.sides = decimals.without_dots(question.left), decimals.without_dots(question.right)
-        self.left, self.right = map(self.read, self.sides)
+        self.record = Lexicon()
+        self.left, self.right = (self.read(side, record=self.record) for side in self.sides)
         self.relation = RELATIONS.get(question.sign, sp.Eq)
         is_numerical = Version(self.left, self.right).is_numerical
         self.context = Context([], [], []) if is_numerical else read_context(question.facts, readings)
@@ -66,6 +76,9 @@ class Attempt:
 
     def confirmed(self) -> Answer | None:
         """`proved` or `checked`, if some definitions in force and some natural domain make it so."""
+        if hidden := hidden_dependence(self.record.scopes, self.context.rules):
+            self.excuse = self.skipped(f"{hidden}; write it out before the evaluation bar")
+            return None
         deadline = self.deadline
         rules = self.context.rules if self.start in ("", ANY) else []
         shared = keys_of(self.question.left) & keys_of(self.question.right)
@@ -79,12 +92,20 @@ class Attempt:
                 break
             try:
                 if answer := self._confirmed(version):
-                    return self._with_range_noted(answer)
+                    scopes = scopes_in(sp.Tuple(version.left, version.right))
+                    if not (hidden := hidden_dependence(scopes, self.context.rules)):
+                        return self.with_notes(self._with_range_noted(answer))
+                    self._excuse(self.skipped(f"it holds as written, but {hidden}; write that out"))
             except NONSENSE:
                 stop_if_spent()
                 if not version.used:
                     raise
         return None
+
+    def with_notes(self, answer: Answer) -> Answer:
+        """Saying how dots, primes and evaluation bars were read."""
+        notes = (re.sub(r"\{?\\mathrm\{term[A-J]+\}\}?", "...", note) for note in self.record.notes.values())
+        return replace(answer, assumed=", ".join(filter(None, (answer.assumed, *notes))))
 
     def skipped(self, reason: str) -> Answer:
         return Answer("skipped", self.statement, reason=reason)

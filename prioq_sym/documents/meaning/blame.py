@@ -1,5 +1,6 @@
 """Whether a step that could not be confirmed is refuted: only if it is plainly meant as an identity."""
 
+import re
 from dataclasses import replace
 
 import sympy as sp
@@ -19,6 +20,7 @@ from prioq_sym.proof.writing.formulas import shown_point
 
 _SECONDS_TO_SHRINK = 0.3
 _VERSIONS_TRIED = 2
+_ENDLESS_DOTS = re.compile(r"[-+]\s*(?:\\[lc]?dots[a-z]?\b|\.\.\.)(?!(?:\s|\\,)*[-+])")
 _NATURAL_RUNG = 2  # this domain has what the text says, and probabilities below 1
 
 
@@ -83,6 +85,8 @@ def _obstacle(attempt: Attempt, version: Version) -> str:
         return ""
     if question.doubt:
         return f"{question.doubt}; {CHECK}"
+    if any(map(_ENDLESS_DOTS.search, (*attempt.sides, *(rule.latex for rule in version.used)))):
+        return f"its dots may stand for other terms, as in a Taylor series; {CHECK}"
     if attempt.context.unread:
         return f"its condition {attempt.context.unread[0]} is not read; give it with '% prioq: assume ...'"
     if attempt.relation is sp.Ne or version.left.is_infinite or version.right.is_infinite:
@@ -108,5 +112,5 @@ def _refuted(attempt: Attempt, version: Version, trial: Trial, repair: Repair | 
     verdict = replace(refutation(trial.judge, *refuter.failure), repairs=hints)
     place = f"at {shown_point(verdict.counterexample).text} " if verdict.counterexample else ""
     reason = f"{place}the left side is {verdict.left} and the right side is {verdict.right}"
-    answer = attempt.answer(verdict, trial.goal, version)
+    answer = attempt.with_notes(attempt.answer(verdict, trial.goal, version))
     return replace(answer, reason="; ".join([reason, *(hint.text for hint in hints)]))

@@ -23,7 +23,7 @@ from prioq_sym.documents.meaning.terms import ORDERS
 from prioq_sym.proof.reading.building import put, substitute
 from prioq_sym.proof.writing.formulas import shown
 
-_MOST_VERSIONS, _MOST_USED = 24, 8
+_MOST_VERSIONS, _MOST_USED, _LINKS_FOLLOWED = 24, 8, 3
 _p, _q, _i, _rho, _lambda, _mu = sp.symbols("p q i rho lambda mu")
 
 
@@ -140,6 +140,28 @@ def _rules(left: Any, right: Any, standing: Standing) -> list[Rule]:
                 value = (-gap.subs(others[unknown], 0) / slope).xreplace({v: k for k, v in others.items()})
                 rules.append(Rule(unknown, value, standing, is_solved=True))
     return rules
+
+
+def scopes_in(formula: Any) -> list[tuple[Any, sp.Symbol]]:
+    """What each sum, integral, limit and derivative applies to, with its variable."""
+    found = [(part.args[0], part.args[1]) for part in formula.atoms(sp.Limit)]
+    for part in formula.atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative):
+        found += [(part.args[0], step[0]) for step in part.args[1:]]
+    return found
+
+
+def hidden_dependence(scopes: Sequence[tuple[Any, sp.Symbol]], rules: Sequence[Rule]) -> str:
+    """Which name in a scope has the variable in its definition, as rho has under a derivative by lambda."""
+    in_force = [rule for rule in rules if rule.standing != "lapsed" and not rule.is_solved]
+    for body, variable in sorted(scopes, key=str):
+        for term in sorted(set(outermost_terms(body)), key=str):
+            reached = set() if term.has(variable) else {term}
+            for _ in range(_LINKS_FOLLOWED):
+                values = {r.replacements(outer).get(outer, sp.S.Zero) for outer in reached for r in in_force}
+                reached = {t for v in values for t in outermost_terms(v) if t.free_symbols <= v.free_symbols}
+                if any(inner.has(variable) for inner in reached):
+                    return f"{term_name(term)} depends on {term_name(variable)} through its definition"
+    return ""
 
 
 def versions(left: Any, right: Any, rules: Sequence[Rule], shared: Collection[str]) -> Iterator[Version]:

@@ -208,9 +208,14 @@ def _domain(conditions: Sequence[Any]) -> Domain:
     others = [
         as_relations(c) for c in dict.fromkeys(conditions) if c not in kinds and not c.has(sp.oo, -sp.oo)
     ]
+    others = list(dict.fromkeys(c.reversed if _is_lower_bound_reversed(c) else c for c in others))
     weaker = {bound for condition in others for bound in _implied_by(condition)}
     integers = members(sp.S.Integers)
     return Domain(integers, members(sp.S.Complexes) - integers, tuple(c for c in others if c not in weaker))
+
+
+def _is_lower_bound_reversed(condition: Any) -> bool:
+    return isinstance(condition, sp.Lt | sp.Le) and condition.lhs.is_number and condition.rhs.is_Symbol
 
 
 def _implied_by(condition: Any) -> list[Any]:
@@ -221,7 +226,7 @@ def _implied_by(condition: Any) -> list[Any]:
     bounds = [
         symbol > 0,
         symbol >= 0,
-        construct(sp.Lt, [sp.S.NegativeOne, symbol]),
+        _above(symbol, -1),
         _above(symbol - 1, -1, sp.Ge),
     ]
     return bounds if condition.rhs == 1 else bounds[1 if isinstance(condition, sp.Gt) else 2 :]

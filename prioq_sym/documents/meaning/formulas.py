@@ -22,6 +22,10 @@ from prioq_sym.proof.reading.source import is_latex
 from prioq_sym.proof.reading.vocabulary import value
 
 _THOUSANDS = re.compile(r"(?<![\d._{(,])(\d{1,3})((?:(?:,|\{,\})\d{3})+)(?![\d,])")
+_OPEN_LIST = re.compile(r"(?:\\(?:min|max|gcd)(?:\s|\\left)*(?:\(|\\\{)|\b[A-Za-z]\(|_\{)[^(){}]*$")
+_INDEX_AMONG_WORDS = re.compile(r"(\\(?:text[a-z]*|mbox)\s*\{(?:[^{}$]* )?)([ijkmn])(?= )")
+_OPENS_AN_ITEM = re.compile(r"(?:[(\[{,=<>|]|\\[lgn]e ?)$")
+_ENDS_AN_ITEM = re.compile(r"[)\]},=<>|]|\\[lgn]e\b")
 _RESPELLINGS = (
     (re.compile(r"(\d+(?:\.\d+)?)(?:\s|\\,)*\\%"), r"(\1/100)"),
     (re.compile(r"\\(?:text|textrm|mbox|textit|mathit|mathrm)\s*\{\s*([A-Za-z]+)\s*\}"), r"\\mathrm{\1}"),
@@ -48,25 +52,35 @@ def without_terms(latex: str) -> tuple[str, dict[str, Term]]:
     return re.sub(r"\\(?:left|[Bb]igg?l?)\s*(?=\{\\mathrm\{term)", "", latex), terms
 
 
-def read_formula(latex: str, readings: Mapping[str, str], is_assumption: bool = False) -> Any:
-    masked, terms = without_terms(latex)
+def read_formula(
+    latex: str, readings: Mapping[str, str], is_assumption: bool = False, record: Lexicon | None = None
+) -> Any:
+    """`record` receives the notes on how it was read, and what stood before its evaluation bars."""
+    masked, terms = without_terms(_INDEX_AMONG_WORDS.sub(r"\1$\2$", latex))
     masked = with_ranges(masked, readings[RANGE]) if RANGE in readings else masked
     for pattern, spelling in _RESPELLINGS:
         masked = pattern.sub(spelling, masked)
-    masked = _THOUSANDS.sub(lambda found: re.sub(r"\D", "", found[0]), masked)
+    masked = _THOUSANDS.sub(_one_number, masked)
     integrated = {key[1:] for key, reading in readings.items() if reading == DIFFERENTIAL}
     notation = Notation(readings)
     for word, term in terms.items():
         fillers = [sp.Integer(each) if each.isdigit() else sp.Symbol(each) for each in term.fillers]
         notation.terms[word] = own_term(term.template, fillers)
+    lexicon = Lexicon(variables=set(terms), integrated=integrated, read_letter=notation)
+    if record is not None:
+        lexicon.notes, lexicon.scopes = record.notes, record.scopes
     try:
-        formula = read_latex(
-            masked, Lexicon(variables=set(terms), integrated=integrated, read_letter=notation), is_assumption
-        )
+        formula = read_latex(masked, lexicon, is_assumption)
     except InputError as error:
         message = re.sub(r"^position \d+: ", "", str(error))
         raise InputError(re.sub(r"\{?\\mathrm\{term[A-J]+\}\}?", "...", message)) from None
     return formula if is_assumption else value(formula)
+
+
+def _one_number(found: re.Match[str]) -> str:
+    r"""The comma of \max(n-1,100) or p_{n+1,100} may part two items."""
+    is_in_list = "{" not in found[0] and _OPEN_LIST.search(found.string, 0, found.start())
+    return found[0] if is_in_list else re.sub(r"\D", "", found[0])
 
 
 def read_conditions(text: str, readings: Mapping[str, str], may_be_plain: bool = True) -> list[Any]:
@@ -128,10 +142,18 @@ def outermost_terms(formula: Any) -> Iterator[Any]:
 def term_name(term: Any) -> str:
     if term.is_Symbol or SLOT not in term.name:
         return str(term)
-    texts = [_argument_name(arg) for arg in term.args]
+    texts = [_slot_text(term, place) for place in range(len(term.args))]
     if texts and re.match(rf"[A-Za-z]+_{SLOT}", term.name) and not texts[0].isalnum():
         texts[0] = f"{{{texts[0]}}}"
     return filled(term.name, texts)
+
+
+def _slot_text(term: Any, place: int) -> str:
+    """In brackets where it needs them: P(X = 2n) at n = k + 1 is not P(X = 2k + 1)."""
+    text, parts = _argument_name(term.args[place]), term.name.split(SLOT)
+    is_apart = _OPENS_AN_ITEM.search(parts[place]) and _ENDS_AN_ITEM.match(parts[place + 1])
+    is_subscript = place == 0 and re.fullmatch("[A-Za-z]+_", parts[0])
+    return text if text.isalnum() or is_apart or is_subscript else f"({text})"
 
 
 def _argument_name(argument: Any) -> str:
@@ -160,7 +182,7 @@ def with_plain_names(formulas: Sequence[Any]) -> list[Any]:
             if not places:
                 return sp.Symbol(term_name(formula))
             texts = [
-                SLOT if place in places else _argument_name(arg) for place, arg in enumerate(formula.args)
+                SLOT if place in places else _slot_text(formula, place) for place in range(len(formula.args))
             ]
             name = filled(formula.name, texts).replace(f"({SLOT})", "").replace(SLOT, ".")
             return sp.Function(name)(*(plain(formula.args[place]) for place in sorted(places)))

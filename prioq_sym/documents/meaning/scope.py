@@ -86,7 +86,7 @@ def _equations(chain: Chain, standing: Standing) -> Iterator[Entry]:
     heads = [(side, name) for side in (equal[0], equal[-1]) if (name := name_of_side(side))]
     for head, name in heads:
         values = [side for side in equal if side != head and name.written not in keys_of(side)]
-        for rank, value in enumerate(dict.fromkeys(values[-1:] + values[:1])):
+        for value in dict.fromkeys(values[-1:] + values[:1]):
             is_general = any(
                 key.islower()
                 for key in name.inside & keys_of(value).union(*(n.inside for n in names_in(value)))
@@ -95,7 +95,7 @@ def _equations(chain: Chain, standing: Standing) -> Iterator[Entry]:
             if len(value) <= _LONGEST_FACT:
                 yield Entry(
                     Fact(standing, head, value),
-                    f"{name.written if opaque_terms(head) else squeezed(texts_of(head))} {rank}",
+                    name.written if opaque_terms(head) else squeezed(texts_of(head)),
                     needs,
                     keys_of(value),
                 )

@@ -147,7 +147,7 @@ def _slotted(texts: Sequence[str]) -> tuple[str, tuple[str, ...]]:
     for place, text in enumerate(texts):
         if text in _FONTS:
             close = group_end(texts, place + 1)
-            words_end = words_end if "$" in texts[place:close] else close
+            words_end = words_end if {"$", "_"} & set(texts[place:close]) else close
         is_decimal = text.isdigit() and (at(kept, len(kept) - 1)[-1:] in tuple(".0123456789"))
         if place < words_end or is_decimal or not (text.isdigit() or letter_name(text)):
             kept.append(_SAME.get(text, text).strip("\0"))

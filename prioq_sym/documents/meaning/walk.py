@@ -8,7 +8,7 @@ from prioq_sym.documents.meaning.chains import ABOUT, DEFINES, OTHER, Chain, cha
 from prioq_sym.documents.meaning.decimals import last_place
 from prioq_sym.documents.meaning.domains import require_a_point
 from prioq_sym.documents.meaning.formulas import NONSENSE, read_conditions, without_terms
-from prioq_sym.documents.meaning.marks import DOTS
+from prioq_sym.documents.meaning.marks import DOTS, letter_name, texts_of
 from prioq_sym.documents.meaning.matrices import entry_pairs
 from prioq_sym.documents.meaning.question import Question
 from prioq_sym.documents.meaning.scope import (
@@ -33,7 +33,8 @@ from prioq_sym.proof.reading.vocabulary import FUNCTIONS
 _COMMENTS = "the comments are assume, let, read ... as, check and skip"
 _READINGS = {"function": OWN, "product": NUMBER, "number": NUMBER}
 _DENIAL = re.compile(
-    r"contradict|absurd|impossible|\bfalse\b|\bwrong\b|incorrect|nonsens|mistake|not (?:true|hold)",
+    r"contradict|absurd|impossible|\bfalse\b|\bwrong\b|incorrect|nonsens|mistake|not (?:true|hold)"
+    r"|neglect\w*|ignor\w+|approximat\w+|truncat\w+|to (?:first|second|leading)[- ]order",
     re.IGNORECASE,
 )
 _POSING = re.compile(
@@ -192,6 +193,8 @@ class _Walk:
             reason = "one side is missing, or is in words"
         elif sign.meaning in (OTHER, "in"):
             reason = f"only equations and inequalities are checked, not {sign.written}"
+        elif twins := _twins_in(f"{left} = {right}"):
+            reason = f"it has both {twins}, which are read as one letter; rename one of them"
         elif self.order == "check":
             return None
         elif sign.meaning == DEFINES and (
@@ -261,6 +264,14 @@ class _Walk:
             readings=tuple(sorted((readings | own).items())),
             unsure=tuple(unsure),
         )
+
+
+def _twins_in(latex: str) -> str:
+    spellings: dict[str, str] = {}
+    for text in texts_of(re.sub(r"\\(?:text|math|mbox|operator)[a-z]*\s*\{[^{}]*\}", "", latex)):
+        if (letter := letter_name(text)) and text.isascii() and spellings.setdefault(letter, text) != text:
+            return f"{spellings[letter]} and {text}"
+    return ""
 
 
 def _bounds_a_name(left: str, right: str) -> bool:

@@ -1,0 +1,73 @@
+"""Manuscripts in which a careless reading would pass a false step, or blame a true one."""
+
+import pytest
+
+from prioq_sym.documents.meaning.answering import answers
+from prioq_sym.documents.meaning.walk import steps_in
+from prioq_sym.documents.source.reader import read_passages
+
+
+@pytest.fixture
+def last(tmp_path):
+    def of(text):
+        (path := tmp_path / "paper.tex").write_text(text)
+        return list(answers(steps_in(read_passages(path))[-1].question, 60))[-1]
+
+    return of
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"Let $y = 2x$. \[ \left. x y \right|_{x=1} = y \]",
+        r"Let $y = 2u$ and $u = x^2$. \[ \left. x y \right|_{x=1} = y \]",
+        r"Let $\rho = \lambda/\mu$. \[ \frac{d}{d\lambda} (\lambda \rho) = \rho \]",
+        r"Let $u = 2x$. \[ \int_0^1 u x \, dx = \frac{u}{2} \]",
+        r"\[ \sum_{n=1}^\infty P(X = m-n) = \sum_{n=0}^\infty P(X = m-n+1) \]",
+        r"\[ \sum_{n=1}^\infty P(X = 2n) = \sum_{n=0}^\infty P(X = 2n+1) \]",
+        r"\[ \sum_{n=1}^N P(\text{exactly n arrive}) = N P(\text{exactly n arrive}) \]",
+        r"\[ \sum_{n=1}^N E[\mathbf{X_n}] = N E[\mathbf{X_n}] \]",
+        r"As $n \to \infty$, \[ (n+1)^2 = 1 + 2n + o(n) \]",
+        r"Let $r = a/b = a c$. Now let $r = a/(2b)$. \[ 1 - r = \frac{b-a}{b} \]",
+        r"\[ 2\phi = \phi + \varphi \]",
+    ],
+)
+def test_a_false_step_is_not_settled(last, text):
+    assert last(text).verdict in ("skipped", "refuted")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"Neglecting small terms, \[ A = (1-a h)(1-b h) = 1 - a h - b h \]",
+        r"\[ G = \frac{1}{1-x} + x^4 = 1 + x + x^2 + \dots \]",
+    ],
+)
+def test_a_series_that_is_cut_short_is_not_blamed(last, text):
+    assert last(text).verdict == "skipped"
+
+
+@pytest.mark.parametrize(
+    ("text", "assumed"),
+    [
+        (r"Let $r = a/b$. \[ \frac{d}{da} (a r) = 2r \]", "r = a/b"),
+        (r"\[ \sum_{n=1}^\infty P(X = n) = \sum_{n=0}^\infty P(X = n+1) \]", "converge"),
+        (r"\[ 1 + x + x^2 + \dots = \frac{1}{1-x} \]", "was read as Sum(x**k"),
+        (r"\[ \left[ x^2 \right]_0^2 = 4 \]", "was read as x"),
+        (r"\[ (1+t)^2 = 1 + 2t + o(t) \]", "t tends to 0"),
+        (r"\[ \max(3-1,100) + 1,000 = 1,100 \]", ""),
+    ],
+)
+def test_a_true_step_says_how_it_was_read(last, text, assumed):
+    answer = last(text)
+    assert answer.verdict in ("proved", "checked")
+    assert assumed in answer.assumed
+
+
+def test_dots_with_a_last_term_can_be_blamed(last):
+    assert last(r"\[ S = 1 + 2 + \dots + n = \frac{n(n-1)}{2} \]").verdict == "refuted"
+
+
+def test_a_bound_is_listed_once(last):
+    answer = last(r"Let $0 < \rho < 1$. \[ \sum_{n=0}^\infty (1-\rho) \rho^n = 1 \]")
+    assert sorted(answer.assumed.split(", ")) == ["rho < 1", "rho > 0"]
