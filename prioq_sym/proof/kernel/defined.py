@@ -66,10 +66,13 @@ def require_value(context: Context, term: Term, moving: Symbols = NONE) -> None:
         raise Rejected(f"{flaw} may {'not be analytic' if moving else 'have no value'} on the domain")
 
 
-def valued(context: Context, tree: Tree, moving: Symbols = NONE) -> Term:
-    """What `tree` stands for, once each part has a value where it stands, and is analytic in `moving`."""
+def valued(context: Context, tree: Tree, moving: Symbols = NONE, far: Symbols = NONE) -> Term:
+    """What `tree` stands for, once each part has a value where it stands, and is analytic in `moving`.
+
+    It must be so on one neighbourhood for all values of the indices `far`, which run to infinity.
+    """
     if not isinstance(tree, Written):
-        _require_part(context, tree, moving)
+        _require_part(context, tree, moving, far)
         return tree
     match tree.head, tree.parts:
         case "if" | "implies", (condition, *branches):
@@ -78,49 +81,57 @@ def valued(context: Context, tree: Tree, moving: Symbols = NONE) -> Term:
             if symbols_in(condition) & moving:
                 raise Valueless(f"{cancelled(tree)} may not be analytic on the domain", cancelled(tree))
             for case, branch in zip((holds, negate(holds)), branches, strict=False):
-                _valued_if_reached(context.assume(case), branch, moving)
+                _valued_if_reached(context.assume(case), branch, moving, far)
         case name, (variable, body, *limits) if name in BINDERS:
-            limits = [x if x is sp.oo else valued(context, x, moving) for x in limits]
-            _require_body(context, name, variable, body, limits, moving)
-            _require_part(context, cancelled(tree), moving)
+            limits = [x if x is sp.oo else valued(context, x, moving, far) for x in limits]
+            _require_body(context, name, variable, body, limits, moving, far)
+            _require_part(context, cancelled(tree), moving, far)
         case "^", parts:
-            base, exponent = (valued(context, part, moving) for part in parts)
-            _require_part(context, sp.Pow(base, exponent, evaluate=False), moving)
+            base, exponent = (valued(context, part, moving, far) for part in parts)
+            _require_part(context, sp.Pow(base, exponent, evaluate=False), moving, far)
         case head, parts:
             for part in parts:
-                valued(context, part, moving)
+                valued(context, part, moving, far)
             if head not in ("+", "*", "after"):
-                _require_part(context, cancelled(tree), moving)
+                _require_part(context, cancelled(tree), moving, far)
     return cancelled(tree)
 
 
-def _require_part(context: Context, term: Term, moving: Symbols) -> None:
+def _require_part(context: Context, term: Term, moving: Symbols, far: Symbols) -> None:
     if is_call(term, "list"):
         for operand in term.operands:
-            _require_part(context, operand, moving)
+            _require_part(context, operand, moving, far)
     elif is_call(term, *RELATIONS, *CONNECTIVES):
         require_statement(context, term)
     elif (flaw := flaw_in(context, term, moving)) is not None:
         raise Valueless(f"{flaw} may {'not be analytic' if moving else 'have no value'} on the domain", flaw)
+    elif not all(growth.is_steady(context, term, index, moving) for index in far):
+        raise Valueless(f"{term} may not be analytic on the domain", term)
 
 
-def _valued_if_reached(context: Context, tree: Tree, moving: Symbols) -> None:
+def _valued_if_reached(context: Context, tree: Tree, moving: Symbols, far: Symbols) -> None:
     try:
-        valued(context, tree, moving)
+        valued(context, tree, moving, far)
     except Rejected:
         if not context.is_empty():
             raise
 
 
 def _require_body(
-    context: Context, name: str, variable: sp.Symbol, body: Tree, limits: list[Term], moving: Symbols
+    context: Context,
+    name: str,
+    variable: sp.Symbol,
+    body: Tree,
+    limits: list[Term],
+    moving: Symbols,
+    far: Symbols,
 ) -> None:
     if name == "derivative":
         context, point = _near(context, limits[0], symbols_in(body) - {variable})
-        valued(context, replaced(body, {variable: point}), moving | {point})
+        valued(context, replaced(body, {variable: point}), moving | {point}, far)
     elif (points := listed(name, *limits)) is not None:
         for point in points:
-            valued(context, replaced(body, {variable: point}), moving)
+            valued(context, replaced(body, {variable: point}), moving, far)
     else:
         new = fresh(context.symbols | symbols_in(body, *limits) | moving)
         places = [context.along(name, new, *limits)]
@@ -128,8 +139,10 @@ def _require_body(
             # A limit that moves reaches points beyond it, even if no point lies between the limits.
             places += [_at(context, new, end) for end in limits if symbols_of(end) & moving]
             moving |= {new}
+        elif moving and limits[1] is sp.oo:
+            far |= {new}
         for place in places:
-            _valued_if_reached(place, replaced(body, {variable: new}), moving)
+            _valued_if_reached(place, replaced(body, {variable: new}), moving, far)
 
 
 def _near(context: Context, point: Term, fixed: Symbols) -> tuple[Context, sp.Symbol]:

@@ -39,7 +39,7 @@ ZERO, ONE = sp.S.Zero, sp.S.One
 
 def decays(context: Context, term: Term, k: sp.Symbol, summably: bool, moving: Symbols = frozenset()) -> bool:
     """Whether `term` tends to 0 as k grows, or else is `summably` small, uniformly for nearby `moving`."""
-    if not _is_steady(context, term, k, moving):
+    if not is_steady(context, term, k, moving):
         return False
     sizes = _sizes(_eventually(context, term, k), term, k, moving)
 
@@ -52,19 +52,19 @@ def decays(context: Context, term: Term, k: sp.Symbol, summably: bool, moving: S
     return sizes is not None and all(is_small(*size) for size in sizes)
 
 
-def _is_steady(context: Context, term: Term, k: sp.Symbol, moving: Symbols) -> bool:
+def is_steady(context: Context, term: Term, k: sp.Symbol, moving: Symbols) -> bool:
     """Whether no cut or pole closes in on the point as k grows, as that of sqrt(1 - k x) does on x = 0."""
     if not _holds_both(term, k, moving):
         return True
     if is_call(term, "derivative"):
-        return _is_steady(context, body_at(term, term.operands[2]), k, moving)
+        return is_steady(context, body_at(term, term.operands[2]), k, moving)
     if is_call(term, "sum", "product", "integral"):
         (inner, variable, body), limits = context.inside(term), term.operands[2:]
         if term.name == "integral":
             inner = context.declare([variable]).between(variable, limits[0], limits[1], "<=")
-        return _is_steady(inner, body, k, moving) and all(_is_steady(context, x, k, moving) for x in limits)
+        return is_steady(inner, body, k, moving) and all(is_steady(context, x, k, moving) for x in limits)
     at, parts = Place(context, moving), flat_parts(term)
-    if not all(_is_steady(context, part, k, moving) for part in parts):
+    if not all(is_steady(context, part, k, moving) for part in parts):
         return False
     if term.is_Pow and at.whole(term.exp):
         has_zeros = term.base.is_Add or is_call(term.base, "sin", "cos")

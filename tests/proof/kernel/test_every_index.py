@@ -25,8 +25,9 @@ def has_a_slope(summand, point):
         sp.factorial(k) * (sp.log(1 + k * x) - sp.log(2 + 2 * k * x) + sp.log(2)),
         1 / (1 + k * x) + 2 / (-2 - 2 * k * x),
         sp.gamma(2 + k * x) / (1 + k * x) - sp.gamma(1 + k * x),
+        sp.Mul(1 / k**2 / 2**k, 1 + k * x, 1 / (1 + k * x), evaluate=False),
     ],
-    ids=["root", "logarithm", "pole", "gamma"],
+    ids=["root", "logarithm", "pole", "gamma", "pole that cancels"],
 )
 def test_a_series_is_not_analytic_where_the_singular_points_of_its_terms_gather(summand):
     verify(has_a_slope(summand, 1), by("algebra"))
