@@ -29,6 +29,9 @@ def last(tmp_path):
         r"\[ \sum_{n=1}^N E[\mathbf{X_n}] = N E[\mathbf{X_n}] \]",
         r"As $n \to \infty$, \[ (n+1)^2 = 1 + 2n + o(n) \]",
         r"Let $r = a/b = a c$. Now let $r = a/(2b)$. \[ 1 - r = \frac{b-a}{b} \]",
+        r"\[ \binom{n}{k} = \frac{n!}{k! (k-n)!} \]",
+        r"\[ 2 \binom{n}{k} = \binom{n}{k} + \binom{k}{n} \]",
+        r"\[ \frac{19}{10} \approx 1 \]",
         r"\[ 2\phi = \phi + \varphi \]",
     ],
 )
@@ -39,11 +42,14 @@ def test_a_false_step_is_not_settled(last, text):
 @pytest.mark.parametrize(
     "text",
     [
+        r"Assume that \[ (a+b)^2 = a^2 + b^2 \]",
+        r"It is not the case that \[ (a+b)^2 = a^2 + b^2 \]",
+        r"Modulo 2 we have \[ (a+b)^2 = a^2 + b^2 \]",
         r"Neglecting small terms, \[ A = (1-a h)(1-b h) = 1 - a h - b h \]",
         r"\[ G = \frac{1}{1-x} + x^4 = 1 + x + x^2 + \dots \]",
     ],
 )
-def test_a_series_that_is_cut_short_is_not_blamed(last, text):
+def test_what_is_not_claimed_exactly_is_not_blamed(last, text):
     assert last(text).verdict == "skipped"
 
 
@@ -66,6 +72,10 @@ def test_a_true_step_says_how_it_was_read(last, text, assumed):
 
 def test_dots_with_a_last_term_can_be_blamed(last):
     assert last(r"\[ S = 1 + 2 + \dots + n = \frac{n(n-1)}{2} \]").verdict == "refuted"
+
+
+def test_an_assumption_earlier_in_the_sentence_does_not_excuse_a_slip(last):
+    assert last(r"If we expand, we get \[ (a+b)^2 = a^2 + b^2 \]").verdict == "refuted"
 
 
 def test_a_bound_is_listed_once(last):

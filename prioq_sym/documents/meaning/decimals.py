@@ -52,7 +52,7 @@ def agreement(exact: Any, printed: Any, unit: Fraction) -> Agreement:
         return "unknown"
     if is_rounded:
         return "rounded"
-    if _is_at_most(step, gap) is False and _is_at_most(abs(printed), construct(sp.Abs, [exact])):
+    if unit < 1 and _is_at_most(step, gap) is False and _is_at_most(abs(printed), construct(sp.Abs, [exact])):
         return "cut off"
     return "near" if _is_at_most(gap, 3 * step) is not False else "apart"
 

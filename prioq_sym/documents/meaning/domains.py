@@ -155,7 +155,19 @@ def _needed(statement: Any) -> list[Any]:
                 part.args[1],
                 isinstance(statement, sp.Eq) and not statement.has(-sp.oo) and sp.oo not in statement.args,
             )
-    return list(dict.fromkeys(c for c in found if c is not None and c.free_symbols))
+    kept: list[Any] = []
+    for condition in dict.fromkeys(c for c in found if c is not None and c.free_symbols):
+        kept += [] if any(_pinch(condition, other) for other in kept) else [condition]
+    return kept
+
+
+def _pinch(one: Any, other: Any) -> bool:
+    """Whether two bounds leave next to no room, as those of (n - k)! and (k - n)! do."""
+    return (
+        isinstance(one, sp.Ge)
+        and isinstance(other, sp.Ge)
+        and bool((one.lhs - one.rhs + other.lhs - other.rhs).is_number)
+    )
 
 
 def _is_count(exponent: Any, bound: set[sp.Symbol]) -> bool:

@@ -33,8 +33,9 @@ from prioq_sym.proof.reading.vocabulary import FUNCTIONS
 _COMMENTS = "the comments are assume, let, read ... as, check and skip"
 _READINGS = {"function": OWN, "product": NUMBER, "number": NUMBER}
 _DENIAL = re.compile(
-    r"contradict|absurd|impossible|\bfalse\b|\bwrong\b|incorrect|nonsens|mistake|not (?:true|hold)"
-    r"|neglect\w*|ignor\w+|approximat\w+|truncat\w+|to (?:first|second|leading)[- ]order",
+    r"contradict|absurd|impossible|\bfalse\b|\bwrong\b|incorrect|nonsens|mistake|not (?:true|hold|the case)"
+    r"|neglect\w*|ignor\w+|approximat\w+|truncat\w+|to (?:first|second|leading)[- ]order|\bmodulo\b"
+    r"|\b(?:assum(?:e|ing)|suppos(?:e|ing)|if|unless|whether)(?: that)?(?=[\s:]*\0)",
     re.IGNORECASE,
 )
 _POSING = re.compile(
@@ -131,7 +132,8 @@ class _Walk:
         asides = [number for number in range(len(chains)) if _is_side_condition(chains, number)]
         following = self._said_after(place)
         before, after = (self._prose(place + step) for step in (-1, 1))
-        setting = " ".join((re.split(r"[.?!]\s", before.rstrip())[-1], re.split(r"[.?!]\s|\n\n", after)[0]))
+        # A null marks the place of the display in its sentence.
+        setting = "\0".join((re.split(r"[.?!]\s", before.rstrip())[-1], re.split(r"[.?!]\s|\n\n", after)[0]))
         for number, chain in enumerate(chains):
             if number in asides or not chain.signs:
                 continue
