@@ -36,7 +36,7 @@ ROWS = [
 
 
 def each(wanted):
-    return pytest.mark.parametrize("record", filter(wanted, RECORDS), ids=lambda record: record.name)
+    return pytest.mark.parametrize("record", list(filter(wanted, RECORDS)), ids=lambda record: record.name)
 
 
 def sides(point):
@@ -143,9 +143,10 @@ def test_a_spelling_is_read_and_the_function_can_be_saved(record):
             continue
         symbols = sp.symbols("n a b c x y")[:arity]
         expr, bracket = record.head(*symbols, evaluate=False), f"({', '.join(map(str, symbols))})"
-        assert read_text(name + bracket) == expr
-        assert read_latex(rf"\operatorname{{{name}}}{bracket}" if name.isalpha() else name + bracket) == expr
-        assert decode(encode(expr)) == expr
+        same = (expr, record.head(*symbols))  # SymPy's digamma(n) is polygamma(0, n)
+        assert read_text(name + bracket) in same
+        assert read_latex(rf"\operatorname{{{name}}}{bracket}" if name.isalpha() else name + bracket) in same
+        assert decode(encode(expr)) in same
 
 
 @each(lambda record: record.latex)
