@@ -81,3 +81,18 @@ def test_an_assumption_earlier_in_the_sentence_does_not_excuse_a_slip(last):
 def test_a_bound_is_listed_once(last):
     answer = last(r"Let $0 < \rho < 1$. \[ \sum_{n=0}^\infty (1-\rho) \rho^n = 1 \]")
     assert sorted(answer.assumed.split(", ")) == ["rho < 1", "rho > 0"]
+
+
+@pytest.mark.parametrize(
+    ("where", "step", "verdict"),
+    [
+        (r"n \geq 1", "2 p_0 + 1 = 3", "skipped"),
+        (r"n \geq 1", r"(1-r) \sum_{k=0}^\infty p_k = 1", "skipped"),
+        (r"n \geq 1", r"(1-r) \sum_{k=1}^\infty p_k = r", "proved"),
+        (r"0 \le n \le K", r"(1-r) \sum_{k=0}^\infty p_k = 1", "skipped"),
+        (r"0 \le n \le K", r"(1-r) \sum_{k=0}^K p_k = 1 - r^{K+1}", "proved"),
+    ],
+)
+def test_a_general_term_keeps_to_its_range(last, where, step, verdict):
+    answer = last(rf"\[ p_n = r^n, \quad {where} \] \[ {step} \]")
+    assert answer.verdict == verdict and ("(for " in answer.assumed) == (verdict == "proved")

@@ -37,10 +37,12 @@ class Rule:
     variables: tuple[sp.Symbol, ...] = ()
     latex: str = ""  # the equation, as a comment would give it
     is_solved: bool = False  # it comes from an equation that defines nothing
+    where: tuple[Any, ...] = ()  # the range of the variables
 
     def __str__(self) -> str:
         names = {term: sp.Symbol(term_name(term)) for term in self.value.atoms(AppliedUndef)}
-        return f"{term_name(self.head)} = {shown(substitute(self.value, names)).text}"
+        where = f" (for {' and '.join(shown(condition).text for condition in self.where)})" * bool(self.where)
+        return f"{term_name(self.head)} = {shown(substitute(self.value, names)).text}{where}"
 
     @property
     def is_special_case(self) -> bool:
@@ -55,9 +57,26 @@ class Rule:
         for term in formula.atoms(self.head.func):
             pairs = list(zip(self.head.args, term.args, strict=True))
             values = {old: new for old, new in pairs if old in self.variables}
-            if all(values.get(old, old) == new for old, new in pairs):
+            fits = all(values.get(old, old) == new for old, new in pairs)
+            if fits and not any(_is_left(put(condition, values), term, formula) for condition in self.where):
                 found[term] = put(self.value, values)
         return found
+
+
+def _is_left(condition: Any, term: Any, formula: Any) -> bool:
+    """Whether `condition` fails for `term`, or at an end of a sum around it, if letters are positive."""
+    around = (part for part in formula.atoms(sp.Sum, sp.Product, sp.Integral) if part.function.has(term))
+    ends = [{index: end} for part in around for index, *limits in part.limits for end in limits]
+    for end in ({}, *ends):
+        gap = (condition.lhs - condition.rhs).xreplace(end)
+        gap = gap.xreplace({letter: sp.Dummy(positive=True) for letter in gap.free_symbols}).doit(deep=True)
+        # An integral does not notice its ends.
+        relation = (
+            {sp.Lt: sp.Le, sp.Gt: sp.Ge}.get(condition.func) if end and not formula.has(sp.Sum) else None
+        )
+        if (relation or condition.func)(gap, 0) is sp.false:
+            return True
+    return False
 
 
 # What authors take for granted. These never prove a step, but keep it from being refuted.
@@ -105,11 +124,14 @@ class Context:
 
 def read_context(facts: Sequence[Fact], readings: Mapping[str, str]) -> Context:
     context = Context([], [], [])
-    for standing, text, value in facts:
+    for standing, text, value, where in facts:
         try:
             if value:
                 rules = _rules(read_formula(text, readings), read_formula(value, readings), standing)
-                context.rules += [replace(rule, latex=f"{text} = {value}") for rule in rules]
+                context.rules += [
+                    replace(rule, latex=f"{text} = {value}", where=_range(rule, where, readings))
+                    for rule in rules
+                ]
                 continue
             for condition in read_conditions(text, readings, may_be_plain=standing == "stated"):
                 rules = _rules(condition.lhs, condition.rhs, standing) if isinstance(condition, sp.Eq) else []
@@ -119,6 +141,15 @@ def read_context(facts: Sequence[Fact], readings: Mapping[str, str]) -> Context:
             context.unread += [f"{text} = {value}" if value else text] * (standing in ("stated", "beside"))
     context.rules += _CUSTOMS
     return context
+
+
+def _range(rule: Rule, latex: str, readings: Mapping[str, str]) -> tuple[Any, ...]:
+    conditions = []
+    for piece in latex.split(" , ") if latex and rule.variables else ():
+        with suppress(*NONSENSE):
+            conditions += read_conditions(piece, readings, may_be_plain=False)
+    comparing = (each for each in conditions if each.is_Relational and not isinstance(each, sp.Eq))
+    return tuple(each for each in comparing if each.has(*rule.variables))
 
 
 def _rules(left: Any, right: Any, standing: Standing) -> list[Rule]:

@@ -13,6 +13,7 @@ class Fact(NamedTuple):
     standing: Standing
     text: str
     value: str = ""
+    where: str = ""  # the range that the display gives for an equation
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,10 @@ class Entry:
     def as_(self, standing: Standing) -> "Entry":
         return replace(self, fact=self.fact._replace(standing=standing))
 
+    def within(self, beside: Sequence["Entry"]) -> "Entry":
+        ranges = [entry.fact.text for entry in beside if not entry.fact.value]
+        return replace(self, fact=self.fact._replace(where=" , ".join(ranges))) if self.fact.value else self
+
 
 def keys_of(latex: str) -> frozenset[str]:
     return frozenset(key for name in names_in(latex) for key in (name.written, name.family))

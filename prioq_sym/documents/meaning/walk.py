@@ -150,7 +150,9 @@ class _Walk:
                 yield Step(display.file, display.lines[sign.start], latex, question, self.section)
             self.last_side = chain.sides[-1]
             if self.order != "skip":
-                self.scope.add(list(entries_of([chain], "text", is_display=True)))
+                self.scope.add(
+                    [entry.within(beside) for entry in entries_of([chain], "text", is_display=True)]
+                )
         self.scope.add([e for n in asides for e in entries_of([chains[n]], "text") if _is_formula(e)])
 
     def _beside(self, chains: list[Chain], number: int, asides: list[int]) -> list[Entry]:
