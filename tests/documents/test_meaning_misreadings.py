@@ -96,3 +96,13 @@ def test_a_bound_is_listed_once(last):
 def test_a_general_term_keeps_to_its_range(last, where, step, verdict):
     answer = last(rf"\[ p_n = r^n, \quad {where} \] \[ {step} \]")
     assert answer.verdict == verdict and ("(for " in answer.assumed) == (verdict == "proved")
+
+
+def test_the_last_term_of_dots_must_fit_as_it_is_written(last):
+    dice = r"\[ 2 \cdot \frac{1}{36} + 3 \cdot \frac{2}{36} + \cdots + %s = %s \]"
+    assert last(dice % (r"12 \cdot \frac{1}{36}", r"\frac{5}{9}")).verdict == "skipped"
+    assert last(dice % (r"7 \cdot \frac{6}{36}", r"\frac{28}{9}")).verdict == "proved"
+
+
+def test_j_may_be_the_imaginary_unit(last):
+    assert last(r"Let $z = a + bj$ and $z^* = a - bj$. \[ |z|^2 = z z^* \]").verdict != "refuted"

@@ -24,7 +24,7 @@ from prioq_sym.proof.reading.building import put, substitute
 from prioq_sym.proof.writing.formulas import shown
 
 _MOST_VERSIONS, _MOST_USED, _LINKS_FOLLOWED = 24, 8, 3
-_p, _q, _i, _rho, _lambda, _mu = sp.symbols("p q i rho lambda mu")
+_p, _q, _i, _j, _rho, _lambda, _mu = sp.symbols("p q i j rho lambda mu")
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,7 @@ def _is_left(condition: Any, term: Any, formula: Any) -> bool:
 _CUSTOMS = (
     Rule(_q, 1 - _p, "lapsed", latex="q = 1 - p"),
     Rule(_i, sp.I, "lapsed", latex=r"i = \sqrt{-1}"),
+    Rule(_j, sp.I, "lapsed", latex=r"j = \sqrt{-1}"),
     Rule(_rho, _lambda / _mu, "lapsed", latex=r"\rho = \lambda/\mu"),
     Rule(_rho, _lambda * sp.Function("E[·]")(sp.Symbol("S")), "lapsed", latex=r"\rho = \lambda E[S]"),
 )

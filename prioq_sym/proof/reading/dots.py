@@ -67,7 +67,11 @@ class DotsParser(CasesParser):
             return None
 
         last, index = following(), self.unused("k", "j", "i", "m")
-        pattern = forced_pattern(shown, shape, last, index)
+        ending: dict[sp.Symbol, sp.Integer] = {}
+        self.tokens.index, self._numerals = after, ending
+        following()
+        self._numerals = None
+        pattern = forced_pattern(shown, shape, last, list(ending.values()), index)
         if pattern is None or len(shown) < _fewest(pattern.term, index, last is None):
             raise self._unclear(dots)
         # 1 * 2 ... 3n may end in 3n, and a product with no end is mostly one that was cut short.

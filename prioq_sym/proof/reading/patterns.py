@@ -20,6 +20,9 @@ _COMPARED = 6
 _FACTORIALS = {6: 3, 24: 4, 120: 5, 720: 6}
 
 
+Guess = tuple[sp.Expr, int, list[sp.Expr]]  # a term, its first index, and what its numerals have become
+
+
 class Pattern(NamedTuple):
     term: sp.Expr
     first: int
@@ -33,17 +36,25 @@ class Shape(NamedTuple):
     numerals: dict[sp.Symbol, sp.Integer]
 
 
-def forced_pattern(shown: Sequence[sp.Expr], shape: Shape, last: sp.Expr | None, index: sp.Symbol) -> Any:
-    """The one pattern that starts with the terms `shown` and ends with `last`; None if there is not one."""
+def forced_pattern(
+    shown: Sequence[sp.Expr], shape: Shape, last: sp.Expr | None, ending: list[sp.Integer], index: sp.Symbol
+) -> Any:
+    """The one pattern that starts with the terms `shown` and ends with `last`; None if there is not one.
+
+    `ending` has the numerals of `last` as written: 12*1 does not continue 2*1, 3*2, though it equals 4*3.
+    """
     guesses = [*_from_numerals(shape, len(shown), index, last is None), *_from_last(last, index)]
     fitting = [
         Pattern(term, first, end)
-        for unsigned, first in guesses
+        for unsigned, first, numerals in guesses
         for term in _signed(unsigned, shown, index)
         if all(_is_at(term, index, first + place, shown[place]) for place in range(len(shown)))
         and index in free_symbols(term)
         for end in _ends(term, index, last)
         if not end.is_number or end >= first + len(shown)
+        if not end.is_number
+        or len(numerals) != len(ending)
+        or [x.subs(index, end) for x in numerals] == ending
     ]
     if not fitting or not all(_agree(fitting[0], other, index) for other in fitting[1:]):
         return None
@@ -56,9 +67,7 @@ def extended(pattern: Pattern, index: sp.Symbol, term: sp.Expr) -> Pattern | Non
     return pattern._replace(last=end) if _is_at(pattern.term, index, end, term) else None
 
 
-def _from_numerals(
-    shape: Shape, count: int, index: sp.Symbol, is_endless: bool
-) -> Iterator[tuple[sp.Expr, int]]:
+def _from_numerals(shape: Shape, count: int, index: sp.Symbol, is_endless: bool) -> Iterator[Guess]:
     """Each numeral stays, or moves by a fixed step or ratio, or is a factorial."""
     if not 0 < len(shape.numerals) <= MAX_NUMERALS:
         return
@@ -82,14 +91,18 @@ def _from_numerals(
         shift = counter - index
         with suppress(InputError):
             values = [course.subs(index, index - shift) for course in chosen]
-            yield put(shape.term, dict(zip(shape.numerals, values, strict=True))), int(shift) + 1 - count
+            yield (
+                put(shape.term, dict(zip(shape.numerals, values, strict=True))),
+                int(shift) + 1 - count,
+                values,
+            )
 
 
-def _from_last(last: sp.Expr | None, index: sp.Symbol) -> Iterator[tuple[sp.Expr, int]]:
+def _from_last(last: sp.Expr | None, index: sp.Symbol) -> Iterator[Guess]:
     for symbol in sorted(free_symbols(last), key=str) if last is not None else ():
         with suppress(InputError):
             term = put(last, {symbol: index})
-            yield from ((term, first) for first in range(4))
+            yield from ((term, first, []) for first in range(4))
 
 
 def _signed(term: sp.Expr, shown: Sequence[sp.Expr], index: sp.Symbol) -> list[sp.Expr]:
