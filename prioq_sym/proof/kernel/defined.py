@@ -1,6 +1,7 @@
 """Where a term has a value, and where it is analytic. Every term passes here before a proof may use it."""
 
 from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 
@@ -105,7 +106,7 @@ def _require_part(context: Context, term: Term, moving: Symbols, far: Symbols) -
         require_statement(context, term)
     elif (flaw := flaw_in(context, term, moving)) is not None:
         raise Valueless(f"{flaw} may {'not be analytic' if moving else 'have no value'} on the domain", flaw)
-    elif not all(growth.is_steady(context, term, index, moving) for index in far):
+    elif not growth.is_steady(context, term, far, moving):
         raise Valueless(f"{term} may not be analytic on the domain", term)
 
 
@@ -127,6 +128,8 @@ def _require_body(
     far: Symbols,
 ) -> None:
     if name == "derivative":
+        if symbols_of(limits[0]) & far:
+            valued(context, replaced(body, {variable: limits[0]}), moving, far)
         context, point = _near(context, limits[0], symbols_in(body) - {variable})
         valued(context, replaced(body, {variable: point}), moving | {point}, far)
     elif (points := listed(name, *limits)) is not None:
@@ -134,15 +137,31 @@ def _require_body(
             valued(context, replaced(body, {variable: point}), moving, far)
     else:
         new = fresh(context.symbols | symbols_in(body, *limits) | moving)
-        places = [context.along(name, new, *limits)]
+        body, places = replaced(body, {variable: new}), [context.along(name, new, *limits)]
         if moving and name == "integral":
+            if symbols_of(*limits) & far and symbols_in(body, *limits) & (moving - far):
+                raise Valueless(f"{cancelled(body)} may not be analytic on the domain", cancelled(body))
             # A limit that moves reaches points beyond it, even if no point lies between the limits.
             places += [_at(context, new, end) for end in limits if symbols_of(end) & moving]
+            # At any limit, a singular point that moves may come between them.
+            for end, factor in product((x for x in limits if x is not sp.oo), _moving_factors(body, moving)):
+                _valued_if_reached(_at(context, new, end), factor, moving | {new}, far)
             moving |= {new}
-        elif moving and limits[1] is sp.oo:
+        if moving and (limits[1] is sp.oo or symbols_of(*limits) & far):
             far |= {new}
         for place in places:
-            _valued_if_reached(place, replaced(body, {variable: new}), moving, far)
+            _valued_if_reached(place, body, moving, far)
+
+
+def _moving_factors(tree: Tree, moving: Symbols) -> list[Tree]:
+    """The parts that hold `moving`, of which `tree` is made by sums and products."""
+    if not symbols_in(tree) & moving:
+        return []
+    if isinstance(tree, Written):
+        parts = tree.parts if tree.head in ("+", "*", "after") else ()
+    else:
+        parts = tree.args if tree.is_Add or tree.is_Mul else ()
+    return [factor for part in parts for factor in _moving_factors(part, moving)] if parts else [tree]
 
 
 def _near(context: Context, point: Term, fixed: Symbols) -> tuple[Context, sp.Symbol]:

@@ -21,6 +21,7 @@ from prioq_sym.symbolic.terms import (
     bind,
     body_at,
     call,
+    equal,
     flat_parts,
     fresh,
     is_call,
@@ -39,7 +40,7 @@ ZERO, ONE = sp.S.Zero, sp.S.One
 
 def decays(context: Context, term: Term, k: sp.Symbol, summably: bool, moving: Symbols = frozenset()) -> bool:
     """Whether `term` tends to 0 as k grows, or else is `summably` small, uniformly for nearby `moving`."""
-    if not is_steady(context, term, k, moving):
+    if not is_steady(context, term, frozenset([k]), moving):
         return False
     sizes = _sizes(_eventually(context, term, k), term, k, moving)
 
@@ -52,40 +53,78 @@ def decays(context: Context, term: Term, k: sp.Symbol, summably: bool, moving: S
     return sizes is not None and all(is_small(*size) for size in sizes)
 
 
-def is_steady(context: Context, term: Term, k: sp.Symbol, moving: Symbols) -> bool:
-    """Whether no cut or pole closes in on the point as k grows, as that of sqrt(1 - k x) does on x = 0."""
-    if not _holds_both(term, k, moving):
+def is_steady(context: Context, term: Term, far: Symbols, moving: Symbols) -> bool:
+    """Whether no cut or pole closes in on the point as the indices `far` grow.
+
+    That of sqrt(1 - k x) does so on x = 0.
+    """
+    moving -= far
+    if not _holds_both(term, far, moving):
         return True
     if is_call(term, "derivative"):
-        return is_steady(context, body_at(term, term.operands[2]), k, moving)
+        # With the offset, no factor of the body drops out because it vanishes at the point.
+        offset = fresh(context.symbols | symbols_of(term) | moving)
+        there = body_at(term, term.operands[2] + offset)
+        return is_steady(context.assume(equal(offset, 0)), there, far, moving)
     if is_call(term, "sum", "product", "integral"):
         (inner, variable, body), limits = context.inside(term), term.operands[2:]
+        unbounded = limits[1] is sp.oo or bool(symbols_of(*limits) & far)
         if term.name == "integral":
             inner = context.declare([variable]).between(variable, limits[0], limits[1], "<=")
-        return is_steady(inner, body, k, moving) and all(is_steady(context, x, k, moving) for x in limits)
+            return not unbounded and is_steady(inner, body, far, moving | {variable})
+        return is_steady(inner, body, far | {variable} if unbounded else far, moving)
     at, parts = Place(context, moving), flat_parts(term)
-    if not all(is_steady(context, part, k, moving) for part in parts):
+    if not all(is_steady(context, part, far, moving) for part in parts):
         return False
     if term.is_Pow and at.whole(term.exp):
-        has_zeros = term.base.is_Add or is_call(term.base, "sin", "cos")
-        return at.natural(term.exp) or not has_zeros or _lead(context, term.base, k) is not None
+        return at.natural(term.exp) or _zeros_keep_off(at, context, term.base, far)
     if term.is_Add or term.is_Mul or is_call(term, "exp", "sin", "cos", "if"):
         return True
-    for operand in [term.base] if term.is_Pow else parts:
-        rate = slope(operand, k)
-        if _holds_both(operand, k, moving) and not (rate is not None and at.fixed(rate)):
-            lead = _lead(context, operand, k)
-            if lead is None or not at.off_cut(lead):
-                return False
-    return True
+    if term.is_Pow and at.fixed(term.base):
+        # A power of 0 has a value only while its exponent is positive.
+        return algebra_of(context).is_nonzero(term.base) or _keeps_off_cut(at, context, term.exp, far)
+    if term.is_Pow or is_call(term, "log", "gamma", "rgamma"):
+        return _keeps_off_cut(at, context, parts[0], far)  # these are singular nowhere else
+    is_polynomial = is_call(term, "binomial", "RisingFactorial") and at.natural(parts[1])
+    return is_polynomial or all(_is_evenly_spaced(at, part, far) for part in parts)
 
 
-def _holds_both(term: Term, k: sp.Symbol, moving: Symbols) -> bool:
-    return k in symbols_of(term) and bool(symbols_of(term) & moving)
+def _holds_both(term: Term, far: Symbols, moving: Symbols) -> bool:
+    return bool(symbols_of(term) & far) and bool(symbols_of(term) & moving)
 
 
-def _lead(context: Context, term: Term, k: sp.Symbol) -> Term | None:
-    """The c, nowhere 0, with `term` close to c times a power of k, if `term` is a rational function of k."""
+def _is_evenly_spaced(at: Place, term: Term, far: Symbols) -> bool:
+    """Whether the indices only shift `term`, by steps that do not move and do not fill a line."""
+    rates = [slope(term, k) for k in symbols_of(term) & far]
+    return all(
+        rate is not None and (rate.is_Rational or (len(rates) == 1 and at.fixed(rate))) for rate in rates
+    )
+
+
+def _keeps_off_cut(at: Place, context: Context, term: Term, far: Symbols) -> bool:
+    """Whether the places where `term` meets 0 or the negative reals do not close in on the point."""
+    if not _holds_both(term, far, at.moving) or _is_evenly_spaced(at, term, far):
+        return True
+    lead = _lead(context, term, far)
+    return lead is not None and at.off_cut(lead)
+
+
+def _zeros_keep_off(at: Place, context: Context, term: Term, far: Symbols) -> bool:
+    """Whether the zeros of `term`, which is steady, do not close in on the point either."""
+    if not _holds_both(term, far, at.moving) or is_call(term, "exp", "gamma", "rgamma"):
+        return True
+    if term.is_Mul or term.is_Pow:
+        factors = term.args if term.is_Mul else [term.base]
+        return all(_zeros_keep_off(at, context, factor, far) for factor in factors)
+    parts = term.operands if is_call(term, "binomial", "RisingFactorial") else [term]
+    return all(_is_evenly_spaced(at, part, far) for part in parts) or _lead(context, term, far) is not None
+
+
+def _lead(context: Context, term: Term, far: Symbols) -> Term | None:
+    """The c, nowhere 0, with `term` close to c k**p, if it is rational in k and holds no other of `far`."""
+    k, *others = symbols_of(term) & far
+    if others:
+        return None
     algebra = algebra_of(context)
     value = algebra.of(term)
     top, bottom = (_coefficients(part, algebra.of(k)) for part in (value.numerator, value.denominator))
