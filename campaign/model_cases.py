@@ -235,8 +235,13 @@ class ModelCase(Case):
                 return after / here
             return here / ask(Question("decay-rate", {})) ** (n - self.exact_rules.servers)
 
-        far = near(400)
-        return far + arb(0, 10 * (far - near(200)).abs_upper())
+        # Where two rates of decay nearly merge, the law creeps towards its limit for a long way.
+        for n in (400, 10**6):
+            far = near(n)
+            change = (far - near(n // 2)).abs_upper()
+            if 1000 * change < far.abs_lower():
+                return far + arb(0, 10 * change)
+        return acb(arb(0, arb.pos_inf()))
 
 
 def _on_path(state: State, given: Arguments) -> bool:
