@@ -219,7 +219,8 @@ def _told_apart(node: sp.Subs) -> sp.Subs:
     """SymPy compares these by a simplified copy: x at 0 would equal x**2/x at 0, also as a cache's key."""
 
     def spelt(part: Any) -> str:
-        return f"{part.func.__name__}({','.join(map(spelt, part.args))})" if part.args else sp.srepr(part)
+        name = sp.srepr(part.func) if isinstance(part, AppliedUndef) else part.func.__name__
+        return f"{name}({','.join(map(spelt, part.args))})" if part.args else sp.srepr(part)
 
     node._expr = sp.Symbol(spelt(node))
     return node
