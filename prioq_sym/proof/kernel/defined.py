@@ -130,7 +130,7 @@ def _require_body(
     if name == "derivative":
         if symbols_of(limits[0]) & far:
             valued(context, replaced(body, {variable: limits[0]}), moving, far)
-        context, point = _near(context, limits[0], symbols_in(body) - {variable})
+        context, point = _near(context, limits[0], symbols_in(body) - {variable} | far)
         valued(context, replaced(body, {variable: point}), moving | {point}, far)
     elif (points := listed(name, *limits)) is not None:
         for point in points:

@@ -43,6 +43,8 @@ def define(context: Context, given: tuple[Definition, ...]) -> Context:
     facts, clauses = [], []
     for place, definition in enumerate(given, 1):
         indices, conditions = read(definition.indices), read(definition.where)
+        if not all(isinstance(index, sp.Symbol) for index in indices):
+            raise Rejected("only symbols can be indices")
         written = node("==", as_written(definition.term), as_written(definition.value))
         statement = cancelled(written)
         facts.append(
@@ -72,8 +74,9 @@ def require_fixed_parameters(context: Context, *formulas: sp.Basic) -> None:
     """A sequence depends on the parameters of its definition, so no sum or derivative may vary those."""
     parameters = frozenset().union(*(fact.symbols for fact in context.facts))
     for expr in formulas:
-        for part in sp.S(expr).atoms(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Subs):
-            if part.has(AppliedUndef) and parameters.intersection(part.variables):
+        for part in sp.preorder_traversal(sp.S(expr)):  # a set would merge different substitutions
+            binds = isinstance(part, sp.Sum | sp.Product | sp.Integral | sp.Derivative | sp.Subs)
+            if binds and part.has(AppliedUndef) and parameters.intersection(part.variables):
                 raise Rejected(f"{part} varies a parameter of a given sequence")
 
 

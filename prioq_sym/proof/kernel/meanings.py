@@ -65,10 +65,15 @@ def as_written(expr: Any) -> Tree:
         return CONSTANTS[expr]
     if expr in (sp.nan, sp.zoo):
         return UNDEFINED
-    return _compound(expr)
+    # SymPy takes some different substitutions for equal, so none may be the key of a cache.
+    return (_compound if isinstance(expr, sp.Basic) and expr.has(sp.Subs) else _remembered)(expr)
 
 
 @lru_cache(maxsize=1 << 14)
+def _remembered(expr: Any) -> Tree:
+    return _compound(expr)
+
+
 def _compound(expr: Any) -> Tree:
     kind = type(expr)
     if kind in _BINDERS and all(len(limit) == 3 for limit in expr.limits):
