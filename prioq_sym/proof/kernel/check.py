@@ -1,6 +1,7 @@
 """Check a certificate against a goal."""
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from prioq_sym.functions.registry import theory_of
@@ -67,6 +68,7 @@ def apply(task: Task, rule: str, data: dict[str, Term]) -> list[Task]:
 
 def first_task(goal: Goal) -> tuple[Task, tuple[Boolean, ...]]:
     """The goal as a task that leaves out its poles, and those. The statement may still lack a value."""
+    _require_distinct_names(goal)
     domain = goal.domain
     complexes = frozenset(domain.complexes - domain.integers)
     context = Context(frozenset(domain.integers), complexes, real_functions=not complexes)
@@ -81,3 +83,11 @@ def first_task(goal: Goal) -> tuple[Task, tuple[Boolean, ...]]:
         require_fixed_parameters(context, goal.statement, *(definition.value for definition in goal.given))
     written = as_written(goal.statement)
     return Task(context, cancelled(written), written), poles
+
+
+def _require_distinct_names(goal: Goal) -> None:
+    """The kernel knows a function by its name, while SymPy also tells them apart by their assumptions."""
+    clauses = (part for clause in goal.given for part in (clause.term, clause.value, *clause.where))
+    formulas = (f for f in (goal.statement, *goal.domain.conditions, *clauses) if isinstance(f, sp.Basic))
+    functions = {term.func for formula in formulas for term in formula.atoms(AppliedUndef)}
+    require(len({f.__name__ for f in functions}) == len(functions), "two different functions have one name")

@@ -72,6 +72,11 @@ def is_steady(context: Context, term: Term, far: Symbols, moving: Symbols) -> bo
         if term.name == "integral":
             inner = context.declare([variable]).between(variable, limits[0], limits[1], "<=")
             return not unbounded and is_steady(inner, body, far, moving | {variable})
+        if limits[1] is sp.oo:
+            # The edge of convergence may close in too, as that of the sum of (k x)**j does on x = 0.
+            sizes = _sizes(_eventually(inner, body, variable), body, variable, moving)
+            if sizes is None or any(d >= 0 and symbols_of(rate) & far for d, rate, _ in sizes):
+                return False
         return is_steady(inner, body, far | {variable} if unbounded else far, moving)
     at, parts = Place(context, moving), flat_parts(term)
     if not all(is_steady(context, part, far, moving) for part in parts):

@@ -19,7 +19,6 @@ from prioq_sym.proof.kernel.written import (
     power,
     put,
     stand_ins,
-    symbols_in,
     times,
 )
 from prioq_sym.symbolic.terms import FALSE, TRUE, UNDEFINED, is_call
@@ -128,7 +127,12 @@ def _variable(expr: Any) -> sp.Symbol:
 def _limit(expr: Any) -> Tree:
     """Infinity may be a limit, though it is no value."""
     tree = as_written(expr)
-    return cancelled(tree) if cancelled(tree) in (sp.oo, -sp.oo) and not symbols_in(tree) else tree
+    return cancelled(tree) if cancelled(tree) in (sp.oo, -sp.oo) and _is_multiple(expr) else tree
+
+
+def _is_multiple(expr: Any) -> bool:
+    """Whether `expr` is a product of plain numbers, so that nothing without a value can cancel in it."""
+    return all(map(_is_multiple, expr.args)) if expr.is_Mul else expr.is_Number
 
 
 def _binder(name: str, variable: sp.Symbol, body: Tree, lower: Tree, upper: Tree) -> Tree:
