@@ -7,7 +7,7 @@ from prioq_sym.proof.kernel.algebra import algebra_of
 from prioq_sym.proof.kernel.context import Context
 from prioq_sym.proof.kernel.defined import flaw_in
 from prioq_sym.proof.kernel.meanings import read
-from prioq_sym.symbolic.terms import Term, at_most, unequal
+from prioq_sym.symbolic.terms import Call, Term, at_most, is_users, unequal
 
 
 def without_poles(context: Context, statement: sp.Basic) -> tuple[Context, tuple[Boolean, ...]]:
@@ -34,6 +34,9 @@ def _divisors(context: Context, expr: sp.Basic, held: frozenset[sp.Symbol] = fro
 
 def _vanishing_factors(context: Context, divisor: Term) -> list[Term]:
     """The polynomials in the symbols that divide `divisor` and may be zero: their zeros are thin sets."""
+    # Whether a given sequence is real is not known yet, so im(f(0)) must not be taken for 0.
+    if any(map(is_users, divisor.atoms(Call))):
+        return []
     algebra = algebra_of(context)
     if flaw_in(context, divisor) is not None or algebra.is_nonzero(divisor):
         return []
